@@ -1,0 +1,193 @@
+package kernel
+
+import "math"
+
+// panel is the number of rows of R that are worked on together.
+const panel = 4
+
+// Factor is the Cholesky factor R of a positive definite matrix A = RᵀR, upper
+// triangular, with room to grow. Its leading block is the factor of A's
+// leading block, so every solve takes its order from the vector it is given.
+// Methods that do not change it may run concurrently.
+type Factor struct {
+	n, stride int
+	// r is padded to whole panels both ways. Entries outside R are undefined.
+	r []float64
+	// reciprocal holds 1/R[i, i].
+	reciprocal []float64
+}
+
+// NewFactor returns an empty factor that can reach the given order.
+func NewFactor(capacity int) *Factor {
+	// An odd number of cache lines spreads a column over all the cache's sets.
+	stride := Padded(capacity) | Tile
+	return &Factor{
+		stride:     stride,
+		r:          make([]float64, roundUp(capacity, panel)*stride),
+		reciprocal: make([]float64, capacity),
+	}
+}
+
+// Order returns the number of rows of R.
+func (f *Factor) Order() int { return f.n }
+
+// Capacity returns the order that f can reach.
+func (f *Factor) Capacity() int { return len(f.reciprocal) }
+
+// Reciprocal returns 1/R[i, i].
+func (f *Factor) Reciprocal(i int) float64 { return f.reciprocal[i] }
+
+// At returns R[i, j], for i ≤ j.
+func (f *Factor) At(i, j int) float64 { return f.r[i*f.stride+j] }
+
+// row returns R[i, from:to].
+func (f *Factor) row(i, from, to int) []float64 { return f.r[i*f.stride+from : i*f.stride+to] }
+
+// Truncate keeps the leading block of order n.
+func (f *Factor) Truncate(n int) { f.n = min(f.n, n) }
+
+// CopyFrom makes f the leading block of order n of from.
+func (f *Factor) CopyFrom(from *Factor, n int) {
+	f.n = n
+	copy(f.reciprocal[:n], from.reciprocal[:n])
+	for top := 0; top < n; top += panel {
+		active.move(f.r[top*f.stride+top:], f.stride, from.r[top*from.stride+top:], from.stride, panel, roundUp(n, panel)-top)
+	}
+}
+
+// Decompose factors the leading n × n block of a + scale·B, using upper
+// triangles only. B is symmetric and banded, B[i, i+k] = band[i*width+k] for
+// k < width; width may be 0. It stops at the first pivot that is not positive
+// and returns the order reached.
+func (f *Factor) Decompose(a []float64, stride, n int, scale float64, band []float64, width int) int {
+	_ = f.reciprocal[:n]
+	padded := roundUp(n, panel)
+	for top := 0; top < n; top += panel {
+		bottom := min(top+panel, n)
+		for i := top; i < bottom; i++ {
+			// Left stale, the padding could decay to subnormals, which are slow.
+			*(*[panel]float64)(f.row(i, padded-panel, padded)) = [panel]float64{}
+		}
+		active.move(f.r[top*f.stride+top:], f.stride, matrix(a[top*stride+top:], stride, bottom-top, n-top), stride, bottom-top, n-top)
+		for i := top; i < bottom && width > 0; i++ {
+			row := f.row(i, i, min(i+width, n))
+			axpy(scale, band[i*width:][:len(row)], row)
+		}
+		if top > 0 {
+			active.multiply(product{
+				c: f.r[top*f.stride+top:], a: f.r[top:], b: f.r[top:],
+				cStride: f.stride, aRow: 1, aStep: f.stride, bStride: f.stride,
+				m: panel, n: padded - top, depth: top, sign: -1,
+			})
+		}
+		if f.n = f.factorCorner(top, bottom); f.n < bottom {
+			return f.n
+		}
+		if bottom < n {
+			active.solvePanel(f.r[top*f.stride+top:], f.stride, f.reciprocal[top:], padded-bottom)
+		}
+	}
+	f.n = n
+	return n
+}
+
+// factorCorner factors the diagonal block of rows top … bottom−1 in place, and
+// returns the row at which it stopped.
+func (f *Factor) factorCorner(top, bottom int) int {
+	for i := top; i < bottom; i++ {
+		row := f.row(i, i, bottom)
+		pivot := row[0]
+		if !(pivot > 0) {
+			return i
+		}
+		// The next pivot waits for the division alone, not for the root too.
+		inverse, root := 1/pivot, math.Sqrt(pivot)
+		for k := 1; k < len(row); k++ {
+			axpy(-row[k]*inverse, row[k:], f.row(i+k, i+k, bottom))
+		}
+		f.reciprocal[i] = 1 / root
+		scale(row, f.reciprocal[i], row)
+	}
+	return bottom
+}
+
+// Forward replaces x by R⁻ᵀx.
+func (f *Factor) Forward(x []float64) { active.forward(f.r, f.stride, f.reciprocal[:len(x)], x) }
+
+// Backward replaces x by R⁻¹x.
+func (f *Factor) Backward(x []float64) { active.backward(f.r, f.stride, f.reciprocal[:len(x)], x) }
+
+// Solve replaces x by A⁻¹x.
+func (f *Factor) Solve(x []float64) {
+	f.Forward(x)
+	f.Backward(x)
+}
+
+// Append borders A with a last column, which it overwrites, and a diagonal
+// entry. It reports false, and leaves f as it was, if the new squared pivot
+// would not exceed tolerance·diagonal.
+func (f *Factor) Append(column []float64, diagonal, tolerance float64) bool {
+	f.Forward(column)
+	pivot := diagonal - Dot(column, column)
+	if !(pivot > tolerance*diagonal) {
+		return false
+	}
+	root := math.Sqrt(pivot)
+	f.reciprocal[f.n] = 1 / root
+	r, stride := f.r[f.n:], f.stride
+	for i, v := range column {
+		r[i*stride] = v
+	}
+	r[f.n*stride] = root
+	f.n++
+	return true
+}
+
+// Delete removes row and column k from A.
+func (f *Factor) Delete(k int) {
+	_ = f.reciprocal[:f.n][k]
+	if f.n--; k == f.n {
+		return
+	}
+	active.move(f.r[k:], f.stride, f.r[k+1:], f.stride, k+1, f.n-k)
+	for i := k; i < f.n; i++ {
+		upper, lower := f.row(i, i, f.n), f.row(i+1, i, f.n+1)
+		u, v := upper[0], lower[1]
+		inverse := 1 / math.Sqrt(u*u+v*v)
+		f.reciprocal[i] = inverse
+		active.rotate(upper, lower, u*inverse, v*inverse)
+	}
+}
+
+// Invert sets the leading Order × Order block of dst to R⁻¹, zeros included.
+// The inner product of its rows i and j is A⁻¹[i, j].
+func (f *Factor) Invert(dst []float64, stride int) {
+	const strip = 3 * panel
+	n := f.n
+	// Panels count from the bottom, so that columns to their right need no padding.
+	for bottom := n; bottom > 0; bottom -= panel {
+		top, known := max(bottom-panel, 0), n
+		for i := top; i < bottom; i++ {
+			clear(dst[i*stride : i*stride+n])
+		}
+		if bottom-top == panel {
+			known = bottom
+			for left := bottom; left < n; left += strip {
+				right := min(left+strip, n)
+				active.multiply(product{
+					c: dst[top*stride+left:], a: f.r[top*f.stride+bottom:], b: dst[bottom*stride+left:],
+					cStride: stride, aRow: f.stride, aStep: 1, bStride: stride,
+					m: panel, n: right - left, depth: right - bottom, sign: -1,
+				})
+			}
+		}
+		for i := bottom - 1; i >= top; i-- {
+			row := dst[i*stride : i*stride+n]
+			row[i] = 1
+			for k := i + 1; k < known; k++ {
+				Axpy(-f.At(i, k), dst[k*stride+k:k*stride+n], row[k:])
+			}
+			Scale(row[i:], f.reciprocal[i], row[i:])
+		}
+	}
+}

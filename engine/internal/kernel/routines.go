@@ -1,0 +1,57 @@
+package kernel
+
+// routines is one implementation of the innermost loops. The portable ones
+// state the contracts.
+type routines struct {
+	name     string
+	dot      func(x, y []float64) float64
+	axpy     func(a float64, x, y []float64)
+	scale    func(dst []float64, a float64, x []float64)
+	mulVec   func(dst, a []float64, stride int, x []float64)
+	rotate   func(upper, lower []float64, cos, sin float64)
+	forward  func(r []float64, stride int, reciprocal, x []float64)
+	backward func(r []float64, stride int, reciprocal, x []float64)
+	multiply func(p product)
+
+	move       func(dst []float64, dstStride int, src []float64, srcStride, rows, columns int)
+	solvePanel func(r []float64, stride int, reciprocal []float64, columns int)
+
+	rows64    func(dst []float64, dstStride int, src []float64, srcStride, rows int, shift []float64)
+	rows32    func(dst []float64, dstStride int, src []float32, srcStride, rows int, shift []float64)
+	columns64 func(dst []float64, dstStride int, src [4][]float64, rows int, shift []float64)
+	columns32 func(dst []float64, dstStride int, src [4][]float32, rows int, shift []float64)
+
+	// wide returns a faster multiply for Cross, or nil. That one needs m and n
+	// to be multiples of Tile, and aRow to be 1.
+	wide func() func(p product)
+}
+
+// product is the update C[i, j] += sign·Σₖ a[i*aRow+k*aStep]·B[k, j], for i < m,
+// j < n and k < depth. All three are positive, and m and n are multiples of 4.
+type product struct {
+	c, a, b                       []float64
+	cStride, aRow, aStep, bStride int
+	m, n, depth                   int
+	sign                          float64
+}
+
+// active is the fastest implementation that this processor runs.
+var active routines
+
+func init() {
+	all := supported()
+	active = all[len(all)-1]
+}
+
+// supported lists the implementations that this processor runs, slowest first.
+func supported() []routines {
+	portable := routines{
+		name: "portable",
+		dot:  dot, axpy: axpy, scale: scale, mulVec: mulVecByRows, rotate: rotate,
+		forward: forward, backward: backward, multiply: multiply, solvePanel: solvePanel, move: move,
+		rows64: centreRows[float64], rows32: centreRows[float32],
+		columns64: centreColumns[float64], columns32: centreColumns[float32],
+		wide: func() func(product) { return nil },
+	}
+	return append([]routines{portable}, accelerated(portable)...)
+}
