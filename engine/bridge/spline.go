@@ -1,0 +1,145 @@
+package bridge
+
+import (
+	"context"
+	"math"
+
+	"lagcut/engine/basis"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/posterior"
+)
+
+// Splines is the smoothing spline at several values of κ, factored once for
+// any number of responses. It is safe for concurrent use.
+type Splines struct {
+	problem   *posterior.Problem
+	smoothing []float64
+	systems   []posterior.System
+	df        []float64
+}
+
+// NewSplines factors the problem at each κ.
+func NewSplines(ctx context.Context, p *posterior.Problem, roughness basis.Band, smoothing []float64) (*Splines, error) {
+	s := &Splines{p, smoothing, make([]posterior.System, len(smoothing)), make([]float64, len(smoothing))}
+	for i := range smoothing {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if err := reset(&s.systems[i], p, roughness, smoothing[i]); err != nil {
+			return nil, err
+		}
+		s.df[i] = s.systems[i].DF(nil)
+	}
+	return s, nil
+}
+
+// Release hands the factors' memory on for reuse. It is optional, and final.
+func (s *Splines) Release() {
+	for i := range s.systems {
+		s.systems[i].Release()
+	}
+}
+
+func reset(system *posterior.System, p *posterior.Problem, roughness basis.Band, smoothing float64) error {
+	size := len(p.Cross)
+	return system.Reset(p.Gram, size, posterior.Penalty{Size: size, Smoothing: smoothing, Roughness: roughness})
+}
+
+// Fits returns the spline of a response at each κ. Their Score is the BIC.
+func (s *Splines) Fits(cross []float64, square float64) []Fit {
+	fits := make([]Fit, len(s.systems))
+	for i := range fits {
+		b := s.systems[i].Solve(cross)
+		bic := s.problem.BIC(square-kernel.Dot(b, cross)-s.systems[i].Roughness(b), s.df[i])
+		fits[i] = Fit{Smoothing: s.smoothing[i], Coefficients: b, DF: s.df[i], BIC: bic, Score: bic, Converged: true}
+	}
+	return fits
+}
+
+// Best returns the spline with the least BIC.
+func (s *Splines) Best(cross []float64, square float64) Fit {
+	fits := s.Fits(cross, square)
+	return fits[LeastBIC(s.problem, fits)]
+}
+
+// mostDF bounds the fits that BIC may choose. With fewer rows than
+// coefficients BIC falls without limit as a fit comes to interpolate.
+func mostDF(p *posterior.Problem) float64 { return p.Freedom / 2 }
+
+// LeastBIC returns the position of the fit with the least BIC, among those that
+// use at most half of the degrees of freedom; failing that, of the smallest.
+func LeastBIC(p *posterior.Problem, fits []Fit) int {
+	best, smallest := -1, 0
+	for i, fit := range fits {
+		if fit.DF < fits[smallest].DF {
+			smallest = i
+		}
+		if fit.DF <= mostDF(p) && (best < 0 || fit.BIC < fits[best].BIC) {
+			best = i
+		}
+	}
+	if best < 0 {
+		return smallest
+	}
+	return best
+}
+
+// dfBounds brackets the spline's df at rung i of the ladder. log|G + κV| is convex
+// in log κ with slope K − df, so its secants, which the posterior has for free,
+// bound df on both sides.
+func dfBounds(size float64, ladder []posterior.Spline, i int) (low, high float64) {
+	secant := func(i int) float64 {
+		if i < 0 || i+1 >= len(ladder) {
+			return math.NaN()
+		}
+		return size - (ladder[i+1].LogDet-ladder[i].LogDet)/math.Log(ladder[i+1].Smoothing/ladder[i].Smoothing)
+	}
+	low, high = secant(i), secant(i-1)
+	if centre := (7*(low+high) - secant(i-2) - secant(i+1)) / 12; !math.IsNaN(centre) {
+		// The determinant is a product over eigenvalues. For any one of them, with rungs
+		// half a decade apart, this five-point slope errs by under 6% of the secants' gap.
+		margin := 0.06 * math.Abs(high-low)
+		low, high = centre-margin, centre+margin
+	}
+	if math.IsNaN(low) {
+		low = 0
+	}
+	if math.IsNaN(high) {
+		high = size
+	}
+	const slack = 1e-3 // for rounding in the determinants
+	return low - slack, high + slack
+}
+
+// contenders returns the κ of the problem's own ladder at which the spline's
+// BIC could be least.
+func contenders(p *posterior.Problem, ladder []posterior.Spline) []float64 {
+	low, ceiling := make([]float64, len(ladder)), math.Inf(1)
+	for i, s := range ladder {
+		var high float64
+		if low[i], high = dfBounds(float64(len(p.Cross)), ladder, i); high <= mostDF(p) && p.BIC(s.Residual, high) < ceiling {
+			ceiling = p.BIC(s.Residual, high)
+		}
+	}
+	var open []float64
+	for i, s := range ladder {
+		if low[i] <= mostDF(p) && !(p.BIC(s.Residual, low[i]) > ceiling) {
+			open = append(open, s.Smoothing)
+		}
+	}
+	if open == nil {
+		return []float64{ladder[len(ladder)-1].Smoothing}
+	}
+	return open
+}
+
+// Initial returns b⁰: the spline with the least BIC on the posterior's ladder.
+func Initial(ctx context.Context, post *posterior.Posterior) (Fit, error) {
+	p := post.Problem()
+	splines, err := NewSplines(ctx, p, post.Roughness(), contenders(p, post.Splines))
+	if err != nil {
+		return Fit{}, err
+	}
+	defer splines.Release()
+	return splines.Best(p.Cross, p.Square), nil
+}

@@ -1,0 +1,279 @@
+package bridge
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/posterior"
+)
+
+// Settings says which bridges to try and how to choose among them.
+type Settings struct {
+	Gamma    float64
+	Adaptive bool // the group weights
+	ByBIC    bool // the paper's rule, in place of the posterior's
+
+	// The values of κ and λ to try; from the data where empty.
+	Smoothing, Shrinkage []float64
+}
+
+// Fit is an estimate at one κ and λ.
+type Fit struct {
+	Smoothing, Shrinkage float64
+	Coefficients         []float64
+	DF, BIC              float64 // NaN until they are needed
+	Score                float64 // the BIC, or the distance from the posterior mean in units of σ̂²/n
+	Converged            bool
+
+	exact bool
+}
+
+// Tuning is the outcome of a search.
+type Tuning struct {
+	Fits   []Fit
+	Chosen int
+	Groups Groups // at the chosen λ
+}
+
+// rough is the tolerance along a path. Whichever fit wins is then made exact.
+const rough = 0.02
+
+type search struct {
+	Settings
+	post       *posterior.Posterior
+	problem    *posterior.Problem
+	initial    []float64
+	groups     Groups
+	system     posterior.System
+	solver     *Solver
+	gramMean   []float64 // Gm
+	meanEnergy float64   // mᵀGm
+	work       []float64
+	fits       []Fit
+	least      float64
+	describe   bool
+}
+
+// Tune fits the bridge at each κ and λ that could win, and chooses one. With
+// describe, every fit gets its DF and BIC.
+func Tune(ctx context.Context, post *posterior.Posterior, settings Settings, describe bool) (*Tuning, error) {
+	initial, err := Initial(ctx, post)
+	if err != nil {
+		return nil, err
+	}
+	p, size := post.Problem(), len(post.Mean)
+	s := &search{
+		Settings: settings, post: post, problem: p, initial: initial.Coefficients, solver: NewSolver(size),
+		groups:   NewGroups(initial.Coefficients, p.Basis.Intervals(), settings.Gamma, settings.Adaptive),
+		gramMean: make([]float64, size), work: make([]float64, size), least: math.Inf(1), describe: describe || settings.ByBIC,
+	}
+	kernel.MulVec(s.gramMean, p.Gram, size, post.Mean)
+	s.meanEnergy = kernel.Dot(post.Mean, s.gramMean)
+	defer s.system.Release()
+	defer s.solver.Release()
+	if err := s.explore(ctx); err != nil {
+		return nil, err
+	}
+	chosen, err := s.choose(ctx)
+	s.groups.Shrinkage = s.fits[chosen].Shrinkage
+	return &Tuning{s.fits, chosen, s.groups}, err
+}
+
+// explore follows a path at each of the user's κ, or else around κ̄.
+func (s *search) explore(ctx context.Context) error {
+	shrinkage := s.shrinkageGrid()
+	if len(s.Smoothing) == 0 {
+		return s.exploreLadder(ctx, shrinkage)
+	}
+	for _, smoothing := range s.Smoothing {
+		if _, err := s.follow(ctx, smoothing, shrinkage, s.initial); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// exploreLadder takes κ̄·10^(−1.5, −1, …, 1) from κ̄ outwards, since a good fit
+// cuts later paths short. A side ends once its paths are heading out of the running.
+func (s *search) exploreLadder(ctx context.Context, shrinkage []float64) error {
+	centre, err := s.follow(ctx, s.post.Smoothing, shrinkage, s.initial)
+	if err != nil {
+		return err
+	}
+	start := s.initial
+	if fork, found := s.fork(); found && len(s.Shrinkage) == 0 && !s.ByBIC {
+		shrinkage, start = shrinkage[slices.Index(shrinkage, fork.Shrinkage):], fork.Coefficients
+	}
+	nearest := map[int]float64{0: centre}
+	for _, rung := range []int{-1, 1, -2, 2, -3} {
+		inwards := cmp.Compare(0, rung)
+		last, followed := nearest[rung+inwards]
+		rise := max(last-nearest[rung+2*inwards], 0)
+		if rung*rung > 1 && !s.ByBIC && (!followed || last+rise/2 > s.least+1) {
+			continue
+		}
+		if nearest[rung], err = s.follow(ctx, s.post.Smoothing*math.Pow(10, float64(rung)/2), shrinkage, start); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fork returns where the other paths can branch off the first. Shedding the
+// tail is most of a path's work, and the fits on the way are too long to win.
+// So once the first path has shed half of what lies past the posterior median,
+// the others start a step earlier, without that tail but for a margin. There is
+// no fork if the path reached its least score before then, or stayed so far from
+// the posterior mean that it is no guide to the others.
+func (s *search) fork() (fork Fit, found bool) {
+	intervals, median := len(s.groups.Weights), s.post.Cell(0.5)
+	for i, fit := range s.fits {
+		if cell := Cell(fit.Coefficients, intervals); 2*cell < median+intervals && i > 0 {
+			fork = s.fits[i-1]
+			fork.Coefficients = slices.Clone(fork.Coefficients)
+			clear(fork.Coefficients[min(max(cell, median)+max(intervals/10, 5), len(fork.Coefficients)):])
+			return fork, s.least < 1
+		}
+		if fit.Score == s.least {
+			break
+		}
+	}
+	return Fit{}, false
+}
+
+// shrinkageGrid has 40 values from 1e-4 to 30 times σ̂²/n, and goes on at that
+// pace, since few groups or weights by size can need more.
+func (s *search) shrinkageGrid() []float64 {
+	if len(s.Shrinkage) > 0 {
+		return slices.Sorted(slices.Values(s.Shrinkage))
+	}
+	value, ratio := 1e-4*s.post.Noise, math.Pow(3e5, 1.0/39)
+	if !s.Adaptive {
+		value /= power(math.Sqrt(kernel.Dot(s.initial, s.initial)), s.Gamma)
+	}
+	grid := make([]float64, 64)
+	for i := range grid {
+		grid[i], value = value, value*ratio
+	}
+	return grid
+}
+
+// follow takes λ upwards at one κ, and returns the least score on the way. Under
+// the paper's rule every fit begins at start; otherwise at the fit before it.
+func (s *search) follow(ctx context.Context, smoothing float64, shrinkage, start []float64) (float64, error) {
+	if err := reset(&s.system, s.problem, s.post.Roughness(), smoothing); err != nil {
+		return 0, err
+	}
+	tolerance := rough
+	if s.ByBIC {
+		tolerance = Exact
+	}
+	nearest, first := math.Inf(1), len(s.fits)
+	for i := 0; i < len(shrinkage); i++ {
+		if i == 0 || s.ByBIC {
+			s.solver.Reset(&s.system, s.problem.Cross, start)
+		}
+		fit, err := s.settle(ctx, smoothing, shrinkage[i], tolerance)
+		if err != nil {
+			return 0, err
+		}
+		s.fits = append(s.fits, fit)
+		nearest = min(nearest, fit.Score)
+		if len(s.Shrinkage) == 0 && s.hopeless(fit, nearest) {
+			break
+		}
+		if len(s.Shrinkage) == 0 && s.dormant(fit, s.fits[first]) {
+			i += 2
+		}
+	}
+	return nearest, nil
+}
+
+// dormant reports that λ has hardly begun to act, so that the next values would
+// repeat the path's first fit.
+func (s *search) dormant(fit, first Fit) bool {
+	return !s.ByBIC && support(fit.Coefficients) >= len(s.groups.Weights) && math.Abs(fit.Score-first.Score) < 0.1*max(first.Score, 1)
+}
+
+// hopeless reports that more shrinkage cannot bring a path back among the
+// winners: nothing is left, or the fit has moved well past its nearest point
+// to the posterior mean and is out of the running.
+func (s *search) hopeless(fit Fit, nearest float64) bool {
+	if support(fit.Coefficients) == 0 {
+		return true
+	}
+	return !s.ByBIC && fit.Score > s.least+2 && fit.Score > 1.5*nearest+1
+}
+
+func (s *search) settle(ctx context.Context, smoothing, shrinkage, tolerance float64) (Fit, error) {
+	s.groups.Shrinkage = shrinkage
+	converged, err := s.solver.Settle(ctx, tolerance, s.groups)
+	b := slices.Clone(s.solver.Coefficients())
+	fit := Fit{Smoothing: smoothing, Shrinkage: shrinkage, Coefficients: b, Converged: converged, exact: tolerance == Exact}
+	p, kept := s.problem, b[:support(b)]
+	kernel.MulVec(s.work[:len(kept)], p.Gram, len(b), kept)
+	energy := kernel.Dot(kept, s.work)
+	fit.Score = (energy - 2*kernel.Dot(kept, s.gramMean) + s.meanEnergy) / s.post.Noise
+	fit.DF, fit.BIC = math.NaN(), math.NaN()
+	if s.describe {
+		fit.DF = s.system.DF(b)
+		fit.BIC = p.BIC(p.Square-2*kernel.Dot(kept, p.Cross)+energy, fit.DF)
+	}
+	if s.ByBIC {
+		fit.Score = fit.BIC
+	}
+	s.least = min(s.least, fit.Score)
+	return fit, err
+}
+
+// choose returns the winner once it is exact. Making a fit exact can shorten
+// it, and then the choice is made again.
+func (s *search) choose(ctx context.Context) (int, error) {
+	if s.ByBIC {
+		return LeastBIC(s.problem, s.fits), nil
+	}
+	for {
+		best := s.nearestMedian()
+		fit := s.fits[best]
+		if fit.exact {
+			return best, nil
+		}
+		err := reset(&s.system, s.problem, s.post.Roughness(), fit.Smoothing)
+		if err != nil {
+			return best, err
+		}
+		s.solver.Reset(&s.system, s.problem.Cross, fit.Coefficients)
+		if s.fits[best], err = s.settle(ctx, fit.Smoothing, fit.Shrinkage, Exact); err != nil {
+			return best, err
+		}
+	}
+}
+
+// nearestMedian takes, among the fits within σ̂²/n of the nearest to the
+// posterior mean, the one whose cutoff is nearest the posterior median.
+func (s *search) nearestMedian() int {
+	intervals := s.problem.Basis.Intervals()
+	median, best := min(s.post.Cell(0.5), intervals), 0
+	for i, fit := range s.fits {
+		if fit.Score < s.fits[best].Score {
+			best = i
+		}
+	}
+	limit := s.fits[best].Score + 1
+	distance := func(fit Fit) int {
+		cell := Cell(fit.Coefficients, intervals)
+		return max(cell-median, median-cell)
+	}
+	for i, fit := range s.fits {
+		if fit.Score > limit {
+			continue
+		}
+		if gap := distance(fit) - distance(s.fits[best]); gap < 0 || gap == 0 && fit.Score < s.fits[best].Score {
+			best = i
+		}
+	}
+	return best
+}

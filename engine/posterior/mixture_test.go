@@ -1,0 +1,77 @@
+package posterior
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+func TestStudentCDF(t *testing.T) {
+	for _, freedom := range []float64{3, 9.5, 10, 17, 100, 1e6} {
+		for x := -6.0; x <= 6; x += 0.37 {
+			if got, want := studentCDF(x, freedom), (distuv.StudentsT{Sigma: 1, Nu: freedom}).CDF(x); math.Abs(got-want) > 2e-6 {
+				t.Errorf("F(%v) on %v degrees of freedom = %v, want %v", x, freedom, got, want)
+			}
+		}
+	}
+}
+
+func TestLogBelowBoundsTheLogarithm(t *testing.T) {
+	for x := 1e-120; x < 1e120; x *= 1.01 {
+		if gap := math.Log(x) - logBelow(x); gap < -1e-12 || gap > logGap {
+			t.Fatalf("at %v the gap is %v", x, gap)
+		}
+	}
+}
+
+func TestQuantilesInvertMixturesWithAnAtom(t *testing.T) {
+	r := rand.New(rand.NewPCG(5, 5))
+	for range 300 {
+		d := marginal{zero: float64(r.IntN(3)) * r.Float64(), freedom: math.Inf(1)}
+		d.total = d.zero
+		mean, square := 0.0, 0.0
+		for range 1 + r.IntN(5) {
+			c := part{r.Float64(), 3 * r.NormFloat64(), math.Exp(2 * r.NormFloat64())}
+			d.parts, d.total = append(d.parts, c), d.total+c.weight
+			mean, square = mean+c.weight*c.centre, square+c.weight*(c.centre*c.centre+c.scale*c.scale)
+		}
+		mean /= d.total
+		cdf := func(x float64) float64 {
+			sum := 0.0
+			if x >= 0 {
+				sum = d.zero
+			}
+			for _, c := range d.parts {
+				sum += c.weight * distuv.Normal{Mu: c.centre, Sigma: c.scale}.CDF(x)
+			}
+			return sum / d.total
+		}
+		for _, p := range []float64{0.001, 0.025, 0.5, 0.975} {
+			q := d.quantile(p, mean, math.Sqrt(square/d.total-mean*mean))
+			if cdf(q-1e-9) > p+1e-6 || cdf(q+1e-9) < p-1e-6 {
+				t.Fatalf("quantile %v of %+v is %v, where the distribution is at %v", p, d, q, cdf(q))
+			}
+		}
+	}
+}
+
+func TestIntervalSpansWholeCells(t *testing.T) {
+	knots := []float64{2, 4, 6, 8}
+	for _, c := range []struct {
+		probability          []float64
+		lower, median, upper float64
+	}{
+		{[]float64{0, 0, 1, 0, 0}, 4, 6, 6},
+		{[]float64{0.99, 0.01, 0, 0, 0}, 0, 0, 0},
+		{[]float64{0.1, 0.5, 0.39, 0.01, 0}, 0, 4, 6},
+		{[]float64{0.01, 0.1, 0.1, 0.1, 0.69}, 2, 8, 8},
+		{[]float64{0, 0, 0, 0, 1}, 8, 8, 8},
+	} {
+		d := Distribution{knots, c.probability}
+		if lower, upper := d.Interval(0.95); lower != c.lower || upper != c.upper || d.Median() != c.median {
+			t.Errorf("%v gives %v (%v to %v), want %v (%v to %v)", c.probability, d.Median(), lower, upper, c.median, c.lower, c.upper)
+		}
+	}
+}

@@ -1,0 +1,93 @@
+// Package posterior computes the distribution of the cutoff. Every possible
+// cutoff is a Bayesian model, weighted by its evidence; docs/method.md gives
+// the models and their priors.
+package posterior
+
+import (
+	"math"
+
+	"lagcut/engine/basis"
+)
+
+// Problem is a penalised least-squares problem in Gram form, after the
+// intercept and any covariates have been removed.
+type Problem struct {
+	Basis basis.Spline
+	Order int // of the derivative that is penalised: m
+
+	Gram    []float64 // UᵀU/n, row-major
+	Cross   []float64 // Uᵀy/n
+	Square  float64   // yᵀy/n
+	N       float64
+	Freedom float64 // ν: n less the columns removed
+
+	// Dispersion is the noise variance where it is known, and 0 otherwise.
+	Dispersion float64
+}
+
+// Ladder returns the values of κ that the data choose from:
+// κ₀·10^(−3, −2.5, …, 9), with κ₀ = tr G / tr V.
+func (p *Problem) Ladder(roughness basis.Band) []float64 {
+	unit := p.meanDiagonal() * float64(len(p.Cross)) / roughness.Trace()
+	ladder := make([]float64, 25)
+	for i := range ladder {
+		ladder[i] = unit * math.Pow(10, -3+float64(i)/2)
+	}
+	return ladder
+}
+
+func (p *Problem) meanDiagonal() float64 {
+	size, sum := len(p.Cross), 0.0
+	for i := range size {
+		sum += p.Gram[i*size+i]
+	}
+	return sum / float64(size)
+}
+
+// Floor keeps a mean squared residual above the rounding error of Square, so
+// that an exact fit has a finite logarithm.
+func (p *Problem) Floor(residual float64) float64 { return max(residual, 1e-14*p.Square) }
+
+// Misfit returns −2 log likelihood, up to a constant, at a mean squared residual.
+func (p *Problem) Misfit(residual float64) float64 {
+	if p.Dispersion > 0 {
+		return p.N * residual / p.Dispersion
+	}
+	return p.N * math.Log(p.Floor(residual))
+}
+
+// BIC returns the paper's criterion.
+func (p *Problem) BIC(residual, df float64) float64 { return p.Misfit(residual) + math.Log(p.N)*df }
+
+// gain returns the part of a model's log evidence that depends on its
+// penalised residual, relative to the model of no effect.
+func (p *Problem) gain(residual float64) float64 {
+	if p.Dispersion > 0 {
+		return p.N * (p.Square - residual) / (2 * p.Dispersion)
+	}
+	return -p.Freedom / 2 * math.Log(residual/p.Square)
+}
+
+// gainAbove returns a cheap upper bound on gain.
+func (p *Problem) gainAbove(residual float64) float64 {
+	if p.Dispersion > 0 {
+		return p.gain(residual)
+	}
+	return -p.Freedom / 2 * logBelow(residual/p.Square)
+}
+
+// logBelow reads a positive number's bits as a line between the logarithms of
+// two powers of two. That falls short of its own by less than logGap.
+func logBelow(x float64) float64 {
+	return float64(int64(math.Float64bits(x))-1023<<52) * (math.Ln2 / (1 << 52))
+}
+
+const logGap = 0.06
+
+// noise returns σ̂²/n under a model with the given penalised residual.
+func (p *Problem) noise(residual float64) float64 {
+	if p.Dispersion > 0 {
+		return p.Dispersion / p.N
+	}
+	return residual / p.Freedom
+}

@@ -1,0 +1,228 @@
+package posterior
+
+import (
+	"context"
+	"math"
+	"sort"
+
+	"lagcut/engine/basis"
+	"lagcut/engine/internal/kernel"
+)
+
+// Joint is a Problem with the coefficients of several curves side by side.
+type Joint struct {
+	Bases []basis.Spline
+	Order int
+
+	Gram, Cross                    []float64
+	Square, N, Freedom, Dispersion float64
+}
+
+// Start returns the position of a curve's first coefficient.
+func (j *Joint) Start(curve int) int {
+	start := 0
+	for _, b := range j.Bases[:curve] {
+		start += b.Size()
+	}
+	return start
+}
+
+// Kept describes a curve as a penalised covariate of the others: its first
+// Size coefficients, under a roughness penalty.
+type Kept struct {
+	Size      int
+	Smoothing float64
+	Roughness basis.Band
+}
+
+// Kept keeps a curve up to a quantile of its cutoff, at κ̄.
+func (p *Posterior) Kept(probability float64) Kept {
+	size := p.Cell(probability)
+	if size > p.models.Basis.Intervals() {
+		size = len(p.Mean)
+	}
+	return Kept{size, p.Smoothing, p.Roughness()}
+}
+
+// System returns the penalised system of the kept coefficients of all curves,
+// and their positions among all coefficients.
+func (j *Joint) System(kept []Kept) (*System, []int, error) {
+	var (
+		columns   []int
+		penalties []Penalty
+	)
+	for curve, k := range kept {
+		if k.Size == 0 {
+			continue
+		}
+		penalties = append(penalties, Penalty{len(columns), k.Size, k.Smoothing, k.Roughness})
+		for i := range k.Size {
+			columns = append(columns, j.Start(curve)+i)
+		}
+	}
+	system := &System{}
+	if len(columns) == 0 {
+		return system, nil, nil
+	}
+	gram := j.Gram
+	if len(columns) < len(j.Cross) {
+		gram = make([]float64, 0, len(columns)*len(columns))
+		for _, row := range columns {
+			for _, p := range penalties {
+				gram = append(gram, j.Gram[row*len(j.Cross)+columns[p.Start]:][:p.Size]...)
+			}
+		}
+	}
+	return system, columns, system.Reset(gram, len(columns), penalties...)
+}
+
+// Reduction is one curve's problem, with the others eliminated by a Schur
+// complement.
+type Reduction struct {
+	Problem *Problem
+	start   int
+	others  *System
+	columns []int
+	links   []float64 // R⁻ᵀ times the Gram block of the others with this curve, a row a coefficient
+}
+
+// Reduce eliminates the kept part of every other curve.
+func (j *Joint) Reduce(curve int, kept []Kept) (*Reduction, error) {
+	kept = append([]Kept(nil), kept...)
+	kept[curve].Size = 0
+	others, columns, err := j.System(kept)
+	if err != nil {
+		return nil, err
+	}
+	total, size, n := len(j.Cross), j.Bases[curve].Size(), len(columns)
+	p := &Problem{Basis: j.Bases[curve], Order: j.Order, Gram: j.Gram, N: j.N, Freedom: j.Freedom, Dispersion: j.Dispersion}
+	r := &Reduction{p, j.Start(curve), others, columns, make([]float64, size*n)}
+	if total > size {
+		p.Gram = make([]float64, size*size)
+		for a := range size {
+			row, link := j.Gram[(r.start+a)*total:], r.whiten(r.links[a*n:], j.Gram[(r.start+a)*total:])
+			for b := range a + 1 {
+				p.Gram[a*size+b] = row[r.start+b] - kernel.Dot(link, r.links[b*n:])
+				p.Gram[b*size+a] = p.Gram[a*size+b]
+			}
+		}
+	}
+	p.Cross, p.Square = r.Response(j.Cross, j.Square)
+	return r, nil
+}
+
+func (r *Reduction) whiten(dst, row []float64) []float64 {
+	dst = dst[:len(r.columns)]
+	for i, column := range r.columns {
+		dst[i] = row[column]
+	}
+	if len(dst) > 0 {
+		r.others.factor.Forward(dst)
+	}
+	return dst
+}
+
+// Response reduces the joint c and s of any response.
+func (r *Reduction) Response(cross []float64, square float64) ([]float64, float64) {
+	z := r.whiten(make([]float64, len(r.columns)), cross)
+	own := make([]float64, r.Problem.Basis.Size())
+	for a := range own {
+		own[a] = cross[r.start+a] - kernel.Dot(z, r.links[a*len(z):])
+	}
+	return own, max(square-kernel.Dot(z, z), 1e-14*square)
+}
+
+// Curve is one curve's posterior given the others.
+type Curve struct {
+	*Posterior
+	*Reduction
+}
+
+// upperEnd is the quantile up to which a curve is kept: the end of its 95%
+// interval. A curve with p_effect under 0.025 is thereby dropped.
+const upperEnd = 0.975
+
+// Curves returns the posterior of each curve, on its ladder if that is not
+// nil. It starts from whole windows and cycles, strongest curve first, so that
+// the order in which the curves were given does not matter.
+func (j *Joint) Curves(ctx context.Context, ladders [][]float64) ([]Curve, error) {
+	c := cycle{j, ladders, make([]Curve, len(j.Bases)), make([]Kept, len(j.Bases)), make([]bool, len(j.Bases))}
+	order := make([]int, len(j.Bases))
+	for curve := range order {
+		order[curve] = curve
+		if err := c.update(ctx, curve); err != nil {
+			return nil, err
+		}
+	}
+	if len(order) == 1 {
+		return c.curves, nil
+	}
+	sort.SliceStable(order, func(a, b int) bool { return c.curves[order[a]].LogOdds > c.curves[order[b]].LogOdds })
+	for curve, own := range c.curves {
+		c.kept[curve] = Kept{len(own.Mean), own.Smoothing, own.Roughness()}
+	}
+	for {
+		if err := c.settle(ctx, order); err != nil {
+			return nil, err
+		}
+		if !c.excludeOne(order) {
+			return c.curves, nil
+		}
+	}
+}
+
+type cycle struct {
+	joint    *Joint
+	ladders  [][]float64
+	curves   []Curve
+	kept     []Kept
+	excluded []bool
+}
+
+func (c *cycle) update(ctx context.Context, curve int) error {
+	reduction, err := c.joint.Reduce(curve, c.kept)
+	if err != nil {
+		return err
+	}
+	own, err := Of(ctx, reduction.Problem, c.ladders[curve])
+	c.curves[curve] = Curve{own, reduction}
+	return err
+}
+
+func (c *cycle) settle(ctx context.Context, order []int) error {
+	for range 8 {
+		settled := true
+		for _, curve := range order {
+			if err := c.update(ctx, curve); err != nil {
+				return err
+			}
+			if c.excluded[curve] {
+				continue
+			}
+			was, now := c.kept[curve], c.curves[curve].Kept(upperEnd)
+			settled = settled && now.Size == was.Size && math.Abs(math.Log(now.Smoothing/was.Smoothing)) < 0.05
+			c.kept[curve] = now
+		}
+		if settled {
+			break
+		}
+	}
+	return nil
+}
+
+// excludeOne handles curves that stand in for each other. Each may look idle
+// beside the rest, and setting all of them to zero would lose a real effect. So
+// while two or more look idle, the weakest stops serving as a covariate.
+func (c *cycle) excludeOne(order []int) bool {
+	idle, weakest := 0, 0
+	for _, curve := range order {
+		if !c.excluded[curve] && c.kept[curve].Size > 0 && c.curves[curve].LogOdds < 0 {
+			idle, weakest = idle+1, curve
+		}
+	}
+	if idle < 2 {
+		return false
+	}
+	c.excluded[weakest], c.kept[weakest].Size = true, 0
+	return true
+}

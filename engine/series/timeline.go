@@ -1,0 +1,261 @@
+package series
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/text"
+)
+
+// Timeline is the order of the rows by group and time. Rows without a time or
+// a group are left out.
+type Timeline struct {
+	Clock Clock
+	Rows  int
+	Gaps  []Gap
+
+	order []int32 // nil if the rows are already in order
+	times *times
+}
+
+// Gap is a break between the row at Position and the row before it.
+type Gap struct {
+	Position int
+	Steps    int // that are skipped; 0 at the edge of a group
+}
+
+// Row returns the row at a position in the order.
+func (l *Timeline) Row(position int) int {
+	if l.order == nil {
+		return position
+	}
+	return int(l.order[position])
+}
+
+// Time returns the time at a position, for a message.
+func (l *Timeline) Time(position int) string { return l.times.format(l.Row(position)) }
+
+// Rows describes the rows to arrange.
+type Rows struct {
+	Count      int
+	Time       *frame.Column // nil if rows are steps in order
+	Groups     []int32       // indices into GroupNames, negative if missing; nil for one group
+	GroupNames []string
+	FirstRow   int // for row numbers in messages
+
+	// The step comes from Clock if that is set, else from Step, else from the data.
+	Clock Clock
+	Step  *Span
+}
+
+// Arrange sorts the rows and finds their step and their gaps.
+func Arrange(ctx context.Context, r Rows) (*Timeline, error) {
+	l := &Timeline{Clock: Clock{Step: 1}, Rows: r.Count}
+	if r.Time != nil {
+		var err error
+		if l.times, err = readTimes(r.Time, r.FirstRow); err != nil {
+			return nil, err
+		}
+	}
+	if err := l.sort(ctx, r); err != nil {
+		return nil, err
+	}
+	if l.times == nil {
+		l.findBreaks(r)
+		return l, nil
+	}
+	if l.times.packedDates(l) {
+		return nil, fault.Input(`time column %s holds numbers that spell dates, such as %s; convert it to dates (format "%%Y%%m%%d" or "%%Y%%m")`,
+			text.Quote(l.times.name), l.Time(0))
+	}
+	clocks, err := l.clocks(r)
+	if err != nil {
+		return nil, err
+	}
+	for _, l.Clock = range clocks {
+		if err = l.findGaps(r); err == nil {
+			break
+		}
+	}
+	return l, err
+}
+
+func (r Rows) group(row int) int32 {
+	if r.Groups == nil {
+		return 0
+	}
+	return r.Groups[row]
+}
+
+func (l *Timeline) sort(ctx context.Context, r Rows) error {
+	placed := func(row int) bool { return r.group(row) >= 0 && (l.times == nil || l.times.known(row)) }
+	compare := func(a, b int32) int {
+		order := cmp.Compare(r.group(int(a)), r.group(int(b)))
+		if order == 0 && l.times != nil {
+			order = l.times.compare(int(a), int(b))
+		}
+		return cmp.Or(order, cmp.Compare(a, b))
+	}
+	sorted := true
+	for row := 0; sorted && row < r.Count; row++ {
+		sorted = placed(row) && (row == 0 || compare(int32(row-1), int32(row)) < 0)
+	}
+	if sorted {
+		return nil
+	}
+	l.order = make([]int32, 0, r.Count)
+	for row := range r.Count {
+		if placed(row) {
+			l.order = append(l.order, int32(row))
+		}
+	}
+	l.Rows = len(l.order)
+	// Once cancelled, all rows compare equal, which ends the sort in one sweep.
+	comparisons, cancelled := 0, false
+	slices.SortFunc(l.order, func(a, b int32) int {
+		if comparisons++; comparisons&0xffff == 0 {
+			cancelled = ctx.Err() != nil
+		}
+		if cancelled {
+			return 0
+		}
+		return compare(a, b)
+	})
+	return ctx.Err()
+}
+
+// findBreaks serves rows without a time. A row without a group may be a step
+// of the group around it, so it breaks the series.
+func (l *Timeline) findBreaks(r Rows) {
+	for position := 1; position < l.Rows && r.Groups != nil; position++ {
+		before, row := l.Row(position-1), l.Row(position)
+		if r.Groups[before] != r.Groups[row] || r.Groups[row-1] < 0 {
+			l.Gaps = append(l.Gaps, Gap{Position: position})
+		}
+	}
+}
+
+// clocks returns the steps that the rows may have, the likeliest first.
+func (l *Timeline) clocks(r Rows) ([]Clock, error) {
+	dated, name := l.times.dated(), text.Quote(l.times.name)
+	switch {
+	case r.Clock.Scale != "" && dated && r.Clock.Scale == Numbers:
+		return nil, fault.Input("time column %s held numbers in the fit but holds dates here", name)
+	case r.Clock.Scale != "" && !dated && r.Clock.Scale != Numbers && l.Rows > 0:
+		return nil, fault.Input("time column %s held dates in the fit but holds numbers here", name)
+	case r.Clock.Scale != "":
+		return []Clock{r.Clock}, nil
+	case r.Step != nil:
+		return l.givenClocks(*r.Step)
+	}
+	typical := l.typicalStep(r)
+	if typical == 0 {
+		if err := l.findGaps(r); err != nil {
+			return nil, err
+		}
+		return nil, fault.Input("time column %s has no two times in one group, so its step is unknown", name)
+	}
+	return clocksNear(typical, dated), nil
+}
+
+func (l *Timeline) givenClocks(step Span) ([]Clock, error) {
+	if dated := l.times.dated(); dated != (step.Duration != "") {
+		return nil, fault.Input("step must be a duration for dates and a number for numbers, not %v for time column %s", step, text.Quote(l.times.name))
+	}
+	length := step.Number
+	if step.Duration != "" {
+		var err error
+		if length, err = step.seconds("step"); err != nil {
+			return nil, err
+		}
+	}
+	if !(length > 0) || math.IsInf(length, 0) {
+		return nil, fault.Input("step must be finite and above 0, not %v", step)
+	}
+	// The clock must not depend on which part of a series is at hand. Of the
+	// steps that could be days or months, whole weeks and 30 days are days.
+	clocks := clocksNear(length, l.times.dated())
+	if math.Mod(length, 7*day) == 0 || length == 30*day {
+		return clocks[:1], nil
+	}
+	return clocks[len(clocks)-1:], nil
+}
+
+// typicalStep returns the mean of the shortest elapsed times that are common.
+// Gaps do not count, nor does a stray row between two steps.
+func (l *Timeline) typicalStep(r Rows) float64 {
+	each := func(stride int, visit func(elapsed float64)) {
+		for position := 1; position < l.Rows; position += stride {
+			before, row := l.Row(position-1), l.Row(position)
+			if elapsed := l.times.elapsed(before, row); r.group(before) == r.group(row) && elapsed > 0 {
+				visit(elapsed)
+			}
+		}
+	}
+	var sample []float64
+	for _, stride := range [...]int{l.Rows/20011*2 + 1, 1} {
+		if len(sample) == 0 {
+			each(stride, func(elapsed float64) { sample = append(sample, elapsed) })
+		}
+	}
+	if len(sample) == 0 {
+		return 0
+	}
+	slices.Sort(sample)
+	low, excess, count := sample[len(sample)/10], 0.0, 0.0
+	each(1, func(elapsed float64) {
+		if math.Abs(elapsed-low) < 0.2*low {
+			excess, count = excess+(elapsed-low), count+1
+		}
+	})
+	return tidy(low+excess/count, math.Abs(sample[len(sample)/10]-sample[0])/count)
+}
+
+// tidy returns the shortest decimal within an error of x.
+func tidy(x, err float64) float64 {
+	for digits := 1; digits < 12; digits++ {
+		short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', digits, 64), 64)
+		if math.Abs(short-x) <= max(min(4*err, 1e-3*x), 1e-10*x) {
+			return short
+		}
+	}
+	return x
+}
+
+func (l *Timeline) findGaps(r Rows) error {
+	l.Gaps = nil
+	for position := 1; position < l.Rows; position++ {
+		before, row := l.Row(position-1), l.Row(position)
+		if r.group(before) != r.group(row) {
+			l.Gaps = append(l.Gaps, Gap{Position: position})
+			continue
+		}
+		steps, whole := l.Clock.steps(l.times.elapsed(before, row))
+		if !whole {
+			return l.irregular(r, before, row)
+		}
+		if steps > 1 {
+			l.Gaps = append(l.Gaps, Gap{position, steps - 1})
+		}
+	}
+	return nil
+}
+
+func (l *Timeline) irregular(r Rows, before, row int) error {
+	name, where := text.Quote(l.times.name), fmt.Sprintf("rows %d and %d", r.FirstRow+before+1, r.FirstRow+row+1)
+	advice := "; keep one of them, or pass group if the rows belong to several series"
+	if r.Groups != nil {
+		where, advice = where+" of group "+text.Quote(r.GroupNames[r.Groups[row]]), "; keep one of them"
+	}
+	if l.times.compare(before, row) == 0 {
+		return fault.Input("time column %s repeats %s, in %s%s", name, l.times.format(row), where, advice)
+	}
+	return fault.Input("time column %s is not regular: its step is %v, but %s are at %s and %s; resample the series to one step",
+		name, l.Clock, where, l.times.format(before), l.times.format(row))
+}

@@ -1,0 +1,176 @@
+package series
+
+import (
+	"cmp"
+	"math"
+	"strings"
+	"time"
+
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/text"
+)
+
+// times is a time column, as numbers or as ticks.
+type times struct {
+	name    string
+	numbers []float64
+	ticks   []int64
+	missing []bool
+	tick    time.Duration // 0 for plain integers
+	zone    string
+}
+
+func readTimes(c *frame.Column, firstRow int) (*times, error) {
+	t := &times{name: c.Name, numbers: c.Float64, ticks: c.Int64, missing: c.Missing, tick: c.Tick, zone: c.Zone}
+	switch c.Kind {
+	case frame.Number:
+		for _, v := range c.Float32 {
+			t.numbers = append(t.numbers, float64(v))
+		}
+		for row, v := range t.numbers {
+			if math.IsInf(v, 0) {
+				return nil, fault.Input("time column %s has an infinite value in row %d", text.Quote(c.Name), firstRow+row+1)
+			}
+		}
+	case frame.Integer, frame.Time:
+	case frame.Text, frame.Category:
+		return t, t.parse(c)
+	default:
+		return nil, fault.Input("time column %s must hold numbers, dates, timestamps or ISO 8601 text", text.Quote(c.Name))
+	}
+	return t, nil
+}
+
+var isoLayouts = [...]string{
+	time.DateOnly, "2006-01-02T15:04:05", "2006-01-02T15:04", "2006-01-02T15", "2006-01",
+	"2006-01-02T15:04:05Z07:00", "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05Z07", "2006-01-02T15:04Z07:00",
+	"20060102T150405Z0700", "20060102T150405", "20060102",
+}
+
+// parse reads ISO 8601 text, and nothing else: 01/02/2024 has two meanings.
+func (t *times) parse(c *frame.Column) error {
+	values, state := make([]int64, len(c.Levels)), make([]byte, len(c.Levels))
+	t.tick, t.ticks, t.missing = time.Microsecond, make([]int64, len(c.Codes)), make([]bool, len(c.Codes))
+	layout, example := 0, [2]string{}
+	for row, code := range c.Codes {
+		if t.missing[row] = code < 0 || strings.TrimSpace(c.Levels[code]) == ""; t.missing[row] {
+			continue
+		}
+		if state[code] == 0 {
+			at, ok := parseISO(c.Levels[code], &layout)
+			if !ok {
+				return unreadable(c.Name, c.Levels[code])
+			}
+			values[code], state[code] = at.UnixMicro(), 1
+			if strings.Contains(isoLayouts[layout], "Z") {
+				example[1], t.zone = c.Levels[code], "UTC"
+			} else {
+				example[0] = c.Levels[code]
+			}
+		}
+		t.ticks[row] = values[code]
+	}
+	if example[0] != "" && example[1] != "" {
+		return fault.Input("time column %s mixes times with a zone, such as %s, and without, such as %s; convert it to timestamps",
+			text.Quote(c.Name), text.Quote(example[1]), text.Quote(example[0]))
+	}
+	return nil
+}
+
+// parseISO tries the layout that worked last time first.
+func parseISO(s string, layout *int) (time.Time, bool) {
+	s = strings.Replace(strings.TrimSpace(s), " ", "T", 1)
+	for range isoLayouts {
+		if at, err := time.Parse(isoLayouts[*layout], s); err == nil {
+			return at, true
+		}
+		*layout = (*layout + 1) % len(isoLayouts)
+	}
+	return time.Time{}, false
+}
+
+func unreadable(column, value string) error {
+	advice := `convert it to dates with its format (pandas.to_datetime(..., format="%d/%m/%Y"), as.Date(..., "%d/%m/%Y") in R), or write it as ISO 8601, such as 2024-01-31`
+	switch look := text.Recognise(value); look {
+	case text.MissingMark, text.CommaNumber, text.PlainNumber:
+		advice = look.Advice()
+	default:
+	}
+	return fault.Input("time column %s holds text such as %s; %s", text.Quote(column), text.Quote(value), advice)
+}
+
+func (t *times) dated() bool { return t.tick != 0 }
+
+func (t *times) known(row int) bool {
+	if t.ticks == nil {
+		return !math.IsNaN(t.numbers[row])
+	}
+	return t.missing == nil || !t.missing[row]
+}
+
+func (t *times) compare(a, b int) int {
+	if t.ticks == nil {
+		return cmp.Compare(t.numbers[a], t.numbers[b])
+	}
+	return cmp.Compare(t.ticks[a], t.ticks[b])
+}
+
+// elapsed returns the time from row a to a later row b, in seconds if it is dated.
+func (t *times) elapsed(a, b int) float64 {
+	switch {
+	case t.ticks == nil:
+		return t.numbers[b] - t.numbers[a]
+	case t.dated():
+		return float64(uint64(t.ticks[b]-t.ticks[a])) * t.tick.Seconds()
+	}
+	return float64(uint64(t.ticks[b] - t.ticks[a]))
+}
+
+func (t *times) number(row int) float64 {
+	if t.ticks == nil {
+		return t.numbers[row]
+	}
+	return float64(t.ticks[row])
+}
+
+func (t *times) format(row int) string {
+	if !t.dated() {
+		return text.Digits(t.number(row), 16)
+	}
+	at := time.Unix(t.ticks[row]*int64(t.tick/time.Second), 0)
+	if perSecond := int64(time.Second / t.tick); perSecond > 0 {
+		at = time.Unix(t.ticks[row]/perSecond, t.ticks[row]%perSecond*int64(t.tick))
+	}
+	layout := "2006-01-02 15:04:05.999999999"
+	if at = at.UTC(); t.zone != "" {
+		if zone, err := time.LoadLocation(t.zone); err == nil {
+			at = at.In(zone)
+		}
+		layout += " MST"
+	}
+	return strings.TrimSuffix(at.Format(layout), " 00:00:00")
+}
+
+// packedDates reports whether every time is a number that spells a date, as
+// 20240131 or 202401 do. As numbers they would jump at each month or year.
+func (t *times) packedDates(l *Timeline) bool {
+	if t.dated() {
+		return false
+	}
+	jumps := false
+	for position := range l.Rows {
+		v := t.number(l.Row(position))
+		yearMonth := v
+		if v >= 1e7 {
+			if yearMonth = math.Floor(v / 100); v-100*yearMonth < 1 || v-100*yearMonth > 31 {
+				return false
+			}
+		}
+		if m := math.Mod(yearMonth, 100); v != math.Floor(v) || yearMonth < 150001 || yearMonth > 230012 || m < 1 || m > 12 {
+			return false
+		}
+		jumps = jumps || position > 0 && v-t.number(l.Row(position-1)) >= 69
+	}
+	return jumps
+}
