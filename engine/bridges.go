@@ -1,0 +1,106 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"lagcut/engine/bridge"
+	"lagcut/engine/posterior"
+)
+
+func (s *settings) forBridge(curve int) bridge.Settings {
+	c := s.Curves[curve]
+	return bridge.Settings{Gamma: s.Gamma, Adaptive: s.GroupWeights == "adaptive", ByBIC: s.Tuning == "bic", Smoothing: c.Smoothing, Shrinkage: c.Shrinkage}
+}
+
+// zeroed reports that the bridge of a curve is zero for want of evidence. A
+// user who fixes λ, or asks for the paper's rule, gets the estimator as it is.
+func (s *settings) zeroed(curve int, d posterior.Distribution) bool {
+	return s.Tuning == "auto" && len(s.Curves[curve].Shrinkage) != 1 && d.Effect() < 0.5
+}
+
+// bridges is the joint problem of the curves that are not zeroed.
+type bridges struct {
+	*solution
+	active    []int
+	groups    []bridge.Groups
+	system    *posterior.System
+	positions []int
+}
+
+// bridge tunes each curve on its own reduced problem, and then settles them
+// together on the joint objective.
+func (s *solution) bridge(ctx context.Context) (*estimate, error) {
+	e, kept := s.newEstimate(), make([]posterior.Kept, len(s.curves))
+	all := &bridges{solution: s}
+	e.prepare = all.prepare
+	var b []float64
+	for i, c := range s.curves {
+		if s.settings.zeroed(i, c.Distribution) {
+			continue
+		}
+		tuning, err := bridge.Tune(ctx, c.Posterior, s.settings.forBridge(i), false)
+		if err != nil {
+			return nil, err
+		}
+		fit := tuning.Fits[tuning.Chosen]
+		tuning.Groups.Start, b = len(b), append(b, fit.Coefficients...)
+		all.active, all.groups = append(all.active, i), append(all.groups, tuning.Groups)
+		kept[i] = posterior.Kept{Size: len(c.Mean), Smoothing: fit.Smoothing, Roughness: c.Roughness()}
+		e.terms[i].Smoothing, e.terms[i].Shrinkage, e.converged = fit.Smoothing, fit.Shrinkage, fit.Converged
+	}
+	var err error
+	if all.system, all.positions, err = s.joint.System(kept); err != nil || b == nil {
+		return e, err
+	}
+	if len(s.curves) > 1 {
+		solver := bridge.NewSolver(len(b))
+		solver.Reset(all.system, pick(s.joint.Cross, all.positions), b)
+		e.converged, err = solver.Settle(ctx, bridge.Exact, all.groups...)
+		b = solver.Coefficients()
+	}
+	e.coefficients, e.df = s.split(b, all.positions), all.system.DF(b)
+	if s.settings.Bootstrap == 0 {
+		all.system.Release()
+	}
+	for i, c := range s.curves {
+		e.terms[i].Cutoff = c.Cutoff(bridge.Cell(e.coefficients[i], len(c.Knots)-1))
+	}
+	return e, err
+}
+
+// prepare factors the splines from which every replicate takes its own b⁰ and
+// group weights.
+func (all *bridges) prepare(ctx context.Context) (func() refit, error) {
+	// Far below the Monte Carlo error of any band.
+	const tolerance = 1e-4
+	splines := make([]*bridge.Splines, len(all.active))
+	for i, curve := range all.active {
+		c := all.curves[curve]
+		p := c.Reduction.Problem
+		var err error
+		if splines[i], err = bridge.NewSplines(ctx, p, c.Roughness(), p.Ladder(c.Roughness())); err != nil {
+			return nil, err
+		}
+	}
+	return func() refit {
+		solver, groups := bridge.NewSolver(len(all.positions)), slices.Clone(all.groups)
+		return func(ctx context.Context, cross []float64, square float64) (replicate, error) {
+			cross = all.integrals(cross)
+			var (
+				b   []float64
+				err error
+			)
+			for i, curve := range all.active {
+				initial := splines[i].Best(all.curves[curve].Response(cross, square)).Coefficients
+				groups[i].Weights = bridge.NewGroups(initial, len(groups[i].Weights), all.settings.Gamma, all.settings.forBridge(curve).Adaptive).Weights
+				b = append(b, initial...)
+			}
+			if b != nil {
+				solver.Reset(all.system, pick(cross, all.positions), b)
+				_, err = solver.Settle(ctx, tolerance, groups...)
+			}
+			return replicate{coefficients: all.split(solver.Coefficients(), all.positions)}, err
+		}
+	}, nil
+}

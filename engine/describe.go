@@ -1,0 +1,92 @@
+package engine
+
+import (
+	"math"
+	"slices"
+)
+
+// description writes the rows of the "model" table that belong to one curve,
+// or to none.
+type description struct {
+	table *table
+	curve string
+}
+
+func (d description) numbers(name string, values ...float64) {
+	for _, v := range values {
+		d.table.text(d.curve, name).numbers(v).text("")
+	}
+}
+
+func (d description) flag(name string, set bool) {
+	if set {
+		d.numbers(name, 1)
+	} else {
+		d.numbers(name, 0)
+	}
+}
+
+func (d description) text(name string, values ...string) {
+	for _, v := range values {
+		if v != "" {
+			d.table.text(d.curve, name).numbers(math.NaN()).text(v)
+		}
+	}
+}
+
+func (s *modelState) modelRows(t *table, _ *TableOptions) {
+	d, l := description{table: t}, &s.Layout
+	d.text("method", s.Settings.Method)
+	d.text("family", string(s.Settings.Family))
+	d.text("response", l.Response)
+	d.text("time", l.Time)
+	d.text("group", l.Group)
+	d.text("weights", l.Weights)
+	d.text("offset", l.Offset)
+	for _, c := range l.Covariates {
+		d.text("covariate", c.Name)
+	}
+	for _, w := range s.Warnings {
+		d.text("warning", w.Message)
+		d.text("warning_code", w.Code)
+	}
+	d.numbers("intercept", s.Predictor.Intercept)
+	d.numbers("sigma", s.Sigma)
+	d.numbers("df", s.DF)
+	d.numbers("bic", s.BIC)
+	d.numbers("loglik", s.LogLik)
+	d.numbers("deviance", s.Deviance)
+	d.numbers("r_squared", s.RSquared)
+	d.numbers("nobs", s.Observations)
+	d.numbers("dropped", float64(s.Dropped.Total()))
+	d.numbers("bootstrap", float64(s.Settings.Bootstrap))
+	d.numbers("ar", s.AR...)
+	d.flag("converged", s.Converged)
+	d.flag("pending", s.Round != nil)
+	d.flag("series", l.HasSeries())
+	for i := range s.Terms {
+		s.describeCurve(t, i)
+	}
+}
+
+func (s *modelState) describeCurve(t *table, curve int) {
+	c, own := &s.Layout.Curves[curve], &s.Terms[curve]
+	d := description{t, c.Name}
+	lower, upper := own.Distribution.Interval(defaultLevel)
+	d.numbers("cutoff", own.Cutoff)
+	d.numbers("lower", lower)
+	d.numbers("upper", upper)
+	d.numbers("p_effect", own.Distribution.Effect())
+	d.numbers("p_beyond", own.Distribution.Beyond())
+	d.numbers("smoothing", own.Smoothing)
+	d.numbers("shrinkage", own.Shrinkage)
+	d.numbers("min_lag", slices.Min(c.Lags))
+	d.numbers("max_lag", slices.Max(c.Lags))
+	d.flag("series", c.Series)
+	d.numbers("lags", c.Lags...)
+	d.numbers("knots", own.Basis.Knots...)
+	d.numbers("coefficients", own.Coefficients...)
+	d.text("unit", c.Unit)
+	d.text("column", c.Columns...)
+	d.text("field", c.Fields...)
+}

@@ -1,0 +1,78 @@
+package engine
+
+import (
+	"context"
+
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/rows"
+)
+
+// Fit estimates the slope and the cutoff of each curve. A Gaussian fit of
+// curves reads each batch once and releases it, so its memory does not grow
+// with the rows.
+func Fit(ctx context.Context, source frame.Source, options Options) (*Model, error) {
+	p, reader, err := open(ctx, source, &options)
+	if err != nil {
+		return nil, err
+	}
+	defer reader.Close()
+	reader.Keep = p.settings.rereads()
+
+	var model *Model
+	for model == nil || model.pending() {
+		read, err := p.accumulate(ctx, reader, model)
+		if err != nil {
+			return nil, err
+		}
+		var f *fitted
+		if model, f, err = p.advance(ctx, read); err != nil {
+			return nil, err
+		}
+		if f != nil && p.settings.Bootstrap > 0 {
+			if err := f.bootstrap(ctx, reader, read.Current, model); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if p.settings.Family == family.Gaussian && p.pass().Depth == 0 && !options.Streaming {
+		err = p.checkLeadingRows(ctx, reader, model)
+	}
+	return model, err
+}
+
+// advance turns moments into a model. For a Gaussian response that is the
+// whole fit; for the others, one round of it. The estimate is returned in the
+// round that makes it.
+func (p *plan) advance(ctx context.Context, read *reading) (*Model, *fitted, error) {
+	if p.settings.Family != family.Gaussian {
+		return p.reweigh(ctx, read)
+	}
+	s, err := p.solve(ctx, &read.Sums)
+	if err != nil {
+		return nil, nil, err
+	}
+	f, err := s.fit(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	model, err := f.model(ctx)
+	return model, f, err
+}
+
+// checkLeadingRows looks for autocorrelation where the moments cannot show it.
+// What is plain enough to warn of shows in a few thousand rows.
+func (p *plan) checkLeadingRows(ctx context.Context, reader *rows.Reader, model *Model) error {
+	block := reader.Leading(5000)
+	if block == nil || p.settings.frequency() {
+		return nil
+	}
+	predicted, err := model.state.Predictor.Apply(ctx, block, 1)
+	if err != nil {
+		return err
+	}
+	var serial family.Serial
+	eachResidual(block, &serial, func(row int, root float64) float64 { return (block.Y[row] - predicted[row]) * root })
+	model.state.warnOfAutocorrelation(serial.Correlation(), serial.Pairs)
+	return nil
+}

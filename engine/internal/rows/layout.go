@@ -1,0 +1,142 @@
+// Package rows reads a user's columns: it checks them, deals with missing
+// values, lays a series out on its time grid, and sums the rows into moments.
+package rows
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"lagcut/engine/internal/text"
+	"lagcut/engine/series"
+)
+
+// Layout says which column plays which role. An empty name is a role not used.
+type Layout struct {
+	Response, Weights, Offset, Time, Group string
+
+	Curves     []Curve
+	Covariates []Covariate
+	Clock      series.Clock
+	Missing    string
+}
+
+// The values of Layout.Missing.
+const (
+	Refuse      = "error"
+	Drop        = "drop"
+	Interpolate = "interpolate"
+)
+
+// Curve is one predictor's history.
+type Curve struct {
+	Name, Unit string
+	Columns    []string  // one Matrix, Nested or series column, or one column a lag
+	Fields     []string  // the names of the lags' columns, if they have any
+	Lags       []float64 // as given; increasing for a series
+
+	Series      bool
+	First, Last int // a series' nearest and farthest lag, in steps
+
+	Pick []int `store:"-"` // the children of a Nested column to read; nil for all
+}
+
+// ColumnLags returns the lags in the order in which a Block holds them. A
+// window of a series runs forward in time, so its farthest lag comes first.
+func (c *Curve) ColumnLags() []float64 {
+	if !c.Series {
+		return c.Lags
+	}
+	lags := slices.Clone(c.Lags)
+	slices.Reverse(lags)
+	return lags
+}
+
+// Label names the curve in a message. The default name reads the same from
+// every language.
+func (c *Curve) Label() string {
+	switch {
+	case c.Series:
+		return "column " + text.Quote(c.Columns[0])
+	case c.Name == "x" || c.Name == "X":
+		return "X"
+	}
+	return "curve " + text.Quote(c.Name)
+}
+
+// Covariate is a column with an ordinary linear effect.
+type Covariate struct {
+	Name        string
+	Categorical bool
+}
+
+func (c Covariate) label() string { return "covariate " + text.Quote(c.Name) }
+
+// Label names a column in a message, by its role alone if that is its name.
+func Label(role, name string) string {
+	if name == role {
+		return role
+	}
+	if role == "y" {
+		role = "response"
+	}
+	return fmt.Sprintf("%s column %s", role, text.Quote(name))
+}
+
+// HasSeries reports whether any curve is a series.
+func (l *Layout) HasSeries() bool {
+	return slices.ContainsFunc(l.Curves, func(c Curve) bool { return c.Series })
+}
+
+// Names returns every column that is read.
+func (l *Layout) Names() []string {
+	names := []string{l.Response, l.Weights, l.Offset, l.Time, l.Group}
+	names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
+	for _, c := range l.Curves {
+		names = append(names, c.Columns...)
+	}
+	for _, c := range l.Covariates {
+		names = append(names, c.Name)
+	}
+	return names
+}
+
+// Dropped counts the rows that were left out, each under its first reason.
+type Dropped struct {
+	Unplaced, Response, Covariate, ZeroWeight, Curve, Window int
+
+	// Empty is the label of a column that held no value in the latest rows read.
+	Empty string `store:"-"`
+}
+
+func (d *Dropped) add(other Dropped) {
+	d.Empty = cmp.Or(other.Empty, d.Empty)
+	d.Unplaced += other.Unplaced
+	d.Response += other.Response
+	d.Covariate += other.Covariate
+	d.ZeroWeight += other.ZeroWeight
+	d.Curve += other.Curve
+	d.Window += other.Window
+}
+
+// Total returns the number of rows left out.
+func (d Dropped) Total() int {
+	return d.Unplaced + d.Response + d.Covariate + d.ZeroWeight + d.Curve + d.Window
+}
+
+// Reasons returns a phrase for each reason that applies.
+func (d Dropped) Reasons() []string {
+	var reasons []string
+	for _, r := range []struct {
+		count int
+		why   string
+	}{
+		{d.Window, "an incomplete window"}, {d.Curve, "a gap in a curve"}, {d.Response, "a missing response"},
+		{d.Covariate, "a missing covariate, weight or offset"}, {d.ZeroWeight, "zero weight"}, {d.Unplaced, "a missing time or group"},
+	} {
+		if r.count > 0 {
+			reasons = append(reasons, fmt.Sprintf("%d with %s", r.count, r.why))
+		}
+	}
+	return reasons
+}

@@ -1,0 +1,146 @@
+package rows
+
+import (
+	"context"
+	"errors"
+	"io"
+
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/fault"
+)
+
+// Reader turns a source into blocks. It must be closed.
+type Reader struct {
+	// Keep holds every block, so that Each can be called again.
+	Keep bool
+	// FirstRow is the number of rows before the source's, for messages.
+	FirstRow int
+
+	source frame.Source
+	first  *frame.Batch
+	held   []*frame.Batch
+	blocks []*Block
+	read   bool
+	rows   int
+}
+
+// Open reads the first batch, which tells what the columns are. Batches without
+// rows are passed over, since a list column's width shows only in its rows.
+func Open(ctx context.Context, source frame.Source) (*Reader, error) {
+	r := &Reader{source: source}
+	for r.first == nil || r.first.Rows == 0 {
+		batch, err := r.next(ctx)
+		if err != nil {
+			r.Close()
+			return nil, err
+		}
+		if batch == nil {
+			break
+		}
+		r.Close()
+		r.first, r.held = batch, []*frame.Batch{batch}
+	}
+	if r.first == nil {
+		return nil, fault.Input("the data has no rows")
+	}
+	return r, nil
+}
+
+// Columns returns the columns of the first batch.
+func (r *Reader) Columns() Index { return NewIndex(r.first) }
+
+// Rows returns the number of rows read so far.
+func (r *Reader) Rows() int { return r.rows }
+
+// Close releases the batches that are still held.
+func (r *Reader) Close() {
+	for _, batch := range r.held {
+		release(batch)
+	}
+	r.held = nil
+}
+
+func release(batch *frame.Batch) {
+	if batch.Release != nil {
+		batch.Release()
+	}
+}
+
+// next returns nil at the end of the source.
+func (r *Reader) next(ctx context.Context) (*frame.Batch, error) {
+	if err := ctx.Err(); err != nil || r.source == nil {
+		return nil, err
+	}
+	batch, err := r.source.Next()
+	if err == io.EOF { //nolint:errorlint // a source's own failure may wrap io.EOF
+		r.source = nil
+		return nil, nil
+	}
+	if err == nil && batch == nil {
+		err = errors.New("the source gave neither a batch nor an error")
+	}
+	return batch, err
+}
+
+// batches visits every batch. It holds the first until Close, and the others
+// too if they are to be kept.
+func (r *Reader) batches(ctx context.Context, keep bool, visit func(*frame.Batch) error) error {
+	for batch := r.first; batch != nil; {
+		if err := visit(batch); err != nil {
+			return err
+		}
+		r.rows += batch.Rows
+		if !keep && batch != r.first {
+			r.held = r.held[:len(r.held)-1]
+			release(batch)
+		}
+		var err error
+		if batch, err = r.next(ctx); err != nil {
+			return err
+		}
+		if batch != nil {
+			r.held = append(r.held, batch)
+		}
+	}
+	return nil
+}
+
+// Each visits the rows in blocks, whose curves may not be screened yet.
+func (r *Reader) Each(ctx context.Context, l *Layout, visit func(*Block) error) error {
+	if r.read {
+		for _, block := range r.blocks {
+			if err := visit(block); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	r.read = true
+	lags := 0
+	for _, c := range l.Curves {
+		lags += len(c.Lags)
+	}
+	// Large enough to keep threads busy, small enough to repair in a copy.
+	size := max(64, min(1<<18, 1<<23/lags))
+	return r.batches(ctx, r.Keep, func(batch *frame.Batch) error {
+		whole, err := newBlock(l, batch, r.FirstRow+r.rows)
+		for from := 0; err == nil && from < batch.Rows; from += size {
+			block := whole.slice(from, min(from+size, batch.Rows))
+			if r.Keep || r.blocks == nil {
+				r.blocks = append(r.blocks, block)
+			}
+			if err = block.screenColumns(); err == nil {
+				err = visit(block)
+			}
+		}
+		return err
+	})
+}
+
+// Leading returns a view of the first rows that were read, or nil.
+func (r *Reader) Leading(rows int) *Block {
+	if len(r.blocks) == 0 {
+		return nil
+	}
+	return r.blocks[0].slice(0, min(rows, r.blocks[0].Rows))
+}

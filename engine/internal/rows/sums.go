@@ -1,0 +1,286 @@
+package rows
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/moments"
+	"lagcut/engine/series"
+)
+
+// Sums is all that a fit needs of its rows.
+type Sums struct {
+	Keys   []Key
+	Lagged series.Lagged
+	// Shift is set where rows have both weights and a depth. Weights do not
+	// commute with a filter, so the variables are then those of scaled.
+	Shift []float64
+
+	Dropped    Dropped
+	Weight     float64 // Σ w, of the user's weights
+	LogWeights float64 // Σ log w
+}
+
+// mostCells bounds the memory of the moments at about half a gigabyte.
+const mostCells = 60_000_000
+
+// MostVariables bounds the features and covariate columns of a fit together.
+const MostVariables = 4000
+
+// Add adds the rows of a block.
+func (s *Sums) Add(ctx context.Context, p Pass, b *Block, t Target) error {
+	if slices.ContainsFunc(b.layout.Covariates, func(c Covariate) bool { return c.Categorical }) {
+		// Levels come from usable rows only, so those must be known first.
+		if err := b.Screen(ctx); err != nil {
+			return err
+		}
+	}
+	own, err := p.sum(ctx, b, t)
+	if err == nil && !own.finite() && !b.screened {
+		if err = b.Screen(ctx); err == nil {
+			own, err = p.sum(ctx, b, t)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if !own.finite() {
+		return fault.Input("the data holds values so large that their squares overflow; rescale it")
+	}
+	own.Dropped, own.Weight = b.Dropped, float64(own.Lagged.Count())
+	if b.Weights != nil {
+		own.Weight = 0
+		for row, w := range b.Weights {
+			if b.Counted(row) {
+				own.Weight, own.LogWeights = own.Weight+w, own.LogWeights+math.Log(w)
+			}
+		}
+	}
+	if s.Lagged.Parts == nil && s.Dropped.Total() == 0 {
+		*s = *own
+		return nil
+	}
+	return s.Merge(b.layout, own)
+}
+
+func (s *Sums) finite() bool {
+	return !slices.ContainsFunc(s.Lagged.Parts, func(part moments.Moments) bool { return !part.Finite() })
+}
+
+func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
+	keys, err := b.keys()
+	if err != nil {
+		return nil, err
+	}
+	s := &Sums{Keys: keys}
+	features, computed := p.features(b)
+	if computed += len(keys); p.Depth > 0 && t.Weights != nil {
+		computed += features
+	}
+	size := max(256, min(1<<18, 1<<21/(computed+1)))
+	for from := 0; from < b.Rows; from += size {
+		start, to := max(from-p.Depth, 0), min(from+size, b.Rows)
+		depths := b.depths(from, to, p.Depth)
+		first := slices.IndexFunc(depths, func(d int8) bool { return d >= 0 })
+		if first < 0 {
+			continue
+		}
+		strips, err := p.variables(ctx, b, t, keys, start, to)
+		if err != nil {
+			return nil, err
+		}
+		weights := span(t.Weights, start, to)
+		if p.Depth > 0 && weights != nil {
+			if s.Shift == nil {
+				s.Shift = make([]float64, width(strips))
+				Gather(s.Shift, 0, strips, from-start+first, from-start+first+1)
+			}
+			strips, weights = []moments.Strip{scaled(strips, to-start, s.Shift, weights)}, nil
+		}
+		if err := s.addChunk(ctx, p, strips, weights, depths, from-start); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+// addChunk adds the rows of strips from lead on, each to the part of its depth.
+func (s *Sums) addChunk(ctx context.Context, p Pass, strips []moments.Strip, weights []float64, depths []int8, lead int) error {
+	if s.Lagged.Parts == nil {
+		s.Lagged = series.Lagged{Tracks: tracks(strips, len(s.Keys), p.Depth), Parts: make([]moments.Moments, p.Depth+1)}
+		if err := checkSize(&s.Lagged); err != nil {
+			return err
+		}
+	}
+	first, last := slices.Repeat([]int{-1}, p.Depth+1), make([]int, p.Depth+1)
+	for row, depth := range depths {
+		if depth >= 0 {
+			if last[depth] = row; first[depth] < 0 {
+				first[depth] = row
+			}
+		}
+	}
+	for depth, from := range first {
+		if from < 0 {
+			continue
+		}
+		to := last[depth] + 1
+		rows := moments.Rows{Count: to - from, Strips: advance(strips, lead+from-depth), Weights: span(weights, from, to)}
+		for i := range rows.Strips {
+			rows.Strips[i].Width += depth * rows.Strips[i].Stride
+		}
+		for row, own := range depths[from:to] {
+			if int(own) != depth {
+				if rows.Skip == nil {
+					rows.Skip = make([]bool, rows.Count)
+				}
+				rows.Skip[row] = true
+			}
+		}
+		part, err := moments.Of(ctx, rows, p.Threads)
+		if err != nil {
+			return err
+		}
+		if into := &s.Lagged.Parts[depth]; into.Count == 0 {
+			*into = *part
+		} else {
+			into.Merge(part)
+		}
+	}
+	return nil
+}
+
+// tracks describes strips whose last ones are the covariates. Without a depth
+// the others are one track, so that matrices of either order merge.
+func tracks(strips []moments.Strip, keys, depth int) []series.Track {
+	if depth == 0 {
+		lead := width(strips) - keys
+		return append([]series.Track{{Width: lead, Step: lead}}, slices.Repeat([]series.Track{{Width: 1, Step: 1}}, keys)...)
+	}
+	all := make([]series.Track, len(strips))
+	for i, s := range strips {
+		all[i] = series.Track{Width: s.Width, Step: s.Stride}
+	}
+	return all
+}
+
+func checkSize(l *series.Lagged) error {
+	depth := len(l.Parts) - 1
+	if l.Width(0) > MostVariables {
+		return fault.Input("the curves and covariates may take at most %d columns together, not %d", MostVariables, l.Width(0))
+	}
+	if wide := l.Width(depth); wide*wide*(depth+1) > mostCells {
+		return fault.Input("autoregressive errors up to order %d allow %d lagged columns, but these curves and covariates take %d; pass a lower ar",
+			depth, int(math.Sqrt(float64(mostCells/(depth+1)))), wide)
+	}
+	return nil
+}
+
+// Merge adds other, which it does not change. The covariates' levels may differ.
+func (s *Sums) Merge(l *Layout, other *Sums) error {
+	s.Dropped.add(other.Dropped)
+	s.Weight += other.Weight
+	s.LogWeights += other.LogWeights
+	if other.Lagged.Parts == nil {
+		return nil
+	}
+	switch {
+	case s.Lagged.Parts == nil:
+		s.Keys, s.Shift = other.Keys, other.Shift
+		s.Lagged = series.Lagged{Tracks: other.Lagged.Tracks, Parts: make([]moments.Moments, len(other.Lagged.Parts))}
+	case s.Shift != nil || other.Shift != nil:
+		return fault.Input("moments with both weights and autoregressive errors cannot be added; pass ar=0, or fit the data whole")
+	case len(s.Lagged.Parts) != len(other.Lagged.Parts) || !slices.Equal(s.leading(), other.leading()):
+		return fault.Input("moments with autoregressive errors can only be added if their curves are laid out alike in memory")
+	}
+	keys, known := slices.Clone(s.Keys), positions(s.Keys)
+	for _, key := range other.Keys {
+		if _, found := known[key.identity()]; !found {
+			keys = append(keys, key)
+		}
+	}
+	if err := sortKeys(l, keys); err != nil {
+		return err
+	}
+	mine, err := s.widen(keys)
+	if err != nil {
+		return err
+	}
+	theirs, err := other.widen(keys)
+	if err != nil {
+		return err
+	}
+	for depth := range mine.Parts {
+		mine.Parts[depth].Merge(&theirs.Parts[depth])
+	}
+	s.Keys, s.Lagged = keys, mine
+	return nil
+}
+
+// leading returns the tracks before the covariates'.
+func (s *Sums) leading() []series.Track { return s.Lagged.Tracks[:len(s.Lagged.Tracks)-len(s.Keys)] }
+
+// widen returns the moments with the given covariate columns: zero for levels
+// that its rows lack.
+func (s *Sums) widen(keys []Key) (series.Lagged, error) {
+	if slices.Equal(s.Keys, keys) {
+		return s.Lagged, nil
+	}
+	wide := series.Lagged{
+		Tracks: slices.Concat(s.leading(), slices.Repeat([]series.Track{{Width: 1, Step: 1}}, len(keys))),
+		Parts:  make([]moments.Moments, len(s.Lagged.Parts)),
+	}
+	if err := checkSize(&wide); err != nil {
+		return wide, err
+	}
+	known := positions(s.Keys)
+	for depth := range wide.Parts {
+		if s.Lagged.Parts[depth].Count == 0 {
+			continue
+		}
+		lead := wide.Width(depth) - len(keys)*(depth+1)
+		columns := slices.Repeat([]int{-1}, wide.Width(depth))
+		for j := range lead {
+			columns[j] = j
+		}
+		for i, key := range keys {
+			old, found := known[key.identity()]
+			for h := 0; found && h <= depth; h++ {
+				columns[lead+i*(depth+1)+h] = lead + old*(depth+1) + h
+			}
+		}
+		wide.Parts[depth] = *s.Lagged.Parts[depth].Select(columns)
+	}
+	return wide, nil
+}
+
+// Moments returns the moments of the variables once the errors are filtered.
+func (s *Sums) Moments(ctx context.Context, errors series.Autoregression) (*moments.Moments, error) {
+	m, err := s.Lagged.Filter(ctx, errors)
+	if err != nil || s.Shift == nil {
+		return m, err
+	}
+	// Take products about zero, then centre on the last column, the intercept's.
+	size := len(s.Shift)
+	product := func(i, j int) float64 { return m.Cross[i*(size+1)+j] + m.Weight*m.Mean[i]*m.Mean[j] }
+	centred := &moments.Moments{Count: m.Count, Weight: product(size, size), Mean: make([]float64, size), Cross: make([]float64, size*size)}
+	for i := range size {
+		centred.Mean[i] = s.Shift[i] + product(i, size)/centred.Weight
+		for j := range size {
+			centred.Cross[i*size+j] = product(i, j) - product(i, size)*product(j, size)/centred.Weight
+		}
+	}
+	return centred, nil
+}
+
+// Residuals returns the lagged products of Σ coefficients[j]·variable j − intercept,
+// each times the root of its weight.
+func (s *Sums) Residuals(coefficients []float64, intercept float64) []series.Products {
+	if s.Shift != nil {
+		return s.Lagged.Residuals(append(slices.Clone(coefficients), kernel.Dot(s.Shift, coefficients)-intercept), 0)
+	}
+	return s.Lagged.Residuals(coefficients, intercept)
+}

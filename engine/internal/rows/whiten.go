@@ -1,0 +1,50 @@
+package rows
+
+import (
+	"context"
+
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/series"
+)
+
+// Whitening turns rows into those of an ordinary regression with independent
+// errors of equal variance.
+type Whitening struct {
+	Keys   []Key
+	Mean   []float64 // of the variables
+	Errors series.Autoregression
+}
+
+// Whiten visits the counted rows of a screened block, some at a time: their
+// positions, and their variables less the mean, followed by the intercept's
+// column, weighted and filtered.
+func (p Pass) Whiten(ctx context.Context, b *Block, t Target, w Whitening, visit func(rows []int, values []float64) error) error {
+	size, most := len(w.Mean)+1, len(w.Errors)
+	filters := make([][]float64, most+1)
+	for depth := range filters {
+		filters[depth] = w.Errors.Filter(depth)
+	}
+	tile := max(64, 1<<15/size)
+	for from := 0; from < b.Rows; from += tile {
+		start, to := max(from-most, 0), min(from+tile, b.Rows)
+		strips, err := p.variables(ctx, b, t, w.Keys, start, to)
+		if err != nil {
+			return err
+		}
+		plain := scaled(strips, to-start, w.Mean, span(t.Weights, start, to)).Float64
+		rows, values := make([]int, 0, to-from), make([]float64, (to-from)*size)
+		for i, depth := range b.depths(from, to, most) {
+			if depth < 0 {
+				continue
+			}
+			for h, tap := range filters[depth] {
+				kernel.Axpy(tap, plain[(from+i-start-h)*size:][:size], values[len(rows)*size:])
+			}
+			rows = append(rows, from+i)
+		}
+		if err := visit(rows, values[:len(rows)*size]); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,155 @@
+package engine
+
+import (
+	"cmp"
+	"slices"
+
+	"lagcut/engine/basis"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/rows"
+	"lagcut/engine/internal/text"
+)
+
+// The values of Options.Method.
+const (
+	methodBridge  = "bridge"
+	methodAverage = "average"
+	methodSpline  = "spline"
+	methodA       = "truncate_a"
+	methodB       = "truncate_b"
+)
+
+// settings is the statistical options with their defaults filled in. It is
+// part of the saved format.
+type settings struct {
+	Method, Tuning, GroupWeights, Weighting string
+
+	Family               family.Family
+	Quadrature           basis.Rule
+	Gamma                float64
+	Degree, PenaltyOrder int
+	AR                   Order
+	Bootstrap            int
+	Seed                 int64
+	Curves               []curveSettings
+}
+
+type curveSettings struct {
+	Intervals            int
+	Smoothing, Shrinkage []float64
+}
+
+const (
+	defaultGamma     = 0.5
+	defaultIntervals = 150 // at most
+	mostCoefficients = 2000
+)
+
+func defaultSettings(o *Options, curves int, hasSeries bool) settings {
+	s := settings{
+		Method: methodBridge, Tuning: "auto", GroupWeights: "adaptive", Weighting: "precision", Family: family.Gaussian,
+		Quadrature: basis.Trapezoid, Gamma: defaultGamma, Degree: 3, PenaltyOrder: 2, Curves: make([]curveSettings, curves),
+	}
+	if hasSeries {
+		s.Quadrature = basis.Sum
+		if o.Family == "" || family.Family(o.Family) == family.Gaussian {
+			s.AR = AutoOrder
+		}
+	}
+	return s
+}
+
+// with returns the settings overridden by the options that are set.
+func (s settings) with(o *Options) settings {
+	s.Method, s.Tuning = cmp.Or(o.Method, s.Method), cmp.Or(o.Tuning, s.Tuning)
+	s.GroupWeights, s.Weighting = cmp.Or(o.GroupWeights, s.GroupWeights), cmp.Or(o.Weighting, s.Weighting)
+	s.Family, s.Quadrature = cmp.Or(family.Family(o.Family), s.Family), cmp.Or(basis.Rule(o.Quadrature), s.Quadrature)
+	s.Gamma, s.Bootstrap, s.Seed = cmp.Or(o.Gamma, s.Gamma), cmp.Or(o.Bootstrap, s.Bootstrap), cmp.Or(o.Seed, s.Seed)
+	if o.Degree != nil {
+		s.Degree, s.PenaltyOrder = *o.Degree, min(s.PenaltyOrder, *o.Degree)
+	}
+	if o.PenaltyOrder != nil {
+		s.PenaltyOrder = *o.PenaltyOrder
+	}
+	if o.AR != nil {
+		s.AR = *o.AR
+	}
+	s.Curves = slices.Clone(s.Curves)
+	for i := range s.Curves {
+		c, own := &s.Curves[i], Curve{}
+		if i < len(o.Curves) {
+			own = o.Curves[i]
+		}
+		c.Intervals = cmp.Or(own.Intervals, o.Intervals, c.Intervals)
+		c.Smoothing = firstGiven(own.Smoothing, o.Smoothing, c.Smoothing)
+		c.Shrinkage = firstGiven(own.Shrinkage, o.Shrinkage, c.Shrinkage)
+	}
+	return s
+}
+
+func firstGiven(lists ...[]float64) []float64 {
+	for _, list := range lists {
+		if list != nil {
+			return slices.Clone(list)
+		}
+	}
+	return nil
+}
+
+func (s *settings) truncates() bool { return s.Method == methodA || s.Method == methodB }
+
+func (s *settings) frequency() bool { return s.Weighting == "frequency" }
+
+// rereads reports whether the fit goes over the rows more than once.
+func (s *settings) rereads() bool { return s.Family != family.Gaussian || s.Bootstrap > 0 }
+
+// check refuses every combination that would leave an option without effect.
+// An option at its default value is always accepted.
+func (s *settings) check(l *rows.Layout) error {
+	method, gaussian := text.Quote(s.Method), s.Family == family.Gaussian
+	for _, rule := range []struct {
+		broken  bool
+		message string
+	}{
+		{s.AR < AutoOrder || s.AR > highestOrder, "ar must be " + orderRule + ", not " + text.Number(float64(s.AR))},
+		{s.PenaltyOrder > s.Degree, "penalty_order must be at most degree (" + text.Number(float64(s.Degree)) + "), not " + text.Number(float64(s.PenaltyOrder))},
+		{s.Method != methodBridge && s.Gamma != defaultGamma, `gamma applies only to method="bridge", not ` + method},
+		{s.Method != methodBridge && s.GroupWeights != "adaptive", `group_weights applies only to method="bridge", not ` + method},
+		{s.Method != methodBridge && s.Method != methodSpline && s.Tuning != "auto", `tuning="bic" applies only to method="bridge" and "spline", not ` + method},
+		{s.truncates() && len(l.Curves) > 1, "method=" + method + " supports one curve, not " + text.Number(float64(len(l.Curves)))},
+		{s.truncates() && !gaussian, "method=" + method + ` supports only family="gaussian", not ` + text.Quote(string(s.Family))},
+		{!gaussian && s.AR != 0, "autoregressive errors are not supported for family=" + text.Quote(string(s.Family)) + "; leave ar out or pass ar=0"},
+		{s.frequency() && l.Weights == "", `weighting="frequency" needs weights`},
+		{s.frequency() && s.AR != 0, `weighting="frequency" is not supported with autoregressive errors; pass ar=0`},
+		{s.frequency() && s.Bootstrap > 0, `weighting="frequency" is not supported with bootstrap; repeat the rows, or use the posterior band`},
+		{s.Bootstrap == 1, "bootstrap must be 0, or 2 or more, not 1"},
+		{s.AR == 0 && !l.HasSeries() && l.Time+l.Group != "", "time and group apply only to a series (max_lag) or to autoregressive errors (ar)"},
+	} {
+		if rule.broken {
+			return fault.Input("%s", rule.message)
+		}
+	}
+	for _, c := range s.Curves {
+		if err := s.checkGrids(c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *settings) checkGrids(c curveSettings) error {
+	switch {
+	case c.Smoothing != nil && len(c.Smoothing) == 0:
+		return fault.Input("smoothing must have at least one value; leave it out to choose it from the data")
+	case c.Shrinkage != nil && len(c.Shrinkage) == 0:
+		return fault.Input("shrinkage must have at least one value; leave it out to choose it from the data")
+	case c.Smoothing != nil && s.truncates():
+		return fault.Input("smoothing does not apply to method=%q", s.Method)
+	case c.Shrinkage != nil && (s.Method == methodAverage || s.Method == methodSpline):
+		return fault.Input("shrinkage does not apply to method=%q", s.Method)
+	case s.Method == methodAverage && slices.Contains(c.Smoothing, 0):
+		return fault.Input(`smoothing must be above 0 for method="average", not 0`)
+	}
+	return nil
+}

@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/text"
+)
+
+var methodNames = map[string]string{
+	methodBridge: "nested group bridge", methodAverage: "posterior mean", methodSpline: "smoothing spline",
+	methodA: "Hall and Hooker's method A", methodB: "Hall and Hooker's method B",
+}
+
+// report is the text of a summary, with columns separated by tabs.
+type report struct{ strings.Builder }
+
+func (r *report) line(format string, args ...any) {
+	r.WriteString(fmt.Sprintf(format, args...) + "\n")
+}
+
+func short(x float64) string { return text.Digits(x, 4) }
+
+// Summary describes the fit for a reader.
+func (m *Model) Summary(ctx context.Context) (string, error) {
+	s, r := &m.state, &report{}
+	r.line("lagcut fit of %s: %s, %s", text.Plain(s.Layout.Response), methodNames[s.Settings.Method], s.Settings.Family)
+	if m.pending() {
+		r.line("Pending after round %d: it needs another pass over the rows.", s.Round.Number)
+		return r.String(), nil
+	}
+	used := "Rows: " + text.Number(s.Observations) + " used"
+	if s.Dropped.Total() > 0 {
+		used += fmt.Sprintf(", %d dropped (%s)", s.Dropped.Total(), strings.Join(s.Dropped.Reasons(), ", "))
+	}
+	r.line("%s", used)
+	for i := range s.Terms {
+		s.summariseCurve(ctx, r, i)
+	}
+	if err := ctx.Err(); err != nil {
+		return "", err
+	}
+	s.summariseCovariates(r)
+	s.summariseFit(r)
+	for i, w := range s.Warnings {
+		if i == 0 {
+			r.line("")
+		}
+		r.line("Warning: %s", w.Message)
+	}
+	var aligned strings.Builder
+	columns := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
+	// A strings.Builder never fails.
+	_, _ = columns.Write([]byte(r.String()))
+	_ = columns.Flush()
+	return aligned.String(), nil
+}
+
+func (s *modelState) summariseCurve(ctx context.Context, r *report, curve int) {
+	c, t := &s.Layout.Curves[curve], &s.Terms[curve]
+	d := t.Distribution
+	lower, upper := d.Interval(defaultLevel)
+	r.line("\nHistory of %s, lags %s to %s", text.Plain(c.Name), text.Digits(slices.Min(c.Lags), 5), withUnit(slices.Max(c.Lags), c))
+	r.line("  Cutoff\t%s (95%% interval %s to %s)", withUnit(t.Cutoff, c), text.Digits(lower, 5), text.Digits(upper, 5))
+	if total, err := s.total(ctx, curve, &TableOptions{Level: defaultLevel, Run: Run{Threads: 1}}); err == nil {
+		r.line("  Total effect\t%s (95%% interval %s to %s, standard error %s)",
+			short(total.estimate[0]), short(total.lower[0]), short(total.upper[0]), short(total.se[0]))
+	}
+	r.line("  P(any effect)\t%s", probability(d.Effect()))
+	r.line("  P(outlasts window)\t%s", probability(d.Beyond()))
+	switch {
+	case t.Truncated:
+		r.line("  Tuning\tshrinkage %s", short(t.Shrinkage))
+	case s.Settings.Method != methodBridge:
+		r.line("  Tuning\tsmoothing %s", short(t.Smoothing))
+	case !s.Settings.zeroed(curve, d):
+		r.line("  Tuning\tsmoothing %s, shrinkage %s (%s)", short(t.Smoothing), short(t.Shrinkage), s.Settings.Tuning)
+	}
+	switch {
+	case s.Settings.Method == methodSpline:
+		r.line("  The spline has no cutoff of its own; the interval is the posterior's.")
+	case s.Settings.Method == methodBridge && t.Cutoff > upper:
+		r.line(`  The cutoff lies above its interval: the bridge tapers, so it runs long where an effect ends abruptly. See method="average".`)
+	case t.Cutoff < lower || t.Cutoff > upper:
+		r.line(`  The cutoff lies outside its interval, which is the posterior's. See method="average".`)
+	}
+}
+
+func (s *modelState) summariseCovariates(r *report) {
+	statistic := "t"
+	if s.Settings.Family.Dispersion() > 0 {
+		statistic = "z"
+	}
+	r.line("\n\tEstimate\tStd. error\t%s\tp", statistic)
+	for _, c := range s.coefficients() {
+		if math.IsNaN(c.estimate) {
+			r.line("%s\taliased\t\t\t", text.Plain(c.term))
+			continue
+		}
+		p := text.Digits(s.pValue(c), 2)
+		if s.pValue(c) < 1e-16 {
+			p = "< 1e-16"
+		}
+		r.line("%s\t%s\t%s\t%.2f\t%s", text.Plain(c.term), short(c.estimate), short(c.se), c.estimate/c.se, p)
+	}
+}
+
+func (s *modelState) summariseFit(r *report) {
+	r.line("")
+	switch s.Settings.Family {
+	case family.Gaussian:
+		r.line("Residual standard error %s, R-squared %s, df %s, BIC %s", short(s.Sigma), text.Digits(s.RSquared, 3), text.Digits(s.DF, 3), text.Digits(s.BIC, 6))
+	default:
+		r.line("Deviance %s, dispersion %s, df %s, BIC %s", text.Digits(s.Deviance, 6), short(s.Sigma*s.Sigma), text.Digits(s.DF, 3), text.Digits(s.BIC, 6))
+	}
+	if len(s.AR) > 0 {
+		coefficients := make([]string, len(s.AR))
+		for i, phi := range s.AR {
+			coefficients[i] = text.Digits(phi, 3)
+		}
+		r.line("Autoregressive errors of order %d: %s (the figures above are for the innovations)", len(s.AR), strings.Join(coefficients, ", "))
+	} else if s.Settings.AR == AutoOrder {
+		r.line("Autoregressive errors: none needed")
+	}
+	if s.Settings.Bootstrap > 0 {
+		r.line("Bootstrap: %d replicates, seed %d", s.Settings.Bootstrap, s.Settings.Seed)
+	}
+}

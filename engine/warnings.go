@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/rows"
+	"lagcut/engine/internal/text"
+)
+
+type warning struct{ Code, Message string }
+
+func (s *modelState) warn(code, format string, args ...any) {
+	s.Warnings = append(slices.Clip(s.Warnings), warning{code, fmt.Sprintf(format, args...)})
+}
+
+func (s *modelState) warnOfEstimates() {
+	for i := range s.Terms {
+		t, c := &s.Terms[i], &s.Layout.Curves[i]
+		d := t.Distribution
+		intervals, remedy := len(d.Knots)-1, "add lags further back"
+		if c.Series {
+			remedy = "raise max_lag"
+		}
+		switch {
+		case d.Effect() < 0.5:
+			s.warn("no_effect", "no evidence that %s has an effect (p_effect %s)", c.Label(), probability(d.Effect()))
+		case d.Beyond() > 0.25 || 20*d.Cell(0.5) > 19*intervals:
+			sign := "p_beyond " + probability(d.Beyond())
+			if d.Beyond() <= 0.25 {
+				sign = "the median cutoff is " + text.Digits(d.Median(), 5)
+			}
+			s.warn("window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), withUnit(d.Cutoff(intervals), c), sign, remedy)
+		case t.Truncated && t.Cutoff == t.Path[0].Cutoff && len(t.Path) > 1:
+			s.warn("edge", `the cutoff of %s is the shortest that this method tries, a fifth of the window; shorten the window or use method="bridge"`, c.Label())
+		}
+		if s.Settings.Method != methodAverage && (s.Settings.Method != methodBridge || !s.Settings.zeroed(i, d)) {
+			s.warnOfEdge(c, "smoothing", t.Smoothing, s.Settings.Curves[i].Smoothing)
+			s.warnOfEdge(c, "shrinkage", t.Shrinkage, s.Settings.Curves[i].Shrinkage)
+		}
+	}
+	if !s.Converged {
+		s.warnOfConvergence()
+	}
+}
+
+func (s *modelState) warnOfLeftover(c *rows.Curve, from, to float64) {
+	where, remedy := "near lag "+withUnit(to, c), "fit those lags alone"
+	if from < to {
+		where = "at lags " + text.Digits(from, 5) + " to " + withUnit(to, c)
+	}
+	if c.Series {
+		remedy = "set min_lag and max_lag around it"
+	}
+	s.warn("leftover", "%s seems to have an effect %s, which the cutoff's interval misses: a delay, an echo or a faint tail does not suit one smooth slope; %s",
+		c.Label(), where, remedy)
+}
+
+func (s *modelState) warnOfConvergence() {
+	s.Converged = false
+	if !slices.ContainsFunc(s.Warnings, func(w warning) bool { return w.Code == "convergence" }) {
+		s.warn("convergence", `the fit did not converge, so its last step is reported; compare it with method="average", or with a fixed ar or smoothing`)
+	}
+}
+
+func (s *modelState) warnOfEdge(c *rows.Curve, option string, chosen float64, grid []float64) {
+	if len(grid) < 2 || slices.Min(grid) == slices.Max(grid) || chosen == 0 {
+		return
+	}
+	edge := map[float64]string{slices.Min(grid): "smallest", slices.Max(grid): "largest"}[chosen]
+	if edge != "" {
+		s.warn("edge", "the %s chosen for %s, %s, is the %s value of its grid; extend the grid past that edge, or leave %s out",
+			option, c.Label(), text.Digits(chosen, 4), edge, option)
+	}
+}
+
+// warnOfAutocorrelation warns of a lag-one correlation that is both large
+// enough to matter and far beyond chance.
+func (s *modelState) warnOfAutocorrelation(correlation float64, pairs int) {
+	if size := math.Abs(correlation); !(size > 0.2 && size*math.Sqrt(float64(pairs)) > 4) {
+		return
+	}
+	remedy := `pass ar="auto"`
+	if s.Settings.Family != family.Gaussian {
+		remedy = "this family has no autoregressive errors, so add covariates for trend and season"
+	} else if !s.Layout.HasSeries() {
+		remedy = "if the rows are in time order, " + remedy
+	}
+	s.warn("autocorrelation", "the residuals are autocorrelated (%.2f at lag 1), which can lengthen the cutoff and narrow its interval; %s", correlation, remedy)
+}
+
+func probability(p float64) string {
+	switch {
+	case p > 0.999:
+		return "> 0.999"
+	case p < 0.001:
+		return "< 0.001"
+	}
+	return fmt.Sprintf("%.3f", p)
+}
+
+func withUnit(lag float64, c *rows.Curve) string {
+	if c.Unit == "" {
+		return text.Digits(lag, 5)
+	}
+	return text.Digits(lag, 5) + " " + text.Plain(c.Unit)
+}
