@@ -1,0 +1,179 @@
+/* lagcut: estimate how far back a predictor's history affects a response.
+ *
+ * Data goes in as an Arrow stream and results come out as Arrow arrays;
+ * lagcut_stream.h wraps plain C arrays as a stream. Options are one JSON object.
+ *
+ * Unless a function says otherwise:
+ *  - It returns LAGCUT_OK, or another status with a message in `error`.
+ *  - It consumes `data`: the stream and its batches are released before the
+ *    call returns, also when it fails. It only borrows its other inputs.
+ *  - It overwrites its output without freeing it, and leaves it empty on
+ *    failure. Freeing an empty output does nothing.
+ *  - `options`, `monitor` and `error` may be NULL. Text is UTF-8.
+ *  - It may run on several threads at once, and calls the stream and the
+ *    monitor on the calling thread only. They must return, not jump or throw.
+ */
+#ifndef LAGCUT_H
+#define LAGCUT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "lagcut_arrow.h"
+#include "lagcut_stream.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifndef LAGCUT_API
+#define LAGCUT_API
+#endif
+
+#define LAGCUT_ABI_VERSION 1
+
+enum {
+  LAGCUT_OK = 0,
+  LAGCUT_ERROR_INPUT = 1,   /* the data, an option or an argument breaks a rule */
+  LAGCUT_ERROR_FORMAT = 2,  /* a model or moments: truncated, corrupted or too new */
+  LAGCUT_ERROR_IO = 3,      /* a file could not be read or written */
+  LAGCUT_ERROR_STREAM = 4,  /* the caller's stream reported a failure */
+  LAGCUT_CANCELLED = 5,     /* the monitor asked to stop */
+  LAGCUT_ERROR_FORKED = 6,  /* this process is a fork of the one that loaded the library */
+  LAGCUT_ERROR_INTERNAL = 7 /* a bug in lagcut */
+};
+
+/* Caller-owned. The message ends in NUL, and is empty after a success. */
+struct LagcutError {
+  char message[1024];
+};
+
+/* A model, moments or text. As an input it may point to any memory. An output
+ * has a NUL after `size` bytes, and is freed with lagcut_bytes_free. */
+struct LagcutBytes {
+  uint8_t *data;
+  size_t size;
+};
+
+/* A struct array with one child for each column: float64, int64, bool, utf8, or
+ * a struct of float64. Offsets are 0, and NaN stands in place of nulls. The
+ * caller releases both members, or calls lagcut_table_release. */
+struct LagcutTable {
+  struct ArrowSchema schema;
+  struct ArrowArray array;
+};
+
+/* `poll` is called about every 50 ms while a call runs, and cancels it by
+ * returning non-zero. `stage` is borrowed, and `total` is 0 when unknown. */
+struct LagcutMonitor {
+  int (*poll)(void *context, const char *stage, double done, double total);
+  void *context;
+};
+
+/* The LAGCUT_ABI_VERSION that the library was built with. */
+LAGCUT_API int lagcut_abi_version(void);
+
+/* The release, such as "0.1.0". The library owns the string. */
+LAGCUT_API const char *lagcut_version(void);
+
+/* Frees an output and leaves it empty. Accepts NULL. */
+LAGCUT_API void lagcut_bytes_free(struct LagcutBytes *bytes);
+
+/* Fits a model. Consumes `data`; the caller frees `model`. */
+LAGCUT_API int lagcut_fit(struct ArrowArrayStream *data, const char *options,
+                          const struct LagcutMonitor *monitor, struct LagcutBytes *model,
+                          struct LagcutError *error);
+
+/* Predicts each row. Borrows `model`, consumes `data`; the caller releases `out`. */
+LAGCUT_API int lagcut_predict(const struct LagcutBytes *model, struct ArrowArrayStream *data,
+                              const char *options, const struct LagcutMonitor *monitor,
+                              struct LagcutTable *out, struct LagcutError *error);
+
+/* Computes the table `name`, such as "interval" or "slope". Borrows `model`;
+ * the caller releases `out`. */
+LAGCUT_API int lagcut_table(const struct LagcutBytes *model, const char *name, const char *options,
+                            const struct LagcutMonitor *monitor, struct LagcutTable *out,
+                            struct LagcutError *error);
+
+/* Describes a model. Borrows `model`; the caller frees `text`. */
+LAGCUT_API int lagcut_summary(const struct LagcutBytes *model, const struct LagcutMonitor *monitor,
+                              struct LagcutBytes *text, struct LagcutError *error);
+
+/* Writes a model to `path`, atomically. Borrows `model`. */
+LAGCUT_API int lagcut_save(const struct LagcutBytes *model, const char *path,
+                           struct LagcutError *error);
+
+/* Reads and checks a saved model. The caller frees `model`. */
+LAGCUT_API int lagcut_load(const char *path, struct LagcutBytes *model, struct LagcutError *error);
+
+/* Draws curves and responses from a scenario. The caller releases `out`. */
+LAGCUT_API int lagcut_simulate(const char *options, const struct LagcutMonitor *monitor,
+                               struct LagcutTable *out, struct LagcutError *error);
+
+/* Smooths noisy curves. Consumes `data`; the caller releases `out`. */
+LAGCUT_API int lagcut_smooth_curves(struct ArrowArrayStream *data, const char *options,
+                                    const struct LagcutMonitor *monitor, struct LagcutTable *out,
+                                    struct LagcutError *error);
+
+/* Reduces rows to moments. `current_model` is NULL, or the last round's model of
+ * a binomial or Poisson fit. Borrows it, consumes `data`; the caller frees `moments`. */
+LAGCUT_API int lagcut_moments(struct ArrowArrayStream *data, const char *options,
+                              const struct LagcutBytes *current_model,
+                              const struct LagcutMonitor *monitor, struct LagcutBytes *moments,
+                              struct LagcutError *error);
+
+/* Adds the moments of two sets of rows. Borrows `a` and `b`; the caller frees `sum`. */
+LAGCUT_API int lagcut_moments_add(const struct LagcutBytes *a, const struct LagcutBytes *b,
+                                  struct LagcutBytes *sum, struct LagcutError *error);
+
+/* Fits a model to moments. Borrows `moments`; the caller frees `model`. */
+LAGCUT_API int lagcut_moments_fit(const struct LagcutBytes *moments, const char *options,
+                                  const struct LagcutMonitor *monitor, struct LagcutBytes *model,
+                                  struct LagcutError *error);
+
+/* The readers below are inline and need no linking. What they return is
+ * borrowed from the table. */
+
+/* The first column called `name` that has the Arrow format `format`, or NULL. */
+static inline const struct ArrowArray *lagcut_table_column(const struct LagcutTable *table,
+                                                           const char *name, const char *format) {
+  if (table->schema.release == NULL || table->array.release == NULL) return NULL;
+  for (int64_t j = 0; j < table->schema.n_children; j++) {
+    const struct ArrowSchema *field = table->schema.children[j];
+    if (strcmp(field->name, name) == 0 && strcmp(field->format, format) == 0) {
+      return table->array.children[j];
+    }
+  }
+  return NULL;
+}
+
+/* The `table->array.length` values of a float64 column, or NULL if there is none. */
+static inline const double *lagcut_table_doubles(const struct LagcutTable *table,
+                                                 const char *name) {
+  const struct ArrowArray *column = lagcut_table_column(table, name, "g");
+  return column == NULL ? NULL : (const double *)column->buffers[1];
+}
+
+/* One row of a utf8 column, as `*size` bytes with no NUL after them, or NULL if
+ * there is no such column or row. */
+static inline const char *lagcut_table_text(const struct LagcutTable *table, const char *name,
+                                            int64_t row, int *size) {
+  const struct ArrowArray *column = lagcut_table_column(table, name, "u");
+  *size = 0;
+  if (column == NULL || row < 0 || row >= column->length) return NULL;
+  const int32_t *offsets = (const int32_t *)column->buffers[1];
+  *size = offsets[row + 1] - offsets[row];
+  return (const char *)column->buffers[2] + offsets[row];
+}
+
+/* Releases both members of a table, unless they are released already. */
+static inline void lagcut_table_release(struct LagcutTable *table) {
+  if (table->array.release != NULL) table->array.release(&table->array);
+  if (table->schema.release != NULL) table->schema.release(&table->schema);
+}
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* LAGCUT_H */
