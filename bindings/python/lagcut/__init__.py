@@ -1,0 +1,54 @@
+"""Estimate how far back a predictor's history affects a response.
+
+>>> import lagcut
+>>> X, y, lags = lagcut.simulate(scenario=2, n=100, seed=1)
+>>> fit = lagcut.fit(X, y, lags=lags)
+>>> lower, upper = fit.cutoff_interval()
+
+`fit_series` does the same for a time series in a data frame.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from lagcut import _engine
+from lagcut._curve import CumulativeEffect, CurveFit, TotalEffect
+from lagcut._errors import FormatError, InputError, LagcutWarning
+from lagcut._fit import Fit, load
+from lagcut._fitting import fit, fit_series, moments
+from lagcut._moments import Moments
+from lagcut._simulation import simulate
+from lagcut._smoothing import SmoothedCurves, smooth_curves
+from lagcut._table import Table
+
+__all__ = [
+    "CumulativeEffect",
+    "CurveFit",
+    "Fit",
+    "FormatError",
+    "InputError",
+    "LagcutWarning",
+    "Moments",
+    "SmoothedCurves",
+    "Table",
+    "TotalEffect",
+    "fit",
+    "fit_series",
+    "load",
+    "moments",
+    "simulate",
+    "smooth_curves",
+]
+
+if TYPE_CHECKING:
+    from lagcut import sklearn as sklearn
+
+    __version__: str
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name == "sklearn":  # scikit-learn is optional, and slow to import
+            return importlib.import_module("lagcut.sklearn")
+        if name == "__version__":
+            return _engine.version()
+        raise AttributeError(f"module 'lagcut' has no attribute {name!r}")

@@ -1,0 +1,208 @@
+"""The results that belong to one curve of a model."""
+
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lagcut._columns import Floats
+from lagcut._errors import UnavailableError
+from lagcut._model import Model
+from lagcut._results import Columns
+from lagcut._rows import Rows
+from lagcut._table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+BandKind = Literal["posterior", "bootstrap"]
+PlotKind = Literal["slope", "cutoff", "cumulative", "tuning", "curves", "residuals"]
+
+
+class TotalEffect(NamedTuple):
+    """The integral of the slope, with its standard error and interval."""
+
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+
+
+class CumulativeEffect(NamedTuple):
+    """The running integral of the slope, with its standard errors and pointwise band."""
+
+    estimate: Floats
+    se: Floats
+    lower: Floats
+    upper: Floats
+
+
+class CurveFit:
+    """The effect of one curve or series: what `fit["name"]` returns.
+
+    A `Fit` with a single curve has all of these attributes itself.
+    """
+
+    __module__ = "lagcut"
+
+    def __init__(self, model: Model, curve: str | None, rows: Rows | None) -> None:
+        self._model, self._curve, self._rows = model, curve, rows
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_rows": None}
+
+    def __copy__(self) -> Any:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return self.__copy__()  # nothing in a fit can change
+
+    def __repr__(self) -> str:
+        return f"<lagcut.CurveFit {self._describe(self.name)}>"
+
+    @property
+    def name(self) -> str:
+        """The name of the curve."""
+        if self._curve is not None:
+            return self._curve
+        first, *others = self._model.curves
+        if others:
+            names = ", ".join([first, *others])
+            raise UnavailableError(
+                f'the model has several curves ({names}); pick one, as in fit["{first}"]'
+            )
+        return first
+
+    @property
+    def cutoff(self) -> float:
+        """The lag past which the curve has no effect; 0 where it has none at all."""
+        return self._model.number("cutoff", self.name)
+
+    @property
+    def p_effect(self) -> float:
+        """The probability that the curve has any effect."""
+        return self._model.number("p_effect", self.name)
+
+    @property
+    def p_beyond(self) -> float:
+        """The probability that the effect outlasts the window."""
+        return self._model.number("p_beyond", self.name)
+
+    @property
+    def lags(self) -> Floats:
+        """The lags at which the curve was seen, in the order given."""
+        return self._model.numbers("lags", self.name)
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of the lags and the cutoff, if known."""
+        return self._model.text("unit", self.name) or None
+
+    @property
+    def coefficients(self) -> Floats:
+        """The slope's B-spline coefficients."""
+        return self._model.numbers("coefficients", self.name)
+
+    @property
+    def knots(self) -> Floats:
+        """The knots of the slope's B-splines."""
+        return self._model.numbers("knots", self.name)
+
+    @property
+    def smoothing(self) -> float:
+        """The weight of the roughness penalty, kappa."""
+        return self._model.number("smoothing", self.name)
+
+    @property
+    def shrinkage(self) -> float:
+        """The weight of the bridge penalty, lambda."""
+        return self._model.number("shrinkage", self.name)
+
+    def cutoff_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """Return the lower and upper end of the cutoff's posterior interval."""
+        row = self._model.table("interval", curve=self.name, level=level)
+        return float(row["lower"][0]), float(row["upper"][0])
+
+    def slope(self, t: ArrayLike | None = None) -> Floats:
+        """Return the slope at the lags t, by default those of the data."""
+        return self._along("slope", t, kind="none")["slope"]
+
+    def band(
+        self, t: ArrayLike | None = None, level: float = 0.95, kind: BandKind = "posterior"
+    ) -> tuple[Floats, Floats]:
+        """Return the lower and upper edge of the slope's pointwise band.
+
+        `kind="bootstrap"` needs a fit made with `bootstrap` replicates.
+        """
+        columns = self._along("slope", t, level=level, kind=kind)
+        return columns["lower"], columns["upper"]
+
+    def total_effect(self, level: float = 0.95, kind: BandKind = "posterior") -> TotalEffect:
+        """Return the change in the response when the whole history rises by one."""
+        row = self._model.table("total", curve=self.name, level=level, kind=kind)
+        return TotalEffect(*(float(row[name][0]) for name in ("effect", "se", "lower", "upper")))
+
+    def cumulative(
+        self, t: ArrayLike | None = None, level: float = 0.95, kind: BandKind = "posterior"
+    ) -> CumulativeEffect:
+        """Return the part of the total effect that comes from lags up to t."""
+        columns = self._along("cumulative", t, level=level, kind=kind)
+        return CumulativeEffect(*(columns[name] for name in ("effect", "se", "lower", "upper")))
+
+    def table(self, name: str, **keys: Any) -> Table:
+        """Return a table of results.
+
+        `name` is "slope", "cumulative", "total", "interval", "cutoff", "tuning", "covariates",
+        "warnings" or "model". Where they apply, the keys are `t`, `level`, `kind` and `curve`.
+        """
+        if self._curve is not None and name not in ("covariates", "warnings", "model"):
+            keys = {"curve": self._curve} | keys
+        return Table(self._model.table(str(name), **keys))
+
+    def plot(
+        self,
+        kind: PlotKind = "slope",
+        ax: "Axes | None" = None,
+        *,
+        level: float = 0.95,
+        band: BandKind | Literal["none"] = "posterior",
+        ratio: bool = False,
+        data: Any = None,
+        y: Any = None,
+        **columns: Any,
+    ) -> Any:
+        """Draw the fit with matplotlib, and return the axes: an array of them for several curves.
+
+        Args:
+            kind: "slope", with its band and the cutoff; "cutoff", its distribution;
+                "cumulative"; "tuning"; "curves"; or "residuals".
+            ax: Where to draw; for several curves, one for each. By default a new figure.
+            level: The level of the band and of the cutoff's interval.
+            band: "posterior", "bootstrap" or "none".
+            ratio: Show odds ratios (binomial) or rate ratios (Poisson) in place of their logs.
+            data: For "curves" and "residuals", rows as `predict` takes them. A fit that was
+                loaded, unpickled, or made from a stream, moments or Dask needs them.
+            y: The response for `data`, unless that holds it under the name it had in the fit.
+            **columns: `covariates`, `offset`, `time` and `group` for `data`.
+        """
+        from lagcut import _plots
+
+        curves = self._model.curves if self._curve is None else [self._curve]
+        rows = _plots.Source(self._rows, data, y, columns)
+        return _plots.draw(self._model, curves, kind, ax, _plots.Style(level, band, ratio), rows)
+
+    def _along(self, table: str, t: ArrayLike | None, **keys: Any) -> Columns:
+        """Return a table's columns at t, in the shape of t."""
+        if t is None:
+            return self._model.table(table, curve=self.name, **keys)
+        points = np.asanyarray(t)
+        asked = points.reshape(-1) if points.size else None
+        columns = self._model.table(table, curve=self.name, t=asked, **keys)
+        return {name: v[: points.size].reshape(points.shape) for name, v in columns.items()}
+
+    def _describe(self, curve: str) -> str:
+        cutoff, lower, upper = (self._model.number(n, curve) for n in ("cutoff", "lower", "upper"))
+        unit = f" {self._model.text('unit', curve)}".rstrip()
+        return f"{curve}: cutoff {cutoff:.4g}{unit} (95% interval {lower:.4g} to {upper:.4g})"

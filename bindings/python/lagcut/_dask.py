@@ -1,0 +1,181 @@
+"""Fitting Dask collections: moments for each partition, added in a tree."""
+
+import functools
+import itertools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import dask
+import numpy as np
+
+from lagcut import _engine, _prediction
+from lagcut._errors import InputError
+from lagcut._model import Model
+from lagcut._request import Keys, in_memory
+from lagcut._roles import DATA_ROLES, is_dask, is_label, labels
+from lagcut._vectors import is_instance
+
+_FAN_IN = 8
+_DATA = "data"  # where a part's rows stand among its arguments
+
+
+def fit(data: Any, arguments: Keys) -> Model:
+    """Fit on the active scheduler, with a pass over the partitions for each round."""
+    parts, options = _split(data, arguments)
+    local = {name: arguments.get(name) for name in ("threads", "progress")}
+    current = None
+    while True:
+        model = Model(_engine.fit_moments(_reduce(parts, options, current), local))
+        if not model.number("pending"):
+            return model
+        current = model.content
+
+
+def moments(data: Any, arguments: Keys, current: bytes | None) -> bytes:
+    return _reduce(*_split(data, arguments), current)
+
+
+def predict(model: Model, data: Any, arguments: Keys) -> Any:
+    """Return a lazy Dask array of predictions."""
+    import dask.array as da
+
+    if model.number("series"):
+        raise InputError("a series cannot be predicted from a Dask collection; compute it first")
+    parts, options = _split_rows(data, arguments)
+    task = dask.delayed(functools.partial(_predict_part, model, _for_workers(options)))
+    sizes: Any = _known_sizes(_leader(_leaves({_DATA: data}))) or [np.nan] * len(parts)
+    pairs = zip(parts, sizes, strict=True)
+    return da.concatenate([da.from_delayed(task(part), (n,), float) for part, n in pairs])
+
+
+def _split(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
+    """Return the arguments that differ between partitions, and those that do not."""
+    if arguments.get("max_lag") is None:
+        return _split_rows(data, arguments)
+    from lagcut import _dask_series
+
+    parts, options = _dask_series.split(data, arguments)
+    return [{_DATA: rows, "place": place} for rows, place in parts], options
+
+
+def _for_workers(options: Keys) -> Keys:
+    """Dask runs a task on each core already, and has nobody to show a bar to."""
+    threads = options.get("threads")
+    return options | {"threads": 1 if threads is None else threads, "progress": False}
+
+
+def _reduce(parts: list[Any], options: Keys, current: bytes | None) -> bytes:
+    task = functools.partial(_part_moments, _for_workers(options))
+    shared = dask.delayed(current) if current else None
+    level = [dask.delayed(task, name="lagcut-moments")(part, shared) for part in parts]
+    while len(level) > 1:
+        branches = (level[i : i + _FAN_IN] for i in range(0, len(level), _FAN_IN))
+        level = [dask.delayed(_add)(*branch) for branch in branches]
+    if (total := level[0].compute() if level else None) is None:
+        raise InputError("the data has no rows")
+    return bytes(total)
+
+
+def _part_moments(options: Keys, part: Keys, current: bytes | None) -> bytes | None:
+    arguments = options | part
+    place = arguments.pop("place", {})
+    table, keys = in_memory(arguments.pop(_DATA), arguments | place)
+    if table.rows == place.get("history", 0):
+        return None
+    return _engine.moments(table.stream(), keys, current)
+
+
+def _add(*parts: bytes | None) -> bytes | None:
+    present = [part for part in parts if part is not None]
+    return functools.reduce(_engine.add_moments, present) if present else None
+
+
+def _predict_part(model: Model, options: Keys, part: Keys) -> Any:
+    arguments = options | part
+    arguments.pop("place", None)
+    return _prediction.predict(model, arguments.pop(_DATA), arguments)
+
+
+def _split_rows(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
+    """Cut every argument that has a value for each row at the same rows."""
+    by_row = {role: v for role in DATA_ROLES if _holds_rows(v := arguments.get(role), role)}
+    options = {key: value for key, value in arguments.items() if key not in by_row}
+    by_row = {_DATA: data} | by_row
+    leaves = _leaves(by_row)
+    leader = _leader(leaves)
+    sizes = _known_sizes(leader)
+    if sizes is None and not all(is_dask(v) and not _known_sizes(v) for v in leaves.values()):
+        sizes = [int(n) for n in dask.compute(*map(dask.delayed(len), _partitions(leader)))]
+    count = len(sizes or _partitions(leader))
+    pieces = {path: _cut(value, path[-1], sizes, count) for path, value in leaves.items()}
+    starts = [0, *itertools.accumulate(sizes)] if sizes else [0] * count
+    parts = [
+        _rebuild(by_row, lambda path, i=i: pieces[path][i]) | {"place": {"first_row": starts[i]}}
+        for i in range(count)
+    ]
+    return parts, options
+
+
+def _holds_rows(value: Any, role: str) -> bool:
+    if isinstance(value, Mapping):
+        return any(_holds_rows(item, role) for item in value.values())
+    if value is None or is_label(value):
+        return False
+    if role not in ("x", "covariates") or (names := labels(value, None)) is None:
+        return True
+    return role == "covariates" and bool(names) and not isinstance(next(iter(value)), str)
+
+
+Path = tuple[str, ...]
+
+
+def _leaves(arguments: Keys) -> dict[Path, Any]:
+    return {
+        (key, *inner): leaf
+        for key, value in arguments.items()
+        for inner, leaf in (_leaves(value).items() if isinstance(value, dict) else [((), value)])
+    }
+
+
+def _rebuild(arguments: Keys, pick: Callable[..., Any], path: Path = ()) -> Keys:
+    return {
+        key: _rebuild(value, pick, (*path, key)) if isinstance(value, dict) else pick((*path, key))
+        for key, value in arguments.items()
+    }
+
+
+def _is_array(value: object) -> bool:
+    return is_instance(value, "dask.array", "Array")
+
+
+def _leader(leaves: dict[Path, Any]) -> Any:
+    """Return the collection whose partitions the rest follow: a frame, as it cannot be recut."""
+    return min(filter(is_dask, leaves.values()), key=_is_array)
+
+
+def _known_sizes(value: Any) -> list[int] | None:
+    known = _is_array(value) and not np.isnan(value.shape[0])
+    return list(value.chunks[0]) if known else None
+
+
+def _partitions(value: Any) -> list[Any]:
+    if _is_array(value):
+        whole_rows = value if max(value.numblocks[1:], default=1) == 1 else value.rechunk({1: -1})
+        return list(whole_rows.to_delayed().ravel())
+    return list(value.to_delayed())
+
+
+def _cut(value: Any, name: str, sizes: list[int] | None, count: int) -> list[Any]:
+    if sizes is None or (is_dask(value) and _known_sizes(value) is None):
+        if len(pieces := _partitions(value)) != count:
+            raise InputError(f"{name} has {len(pieces)} partitions but the data has {count}")
+        return pieces
+    if len(value) != sum(sizes):
+        raise InputError(f"{name} has {len(value)} values but X has {sum(sizes)} rows")
+    if _is_array(value):
+        return _partitions(value.rechunk({0: tuple(sizes)}))
+    rows, edges = (
+        getattr(value, "iloc", value),
+        itertools.pairwise([0, *itertools.accumulate(sizes)]),
+    )
+    return [dask.delayed(rows[start:stop], traverse=False) for start, stop in edges]

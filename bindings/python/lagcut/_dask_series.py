@@ -1,0 +1,230 @@
+"""Splitting a series in a Dask data frame, so that windows reach across partitions.
+
+Each partition is given the last rows of every group that came before it. That needs the
+partitions of a group to follow one another in time: a first pass checks this and finds the step,
+and the frame is sorted if they overlap.
+"""
+
+import datetime
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import dask
+import numpy as np
+import pandas as pd
+
+from lagcut._errors import InputError
+from lagcut._options import plain
+from lagcut._request import Keys, by_name, named_columns
+from lagcut._vectors import is_instance
+
+_WHEN = "__lagcut_time__"
+_LONGEST_AR = 6
+_DAY = 86400.0
+_MONTH = 30.436875 * _DAY
+_CALENDAR = re.compile(r"\s*([\d.]+)\s*(mo|y|w)[a-z]*\s*", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Survey:
+    """What the first pass learns of one partition."""
+
+    spans: Any  # a frame of the first and last time of each group
+    gaps: Any  # the smallest few of the distinct gaps between times: seconds, if dated
+    dated: bool
+
+
+def split(frame: Any, arguments: Keys) -> tuple[list[tuple[Any, Any]], Keys]:
+    """Return each partition, led by its history, with its keys; and the keys that all share."""
+    if not is_instance(frame, "dask.dataframe", "DataFrame"):
+        raise InputError("a series in Dask must be one Dask data frame, with columns given by name")
+    if arguments.get("missing") == "interpolate" and frame.npartitions > 1:
+        raise InputError('missing="interpolate" cannot reach across partitions; use "drop"')
+    keys = by_name(arguments)
+    time, group = keys.get("time"), keys.get("group")
+    frame = _narrowed(frame, keys)
+    if not {time, group} - {None} <= set(map(str, frame.columns)):
+        return [(frame.to_delayed()[0], {})], arguments  # the engine names the missing column
+
+    parts, surveys = _in_order(frame, time, group)
+    step = _step(surveys) if time else None
+    if arguments.get("step") is None and step is not None:
+        arguments = arguments | {"step": step}
+    history = _history(arguments)
+    finished = _finished_groups(surveys) if group else [[]] * len(parts)
+    carry, joined = None, []
+    for part, ending in zip(parts, finished, strict=True):
+        joined.append(tuple(dask.delayed(_join, nout=2)(carry, part, group)))
+        edge = dask.delayed(_edge)(part, group, history)
+        carry = dask.delayed(_carry)(carry, edge, group, history, _opaque(ending))
+    return joined, arguments
+
+
+def _opaque(value: object) -> Any:
+    return dask.delayed(value, traverse=False)
+
+
+def _narrowed(frame: Any, keys: Keys) -> Any:
+    """Keep the columns that the fit uses, taking from the index those that it holds."""
+    names = named_columns(keys)
+    if names is not None and frame.index.name in set(names) - set(frame.columns):
+        frame = frame.reset_index()
+    if not all(isinstance(label, str) for label in frame.columns):
+        frame = frame.rename(columns={label: str(label) for label in frame.columns})
+    return frame[names] if names is not None and set(names) <= set(frame.columns) else frame
+
+
+def _in_order(frame: Any, time: str | None, group: str | None) -> tuple[list[Any], list[_Survey]]:
+    if time is not None:
+        frame = frame.map_partitions(_with_sortable_time, time)
+    parts = frame.to_delayed()
+    if time is None and group is None:
+        return parts, []
+    surveys = list(dask.compute(*(dask.delayed(_survey)(part, group) for part in parts)))
+    if time is None or _follow_one_another(surveys):
+        return parts, surveys
+    order = np.argsort(pd.Series([s.spans["min"].min() for s in surveys]).to_numpy(), kind="stable")
+    if _follow_one_another(reordered := [surveys[i] for i in order]):
+        return [parts[i] for i in order], reordered
+    parts = frame.sort_values(_WHEN).to_delayed()
+    return parts, list(dask.compute(*(dask.delayed(_survey)(part, group) for part in parts)))
+
+
+def _with_sortable_time(part: Any, time: str) -> Any:
+    """Add the time as numbers or UTC timestamps. The engine reports what cannot be read."""
+    times = part[time]
+    if isinstance(times.dtype, pd.PeriodDtype):
+        times = times.dt.to_timestamp()
+    if times.dtype.kind == "m":
+        when = times.dt.total_seconds()
+    elif times.dtype.kind in "iuf":
+        when = times
+    else:
+        when = pd.to_datetime(times, format="ISO8601", utc=True, errors="coerce")
+        when = when.dt.tz_localize(None).astype("M8[ns]" if "ns" in str(times.dtype) else "M8[us]")
+    return part.assign(**{_WHEN: when})
+
+
+def _by_group(rows: Any, group: str | None) -> Any:
+    labels = np.zeros(len(rows), dtype=int) if group is None else group
+    return rows.groupby(labels, observed=True, sort=False)
+
+
+def _survey(part: Any, group: str | None) -> _Survey:
+    if _WHEN not in part:
+        return _Survey(_by_group(part, group).size().to_frame(), np.empty(0), False)
+    times = _by_group(part.dropna(subset=_WHEN).sort_values(_WHEN), group)[_WHEN]
+    dated = part[_WHEN].dtype.kind == "M"
+    return _Survey(times.agg(["min", "max"]), _smallest(times.diff(), dated), dated)
+
+
+def _smallest(gaps: Any, dated: bool) -> Any:
+    lengths = (gaps.dt.total_seconds() if dated else gaps).dropna().to_numpy(float)
+    return np.unique(lengths[lengths > 0])[:16]
+
+
+def _between(surveys: list[_Survey]) -> Any:
+    """Return how long after a group's last time in one partition its next partition starts."""
+    spans = pd.concat(
+        [survey.spans for survey in surveys if len(survey.spans)] or [surveys[0].spans]
+    )
+    before = spans.groupby(level=0, observed=True)["max"].shift()
+    return (spans["min"].reset_index(drop=True) - before.reset_index(drop=True)).dropna()
+
+
+def _follow_one_another(surveys: list[_Survey]) -> bool:
+    return bool((_between(surveys) > (pd.Timedelta(0) if surveys[0].dated else 0)).all())
+
+
+def _step(surveys: list[_Survey]) -> float | str | None:
+    """Return the shortest gap, spelled so that every partition counts the same steps."""
+    dated = surveys[0].dated
+    gaps = np.concatenate([_smallest(_between(surveys), dated), *(s.gaps for s in surveys)])
+    if not len(gaps):
+        return None
+    shortest = gaps.min()
+    if not dated:
+        near = gaps[gaps < 1.2 * shortest]  # times that were rounded differ in their gaps
+        return float(f"{(near.min() + near.max()) / 2:.10g}")
+    days = np.round(gaps / _DAY)
+    if days.min() == 0 or abs(shortest - days.min() * _DAY) > 3600:
+        return f"{shortest:.9g} seconds"
+    if days.min() >= 28 and (days % days.min()).any():
+        return f"{round(shortest / _MONTH)} months"
+    return f"{days.min():.0f} days"
+
+
+def _history(arguments: Keys) -> int:
+    """Return a number of rows that is sure to cover the longest window and its filter."""
+    longest, ar = arguments["max_lag"], arguments.get("ar")
+    spans = longest.values() if isinstance(longest, Mapping) else [longest]
+    step = plain(arguments.get("step"), "step")
+    steps = max(_steps(plain(span, "max_lag"), step) for span in spans)
+    order = int(ar) if isinstance(ar, numbers.Integral) else 0
+    return math.ceil(1.1 * steps) + max(order, _LONGEST_AR)  # months and days vary in length
+
+
+def _steps(span: Any, step: Any) -> float:
+    """Count the steps in a span; 0 where the two do not fit together, which the engine reports."""
+    if isinstance(span, str):
+        return _seconds(span, "max_lag") / _seconds(step, "step") if isinstance(step, str) else 0
+    if not isinstance(span, int | float):
+        return 0
+    return max(span / step if isinstance(step, int | float) and step > 0 else span, 0)
+
+
+def _seconds(duration: str, name: str) -> float:
+    if found := _CALENDAR.fullmatch(duration):
+        return float(found[1]) * {"mo": _MONTH, "y": 12 * _MONTH, "w": 7 * _DAY}[found[2].lower()]
+    try:
+        length: datetime.timedelta | None = pd.Timedelta(duration)
+    except ValueError:
+        length = None
+    # pandas takes the M of the ISO duration P3M for minutes.
+    if length is None or not length.total_seconds() > 0 or re.match(r"P[^T]*M", duration):
+        raise InputError(
+            f'with Dask, {name} must be a number, a timedelta, or a duration such as "30 days" or '
+            f'"6 months", but is "{duration}"'
+        )
+    return length.total_seconds()
+
+
+def _finished_groups(surveys: list[_Survey]) -> list[list[Any]]:
+    """List, for each partition, the groups that no later one has."""
+    last = {name: i for i, survey in enumerate(surveys) for name in survey.spans.index}
+    finished: list[list[Any]] = [[] for _ in surveys]
+    for name, i in last.items():
+        finished[i].append(name)
+    return finished
+
+
+Carry = tuple[Any, int]  # the latest rows of each group, and the number of rows so far
+
+
+def _edge(rows: Any, group: str | None, history: int) -> Carry:
+    ordered = rows.dropna(subset=_WHEN).sort_values(_WHEN) if _WHEN in rows else rows
+    return _by_group(ordered, group).tail(history), len(rows)
+
+
+def _carry(carry: Carry | None, edge: Carry, group: str | None, history: int, ended: Any) -> Carry:
+    rows = edge[0] if carry is None else _edge(_stack(carry[0], edge[0]), group, history)[0]
+    if group is not None:
+        rows = rows[~rows[group].isin(ended)]
+    return rows, edge[1] + (0 if carry is None else carry[1])
+
+
+def _join(carry: Carry | None, part: Any, group: str | None) -> tuple[Any, Keys]:
+    earlier, seen = carry or (part.iloc[:0], 0)
+    if group is not None:
+        earlier = earlier[earlier[group].isin(part[group].unique())]
+    place = {"history": len(earlier), "first_row": seen - len(earlier)}
+    return _stack(earlier, part).drop(columns=_WHEN, errors="ignore"), place
+
+
+def _stack(first: Any, second: Any) -> Any:
+    filled = [rows for rows in (first, second) if len(rows)]
+    return pd.concat(filled, ignore_index=True) if filled else second

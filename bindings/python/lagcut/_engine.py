@@ -1,0 +1,165 @@
+"""One Python function for each function of lagcut.h."""
+
+import ctypes
+import errno
+import os
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from lagcut import _abi
+from lagcut._errors import FormatError, InputError
+from lagcut._feed import Feed
+from lagcut._library import library
+from lagcut._options import encode
+from lagcut._progress import Progress
+from lagcut._relay import Relay
+from lagcut._results import Columns, take_bytes, take_table
+
+T = TypeVar("T")
+Options = Mapping[str, Any]
+
+_EXCEPTIONS: dict[int, type[Exception]] = {
+    _abi.Status.INPUT: InputError,
+    _abi.Status.FORMAT: FormatError,
+    _abi.Status.STREAM: OSError,
+}
+_FILE_ERRORS = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.ENOSPC, errno.EROFS)
+
+
+def version() -> str:
+    return str(library().lagcut_version().decode())
+
+
+def fit(data: Any, options: Options) -> bytes:
+    with _Call(options) as call:
+        return call.run(_bytes, "lagcut_fit", call.stream(data), encode(options))
+
+
+def predict(model: bytes, data: Any, options: Options) -> Columns:
+    with _Call(options) as call:
+        return call.run(_table, "lagcut_predict", _view(model), call.stream(data), encode(options))
+
+
+def table(model: bytes, name: str, options: Options) -> Columns:
+    arguments = (_view(model), name.encode(errors="replace").replace(b"\0", b"?"), encode(options))
+    if name not in ("slope", "cumulative", "total", "tuning"):  # the rest are over at once
+        return _table("lagcut_table", *arguments, None)
+    with _Call(options) as call:
+        return call.run(_table, "lagcut_table", *arguments)
+
+
+def summary(model: bytes) -> str:
+    with _Call({"progress": False}) as call:
+        return call.run(_bytes, "lagcut_summary", _view(model)).decode(errors="replace")
+
+
+def save(model: bytes, path: str | os.PathLike[str]) -> None:
+    _invoke(library(), "lagcut_save", _view(model), _path(path))
+
+
+def load(path: str | os.PathLike[str]) -> bytes:
+    return _bytes("lagcut_load", _path(path))
+
+
+def simulate(options: Options) -> Columns:
+    with _Call(options) as call:
+        return call.run(_table, "lagcut_simulate", encode(options))
+
+
+def smooth_curves(data: Any, options: Options) -> Columns:
+    with _Call(options) as call:
+        return call.run(_table, "lagcut_smooth_curves", call.stream(data), encode(options))
+
+
+def moments(data: Any, options: Options, current: bytes | None) -> bytes:
+    model = None if current is None else _view(current)
+    with _Call(options) as call:
+        return call.run(_bytes, "lagcut_moments", call.stream(data), encode(options), model)
+
+
+def add_moments(a: bytes, b: bytes) -> bytes:
+    return _bytes("lagcut_moments_add", _view(a), _view(b))
+
+
+def fit_moments(sums: bytes, options: Options) -> bytes:
+    with _Call(options) as call:
+        return call.run(_bytes, "lagcut_moments_fit", _view(sums), encode(options))
+
+
+class _Call:
+    """A call that may take long: it can be interrupted, and it shows its progress."""
+
+    def __init__(self, options: Options) -> None:
+        setting = options.get("progress")
+        self._relay = Relay()
+        self._progress = Progress(setting if setting is None else setting is True)
+
+    def __enter__(self) -> "_Call":
+        if self._progress.due:
+            self._progress.show("", 0, 0)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._progress.close()
+
+    def stream(self, data: Any) -> Any:
+        """Return the argument for an iterator of batches or an Arrow stream."""
+        if isinstance(data, Iterator) and not hasattr(data, "__arrow_c_stream__"):
+            return ctypes.byref(Feed(data, self._relay).open())
+        return _Exported(data.__arrow_c_stream__())
+
+    def run(self, receive: Callable[..., T], name: str, *arguments: Any) -> T:
+        monitor = _abi.Monitor(_abi.Poll(self._poll), None)
+        return self._relay.run(lambda: receive(name, *arguments, monitor))
+
+    def _poll(self, _: int, stage: bytes | None, done: float, total: float) -> bool:
+        if self._progress.due:
+            label = (stage or b"").decode(errors="replace")
+            self._relay.ask(lambda: self._progress.show(label, done, total))
+        return self._relay.stopped
+
+
+class _Exported:
+    """A stream's address as a ctypes argument, which keeps the stream's capsule alive."""
+
+    def __init__(self, capsule: object) -> None:
+        self._capsule = capsule
+        self._as_parameter_ = ctypes.c_void_p(_abi.address(capsule, b"arrow_array_stream"))
+
+
+def _view(content: bytes) -> _abi.Bytes:
+    view = _abi.Bytes(ctypes.c_void_p.from_buffer(ctypes.c_char_p(content)).value, len(content))
+    view.owner = content
+    return view
+
+
+def _path(path: str | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(os.path.expanduser(path))
+    if b"\0" in encoded:
+        raise InputError(f"path must not hold a null character, but is {path!r}")
+    return encoded
+
+
+def _bytes(name: str, *arguments: Any) -> bytes:
+    loaded, out = library(), _abi.Bytes()
+    _invoke(loaded, name, *arguments, out)
+    return take_bytes(loaded, out)
+
+
+def _table(name: str, *arguments: Any) -> Columns:
+    out = _abi.Table()
+    _invoke(library(), name, *arguments, out)
+    return take_table(out)
+
+
+def _invoke(loaded: ctypes.CDLL, name: str, *arguments: Any) -> None:
+    error = _abi.Error()
+    status = getattr(loaded, name)(*arguments, error)
+    if status == _abi.Status.OK:
+        return
+    message = error.message.decode(errors="replace")
+    if status == _abi.Status.IO:
+        # With its number, OSError becomes FileNotFoundError, PermissionError and so on.
+        codes = [code for code in _FILE_ERRORS if os.strerror(code).lower() in message.lower()]
+        raise OSError(*codes[:1], message)
+    raise _EXCEPTIONS.get(status, RuntimeError)(message)

@@ -1,0 +1,39 @@
+"""The package's exceptions and its warning."""
+
+import os
+import sys
+import warnings
+from types import FrameType
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
+class InputError(ValueError):
+    """The data or an option breaks a rule, which the message names."""
+
+    __module__ = "lagcut"
+
+
+class FormatError(InputError):
+    """A saved model is truncated, corrupted or from a newer version of lagcut."""
+
+    __module__ = "lagcut"
+
+
+class UnavailableError(InputError, AttributeError):
+    """This fit has no such result. As an AttributeError, it lets hasattr and debuggers go on."""
+
+
+class LagcutWarning(UserWarning):
+    """A fit succeeded, but something about it needs a look."""
+
+    __module__ = "lagcut"
+
+
+def warn(message: str) -> None:
+    """Issue a LagcutWarning that points at the first line outside this package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, LagcutWarning, stacklevel=level)

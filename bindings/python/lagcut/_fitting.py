@@ -1,0 +1,161 @@
+"""The functions that fit a model."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lagcut import _engine, _streams
+from lagcut._columns import Fields
+from lagcut._errors import InputError, warn
+from lagcut._fit import Fit
+from lagcut._model import Model
+from lagcut._moments import Moments
+from lagcut._request import Keys, in_memory
+from lagcut._roles import is_dask
+from lagcut._rows import Rows
+
+
+def fit(
+    X: Any,
+    y: Any = None,
+    lags: Any = None,
+    *,
+    covariates: Any = None,
+    weights: Any = None,
+    offset: Any = None,
+    x: Any = None,
+    **options: Any,
+) -> Fit:
+    """Estimate how far back a curve affects a response.
+
+    Args:
+        X: One curve a row, as an array, a list or a data frame; a dict of those, for several
+            curves; a table or a stream of batches that also holds the other columns; a Dask
+            collection; or `Moments`.
+        y: The response, or the name of its column in X.
+        lags: The lag of each column, 0 being the present. By default the columns' names where
+            all are numbers, else 0, 1, 2, ...
+        covariates: A data frame, dict, matrix or vector; or names of columns in X.
+        weights: One value a row, or the name of a column in X.
+        offset: One value a row, or the name of a column in X.
+        x: The columns of X that hold the curve, or a dict of them for several curves. By
+            default the column "x", else all that have no other role.
+        **options: `method`, `tuning`, `smoothing`, `shrinkage`, `gamma`, `group_weights`,
+            `intervals`, `degree`, `penalty_order`, `quadrature`, `ar`, `family`, `missing`,
+            `weighting`, `bootstrap`, `seed`, `unit`, `threads` and `progress`. With several
+            curves, `lags`, `unit`, `intervals`, `smoothing` and `shrinkage` may be dicts by name.
+
+    Raises:
+        InputError: The data or an option breaks a rule.
+
+    Warns:
+        LagcutWarning: For example, there is no evidence of an effect, or it may outlast the window.
+
+    Example:
+        >>> X, y, lags = simulate(scenario=2, n=100, seed=1)
+        >>> lower, upper = fit(X, y, lags=lags).cutoff_interval()
+    """
+    arguments = _given(options, y=y, lags=lags, covariates=covariates, weights=weights)
+    arguments = _given(arguments, offset=offset, x=x)
+    rows = None
+    if isinstance(X, Moments):
+        model = Model(_engine.fit_moments(bytes(X), arguments))
+    elif _holds_dask(X, arguments):
+        from lagcut import _dask
+
+        model = _dask.fit(X, arguments)
+    else:
+        source, keys, table = _open(X, arguments)
+        model = Model(_engine.fit(source, keys))
+        if table is not None:
+            rows = Rows(model, table, keys["y"], keys.get("threads"))
+    for message in model.table("warnings")["message"]:
+        warn(message)
+    return Fit(model, rows)
+
+
+def fit_series(
+    data: Any,
+    y: Any,
+    x: Any,
+    max_lag: Any,
+    *,
+    min_lag: Any = None,
+    time: Any = None,
+    group: Any = None,
+    covariates: Any = None,
+    weights: Any = None,
+    offset: Any = None,
+    **options: Any,
+) -> Fit:
+    """Estimate how far back a time series affects another.
+
+    Errors are autoregressive unless `ar=0`, and rows with an incomplete window are dropped.
+
+    Args:
+        data: A data frame, a dict of columns, a stream of batches or a Dask data frame. The
+            other arguments name its columns, or named levels of a pandas index. With data in
+            memory they may also be the values themselves.
+        y: The response.
+        x: The predictor, or a list of several.
+        max_lag: The longest lag to consider: a number in the unit of `time` (steps, for dates
+            or without `time`), a timedelta, or text such as "30 days". A dict gives each
+            predictor its own.
+        min_lag: The shortest lag, likewise; by default 0.
+        time: Numbers, dates or timestamps, in any order. Without it, rows are steps in order.
+        group: Marks separate series, whose rows never share a window.
+        covariates: Columns whose effect is immediate; text and categories are categorical.
+        weights: One value a row.
+        offset: One value a row.
+        **options: As for `fit`.
+    """
+    if max_lag is None:
+        raise InputError("max_lag must be a number or a duration, but is None")
+    window = _given(options, max_lag=max_lag, min_lag=min_lag, time=time, group=group)
+    return fit(data, y, x=x, covariates=covariates, weights=weights, offset=offset, **window)
+
+
+def moments(
+    X: Any, y: Any = None, lags: Any = None, *, current: Fit | None = None, **arguments: Any
+) -> Moments:
+    """Reduce rows to sums that can be added to those of other rows, pickled, and fitted.
+
+    The arguments are those of `fit` or, with `max_lag`, of `fit_series`. The binomial and Poisson
+    families take several rounds: while the fit's `pending` is true, compute the moments again
+    with that fit as `current`.
+
+    Example:
+        >>> X, y, lags = simulate(n=200)
+        >>> total = moments(X[:100], y[:100], lags) + moments(X[100:], y[100:], lags)
+        >>> fit(total).nobs
+        200
+    """
+    arguments = _given(arguments, y=y, lags=lags)
+    if current is not None and not isinstance(current, Fit):
+        raise InputError(f"current must be a fit, but is of type {type(current).__name__}")
+    content = None if current is None else current._model.content
+    if _holds_dask(X, arguments):
+        from lagcut import _dask
+
+        return Moments(_dask.moments(X, arguments, content))
+    source, keys, _ = _open(X, arguments)
+    return Moments(_engine.moments(source, keys, content))
+
+
+def _given(options: Keys, **named: Any) -> Keys:
+    return options | {name: value for name, value in named.items() if value is not None}
+
+
+def _holds_dask(data: Any, arguments: Keys) -> bool:
+    values = (data, *arguments.values())
+    flat = (
+        v for value in values for v in (value.values() if isinstance(value, Mapping) else [value])
+    )
+    return any(map(is_dask, flat))
+
+
+def _open(data: Any, arguments: Keys) -> tuple[Any, Keys, Fields | None]:
+    """Return what the engine reads, its keys, and the table if the data is in memory."""
+    if _streams.is_stream(data):
+        return *_streams.request(data, arguments), None
+    table, keys = in_memory(data, arguments)
+    return table.stream(), keys, table

@@ -1,0 +1,283 @@
+"""Plots of a fit, with matplotlib."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lagcut import _prediction
+from lagcut._columns import Floats
+from lagcut._errors import InputError
+from lagcut._model import Model
+from lagcut._results import Columns
+from lagcut._rows import Digest, Rows
+
+try:
+    from matplotlib.axes import Axes
+    from matplotlib.colors import LogNorm
+except ImportError as error:
+    raise ImportError("plots need matplotlib; install it, or lagcut's extra [plot]") from error
+
+_EFFECT, _CUTOFF, _GUIDE = "#1f5fa8", "#c2511a", "0.55"
+_SIZE = (6.4, 4.0)
+_POINTS = 401
+_SHOWN_RESIDUALS = 20_000
+_RATIOS = {"binomial": "odds ratio", "poisson": "rate ratio", "quasipoisson": "rate ratio"}
+_LINKS = {"binomial": "log odds of ", "poisson": "log rate of ", "quasipoisson": "log rate of "}
+
+
+@dataclass(frozen=True)
+class Style:
+    level: float
+    band: str
+    ratio: bool
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where rows come from: the arguments of the plot, or else the fit itself."""
+
+    rows: Rows | None
+    data: Any
+    y: Any
+    columns: dict[str, Any]
+
+    def digest(self, model: Model) -> Digest:
+        if self.data is not None:
+            return _prediction.digest_of(model, self.data, self.y, self.columns)
+        if self.rows is None:
+            raise InputError(
+                "this plot shows rows, and this fit holds none, as it was loaded, unpickled, or "
+                "made from a stream, moments or Dask; pass data, and y for residuals"
+            )
+        return self.rows.get()
+
+
+@dataclass(frozen=True)
+class _Panel:
+    """One curve's plot. Each method fetches its numbers, and returns how to draw them."""
+
+    model: Model
+    curve: str
+    style: Style
+    source: Source
+
+    def slope(self) -> Callable[[Axes], None]:
+        cutoff, first, last = map(self._number, ("cutoff", "min_lag", "max_lag"))
+        # A point on each side of the cutoff keeps a jump upright.
+        edge = cutoff + (last - first) * np.array([-1e-9, 1e-9])
+        t = np.union1d(np.linspace(first, last, _POINTS), edge[(edge > first) & (edge < last)])
+        if self._number("series"):  # it acts at its lags alone, and the spline may swing between
+            t = np.sort(self.model.numbers("lags", self.curve))
+        return self._effect("slope", "slope", t, "")
+
+    def cumulative(self) -> Callable[[Axes], None]:
+        t = np.sort(self.model.numbers("lags", self.curve))
+        return self._effect("cumulative", "effect", t, "cumulative ")
+
+    def cutoff(self) -> Callable[[Axes], None]:
+        table, interval = self._table("cutoff"), self._table("interval", level=self.style.level)
+        ends, mass, first = table["cutoff"][1:], table["probability"][1:], self._number("min_lag")
+
+        def paint(ax: Axes) -> None:
+            # A cutoff stands for the cell that ends at it.
+            edges = np.concatenate([[first], ends])
+            ax.stairs(mass, edges, fill=True, color=_EFFECT, zorder=2)
+            self._mark_cutoff(ax, interval)
+            none, beyond = table["probability"][0], self._number("p_beyond")
+            ax.plot([], [], " ", label=f"P(no effect) {none:.2f}, P(beyond) {beyond:.2f}")
+            ax.set_ylim(0, 1.45 * mass.max() or 1)  # room for the legend
+            _label(ax, self._lag_label("cutoff"), f"probability for {self.curve}")
+            _legend(ax)
+
+        return paint
+
+    def tuning(self) -> Callable[[Axes], None]:
+        table = self._table("tuning")
+        if not len(table["score"]):
+            raise InputError(f"the fit of {self.curve} tried no tuning values; there is no plot")
+        varied = [n for n in ("smoothing", "shrinkage") if _varies(table[n])]
+
+        def paint(ax: Axes) -> None:
+            if len(varied) == 2:
+                _surface(ax, table)
+            else:
+                name = varied[0] if varied else "cutoff"
+                _profile(ax, table, name)
+                _label(ax, name if varied else self._lag_label("cutoff"), "score (less is better)")
+            ax.set_title(self.curve, parse_math=False, usetex=False)
+            _legend(ax)
+
+        return paint
+
+    def curves(self) -> Callable[[Axes], None]:
+        values = self.source.digest(self.model).curves[self.curve]
+        lags = self.model.numbers("lags", self.curve)
+        if values.ndim == 2 and values.shape[1] != len(lags):
+            raise InputError(f"data must hold the {len(lags)} lags of {self.curve} and no others")
+
+        def paint(ax: Axes) -> None:
+            if self.model.number("series"):
+                ax.plot(np.arange(1, len(values) + 1), values, color=_EFFECT, linewidth=0.7)
+                _label(ax, "row", self.curve)
+                return
+            order = np.argsort(lags)
+            ax.plot(lags[order], values[:, order].T, linewidth=0.7, alpha=0.7)
+            _label(ax, self._lag_label("lag"), f"{self.curve} (first {len(values)} curves)")
+
+        return paint
+
+    def residuals(self) -> Callable[[Axes], None]:
+        digest = self.source.digest(self.model)
+        shown = slice(None, None, len(digest.fitted) // _SHOWN_RESIDUALS + 1)
+        fitted, residuals = digest.fitted[shown], digest.residuals()[shown]
+
+        def paint(ax: Axes) -> None:
+            ax.axhline(0, color=_GUIDE, linewidth=0.8)
+            size = 16 if len(fitted) < 1000 else 4
+            ax.scatter(fitted, residuals, s=size, color=_EFFECT, alpha=0.6, linewidths=0)
+            _label(ax, f"fitted {self.model.text('response')}", "residual")
+
+        return paint
+
+    def _effect(self, name: str, column: str, t: Floats, prefix: str) -> Callable[[Axes], None]:
+        style, family = self.style, self.model.text("family")
+        table = self._table(name, t=t, level=style.level, kind=style.band)
+        interval = self._table("interval", level=style.level)
+        scale: Callable[[Any], Any] = np.exp if style.ratio else np.asarray
+        response = self.model.text("response")
+        if style.ratio:
+            label = f"{prefix}{_RATIOS[family]} of {response}\nper unit of {self.curve}"
+        else:
+            gap = "\n" if family in _LINKS else " "
+            label = f"{prefix}effect of {self.curve}{gap}on {_LINKS.get(family, '')}{response}"
+
+        def paint(ax: Axes) -> None:
+            ax.axhline(float(scale(0.0)), color=_GUIDE, linewidth=0.8)
+            ax.plot(t, scale(table[column]), color=_EFFECT, zorder=3)
+            if np.isfinite(table["lower"]).any():
+                edges = scale(table["lower"]), scale(table["upper"])
+                text = f"{100 * style.level:g}% {style.band} band"
+                ax.fill_between(t, *edges, color=_EFFECT, alpha=0.2, linewidth=0, label=text)
+            self._mark_cutoff(ax, interval)
+            _label(ax, self._lag_label("lag"), label)
+            _legend(ax)
+
+        return paint
+
+    def _mark_cutoff(self, ax: Axes, interval: Columns) -> None:
+        cutoff, lower, upper = (float(interval[name][0]) for name in ("cutoff", "lower", "upper"))
+        text = f"{100 * self.style.level:g}% interval {lower:.4g} to {upper:.4g}"
+        ax.axvline(cutoff, color=_CUTOFF, linestyle="--", label=f"cutoff {cutoff:.4g}", zorder=4)
+        ax.axvspan(lower, upper, color=_CUTOFF, alpha=0.1, linewidth=0, label=text, zorder=0)
+
+    def _lag_label(self, noun: str) -> str:
+        unit = self.model.text("unit", self.curve)
+        return f"{noun} ({unit})" if unit else noun
+
+    def _number(self, name: str) -> float:
+        return self.model.number(name, self.curve)
+
+    def _table(self, name: str, **keys: Any) -> Columns:
+        return self.model.table(name, curve=self.curve, **keys)
+
+
+_KINDS = {
+    "slope": _Panel.slope,
+    "cutoff": _Panel.cutoff,
+    "cumulative": _Panel.cumulative,
+    "tuning": _Panel.tuning,
+    "curves": _Panel.curves,
+    "residuals": _Panel.residuals,
+}
+
+
+def draw(
+    model: Model, curves: Sequence[str], kind: str, ax: Any, style: Style, source: Source
+) -> Any:
+    """Draw one panel for each curve. Bad input is refused before a figure is opened."""
+    _check(model, kind, style, source)
+    curves = curves[:1] if kind == "residuals" else curves
+    painters = [_KINDS[kind](_Panel(model, curve, style, source)) for curve in curves]
+    if ax is None:
+        from matplotlib import pyplot
+
+        size = (_SIZE[0], _SIZE[1] * (1 + 0.8 * (len(curves) - 1)))
+        ax = pyplot.subplots(len(curves), figsize=size, layout="constrained")[1]
+    axes = np.ravel(ax)
+    if len(axes) != len(curves):
+        raise InputError(
+            f"ax must hold one axes for each of {', '.join(curves)}, but holds {len(axes)}; "
+            f'to draw one curve, call fit["{curves[0]}"].plot'
+        )
+    for paint, one in zip(painters, axes, strict=True):
+        paint(one)
+    return axes[0] if len(axes) == 1 else axes
+
+
+def _check(model: Model, kind: str, style: Style, source: Source) -> None:
+    if not isinstance(kind, str) or kind not in _KINDS:
+        raise InputError(f"kind must be one of {', '.join(_KINDS)}, but is {kind!r}")
+    if style.ratio and (family := model.text("family")) not in _RATIOS:
+        raise InputError(f"ratio needs a binomial or Poisson fit, but the family is {family}")
+    if style.ratio and kind not in ("slope", "cumulative"):
+        raise InputError(f'ratio applies to the slope and cumulative plots, but kind is "{kind}"')
+    if unknown := set(source.columns) - {"covariates", "offset", "time", "group"}:
+        raise InputError(f'plot has no option "{min(unknown)}"; style the axes that it returns')
+    if source.data is None and (source.y is not None or source.columns):
+        raise InputError("y, covariates, offset, time and group describe data, which is missing")
+    if source.data is not None and kind not in ("curves", "residuals"):
+        raise InputError(f'data applies to the curves and residuals plots, but kind is "{kind}"')
+
+
+def _varies(values: Floats) -> bool:
+    return len(np.unique(values[np.isfinite(values)])) > 1
+
+
+def _surface(ax: Axes, table: Columns) -> None:
+    kept = np.isfinite(table["score"])
+    x, y, score = (table[name][kept] for name in ("shrinkage", "smoothing", "score"))
+    # Scores span orders of magnitude, and only those near the least matter.
+    excess = score - score.min()
+    floor = np.quantile(excess[excess > 0], 0.05) if excess.any() else 1.0
+    cells = ax.scatter(x, y, c=np.maximum(excess, floor), norm=LogNorm(), marker="s", s=45)
+    _mark_chosen(ax, table, "shrinkage", "smoothing")
+    _log_axis(ax.set_xscale, x)
+    _log_axis(ax.set_yscale, y)
+    _label(ax, "shrinkage", "smoothing")
+    ax.margins(y=0.2)
+    ax.figure.colorbar(cells, ax=ax, label="score above the least")
+
+
+def _profile(ax: Axes, table: Columns, name: str) -> None:
+    order = np.argsort(table[name])
+    ax.plot(table[name][order], table["score"][order], ".-", color=_EFFECT)
+    _mark_chosen(ax, table, name, "score")
+    if name != "cutoff":
+        _log_axis(ax.set_xscale, table[name])
+
+
+def _mark_chosen(ax: Axes, table: Columns, x: str, y: str) -> None:
+    chosen = table["chosen"]
+    ring = {"markersize": 12, "markerfacecolor": "none", "markeredgewidth": 2}
+    ax.plot(table[x][chosen], table[y][chosen], "o", color=_CUTOFF, label="chosen")[0].set(**ring)
+
+
+def _log_axis(set_scale: Callable[..., None], values: Floats) -> None:
+    positive = values[values > 0]
+    if len(positive) == len(values):
+        set_scale("log")
+    elif len(positive):
+        set_scale("symlog", linthresh=positive.min())
+
+
+def _label(ax: Axes, x: str, y: str) -> None:
+    ax.set_xlabel(x, parse_math=False, usetex=False)
+    ax.set_ylabel(y, parse_math=False, usetex=False)
+
+
+def _legend(ax: Axes) -> None:
+    legend = ax.legend(fontsize="small", edgecolor="none", framealpha=0.85)
+    for text in legend.get_texts():
+        text.set_usetex(False)

@@ -1,0 +1,156 @@
+"""Matching new data to the columns that a model was fitted on."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from lagcut import _engine, _streams
+from lagcut._columns import Fields, Floats
+from lagcut._errors import InputError
+from lagcut._frames import as_frame, check_rows, read_value
+from lagcut._model import Model
+from lagcut._request import Keys, by_name
+from lagcut._roles import Gathering, check_row_order, default_covariates, is_label
+from lagcut._rows import Digest, digest
+from lagcut._vectors import as_array, is_instance
+
+_ROLES = ("offset", "time", "group")
+
+
+def predict(model: Model, data: Any, arguments: Keys) -> Floats:
+    """Return one prediction for each row of data."""
+    if not _streams.is_stream(data):
+        table, keys = match(model, data, arguments)
+        source = table.stream()
+    elif _streams.is_arrow(data):
+        source, keys = _streams.open_arrow(data, None), by_name(arguments)
+    else:
+        parts = (part[0] if isinstance(part, tuple) else part for part in data)
+        source, keys = _streams.chained(match(model, part, arguments) for part in parts)
+    return _engine.predict(model.content, source, keys)["prediction"]
+
+
+def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
+    """Return the table and keys that put new data in the model's terms."""
+    series = bool(model.number("series"))
+    covariates = arguments.get("covariates")
+    check_row_order([data, covariates, *(arguments.get(role) for role in _ROLES)])
+    if not series:
+        single = isinstance(data, Mapping) and any(_is_vector(data.get(c)) for c in model.curves)
+        data = _one_row(data) if single else _as_rows(data)
+    elif is_instance(data, "pandas", "Series") and len(model.curves) == 1:
+        data = data.to_frame(model.text("column", model.curves[0]))
+    gathering, keys = Gathering(as_frame(data)), dict(arguments)
+    given = {role: keys[role] for role in _ROLES if keys.get(role) is not None}
+
+    for role in _ROLES:
+        if isinstance(name := given.get(role, model.text(role) or None), str):
+            keys[role] = _take(gathering, name, role, asked=role in given)
+    if covariates is None:
+        for name in model.texts("covariate"):
+            _take(gathering, name, "covariates", asked=False)
+    elif (named := gathering.covariate_names(covariates)) is not None:
+        keys["covariates"], covariates = named, None
+
+    columns = [_curve(gathering, model, data, curve, series) for curve in model.curves]
+    keys["curves"] = [{"name": n, "columns": c} for n, c in zip(model.curves, columns, strict=True)]
+    rows = gathering.rows(columns[0][0])
+    if covariates is not None:
+        keys["covariates"] = _covariates(gathering, model, covariates, rows)
+    for role, value in given.items():
+        if not isinstance(value, str):
+            keys[role] = gathering.vector(role, np.full(rows, value) if is_label(value) else value)
+    return gathering.table(columns[0][0]), keys
+
+
+def _take(gathering: Gathering, name: str, role: str, asked: bool) -> str | None:
+    if asked:
+        return gathering.take(name, role)
+    if gathering.frame is not None:
+        gathering.take(name, role)
+    return None  # the engine looks for the fit's own name, and says so if it is missing
+
+
+def _as_rows(data: Any) -> Any:
+    """Turn a single curve, or a single row of a frame, into data with one row."""
+    if is_instance(data, "pandas", "Series") and not (len(data) and np.ndim(data.iloc[0])):
+        return data.to_frame().T.infer_objects()
+    if isinstance(data, Mapping):
+        return _one_row(data) if _is_one_row(data) else data
+    if isinstance(data, list | tuple | np.ndarray) and as_frame(data) is None:
+        array = as_array(data, "x")
+        return array[None, :] if array.ndim == 1 and len(array) and not np.ndim(array[0]) else array
+    return data
+
+
+def _is_vector(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return bool(value) and is_label(value[0])
+    return getattr(value, "ndim", None) == 1 and value.dtype != object
+
+
+def _is_one_row(data: Mapping[Any, Any]) -> bool:
+    return any(np.ndim(value) == 0 for value in data.values() if not isinstance(value, list))
+
+
+def _one_row(data: Mapping[Any, Any]) -> dict[Any, Any]:
+    return {name: value if np.ndim(value) == 2 else [value] for name, value in data.items()}
+
+
+def _curve(gathering: Gathering, model: Model, data: Any, curve: str, series: bool) -> list[str]:
+    frame, alone = gathering.frame, len(model.curves) == 1
+    if frame is None:
+        if not alone:
+            raise InputError(f"the data must name each of {', '.join(model.curves)}")
+        if series:
+            return [gathering.vector("x", data, curve)]
+        return [gathering.add(curve, read_value(data, curve))]
+    if series:
+        return [gathering.take(model.text("column", curve), "x")]
+    for name in (curve, model.text("column", curve)):
+        if frame.has(name) and frame.holds_curves(name):
+            return [gathering.take(name, "x")]
+    fields = model.texts("field", curve)
+    lags = [name for name in fields if frame.has(name)]
+    if alone and not (fields and lags == fields and frame.named):
+        lags = _spare(gathering, model)  # the engine matches these, or names what they lack
+    elif not alone and any(model.texts("field", c) == fields for c in model.curves if c != curve):
+        lags = []  # the names do not tell the curves apart
+    return [gathering.add(curve, frame.curve(lags)) if lags else gathering.take(curve, "x")]
+
+
+def _spare(gathering: Gathering, model: Model) -> list[str]:
+    ignored = (model.text("response"), model.text("weights"))
+    return [name for name in gathering.unused() if name not in ignored]
+
+
+def _covariates(gathering: Gathering, model: Model, value: Any, rows: int) -> list[str] | None:
+    """Add covariates by name where both they and the fit's have names, else by position."""
+    known = model.texts("covariate")
+    if rows == 1:
+        value = _as_rows([value] if is_label(value) else value) if len(known) > 1 else value
+        value = _one_row(value) if isinstance(value, Mapping) and _is_one_row(value) else value
+    frame = as_frame(value)
+    if frame is None or not frame.named or not known:
+        return gathering.covariate_values([value] if is_label(value) else value)
+    if known == default_covariates(len(known)) and not all(map(frame.has, known)):
+        return gathering.covariate_values(value)
+    return [gathering.add(n, frame.column(n)) if frame.has(n) else n for n in known]
+
+
+def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
+    """Return what the plots show of new data, with its response where that can be found."""
+    table, keys = match(model, data, arguments)
+    frame, name = as_frame(data), model.text("response")
+    if y is None and frame is not None and frame.has(name):
+        y = name
+    if y is None:
+        return digest(model, table, keys, None)
+    if is_label(y) and frame is not None and not frame.has(str(y)):
+        raise InputError(f'y names the column "{y}", which the data lacks')
+    response = Gathering(frame)
+    name = response.vector("y", y)
+    column = response.table(name).columns[name]
+    check_rows(name, column, "the data", table.rows)
+    return digest(model, table, keys, column)

@@ -1,0 +1,147 @@
+"""Turning the arguments of a fit into a table and the keys that describe it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from lagcut._columns import Fields
+from lagcut._errors import InputError
+from lagcut._frames import Frame, as_frame, read_value
+from lagcut._roles import (
+    DATA_ROLES,
+    VECTOR_ROLES,
+    Gathering,
+    check_row_order,
+    is_label,
+    labels,
+    own_name,
+)
+
+Keys = dict[str, Any]
+Curves = dict[str, list[str]]  # the columns of each curve or series, by its name
+
+_PER_CURVE = ("lags", "max_lag", "min_lag", "unit", "intervals", "smoothing", "shrinkage")
+
+
+def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
+    """Return the table and keys for an array, a frame or a mapping."""
+    check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
+    frame = as_frame(data)
+    gathering = Gathering(frame)
+    given = {role: arguments[role] for role in VECTOR_ROLES if arguments.get(role) is not None}
+    if "y" not in given and (frame is None or not frame.has("y")):
+        raise InputError("y is missing; pass the response, or the name of its column")
+    given.setdefault("y", "y")
+
+    # Names are claimed in order of how much they matter: the frame's, curves', covariates'.
+    keys: Keys = {role: gathering.vector(role, v) for role, v in given.items() if is_label(v)}
+    covariates = arguments.get("covariates")
+    named = [] if covariates is None else gathering.covariate_names(covariates)
+    if named is None and (others := as_frame(covariates)) is not None and others.has("x"):
+        gathering.lone_curve = "X"
+    curves = _curves(gathering, data, arguments)
+    keys["covariates"] = gathering.covariate_values(covariates) if named is None else named
+    keys |= {role: gathering.vector(role, v) for role, v in given.items() if role not in keys}
+    return gathering.table(next(iter(curves), "")), _with_curves(arguments | keys, curves)
+
+
+def by_name(arguments: Keys) -> Keys:
+    """Return the keys for a stream, in which every role has to be one of its columns."""
+    keys = dict(arguments)
+    for role in DATA_ROLES:
+        value = keys.get(role)
+        if value is None or (role == "x" and isinstance(value, Mapping)):
+            continue
+        names = labels(value, None) if role not in VECTOR_ROLES or is_label(value) else None
+        if names is None:
+            raise InputError(f"{role} must name a column of the stream, but holds values")
+        keys[role] = names[0] if role in VECTOR_ROLES else names
+    x = keys.get("x")
+    if isinstance(x, Mapping):
+        return _with_curves(keys, {str(n): _names(n, columns) for n, columns in x.items()})
+    mapped = [keys[key] for key in _PER_CURVE if isinstance(keys.get(key), Mapping)]
+    return _with_curves(keys, {str(n): [str(n)] for n in x or mapped[0]}) if mapped else keys
+
+
+def named_columns(keys: Keys) -> list[str] | None:
+    """Return the columns that a stream's keys use, or None if that is all of them."""
+    curves = [name for curve in keys.get("curves") or () for name in curve["columns"]]
+    if not (x := keys.get("x") or curves):
+        return None
+    vectors = [keys.get(role) or ("y" if role == "y" else None) for role in VECTOR_ROLES]
+    return list(dict.fromkeys([*x, *filter(None, vectors), *(keys.get("covariates") or ())]))
+
+
+def _names(curve: object, columns: Any) -> list[str]:
+    if (names := labels(columns, None)) is None:
+        raise InputError(f'x["{curve}"] must name columns of the stream, but holds values')
+    return names
+
+
+def _curves(gathering: Gathering, data: Any, arguments: Keys) -> Curves:
+    frame, x = gathering.frame, arguments.get("x")
+    series = arguments.get("max_lag") is not None
+    if frame is None:
+        if x is not None:
+            raise InputError("x names columns of a data frame, but the data is an array")
+        return _from_values(gathering, own_name(data, gathering.lone_curve), data, series)
+    if x is None:
+        y, unused = arguments.get("y"), gathering.unused()
+        x_by_default = (y is None or is_label(y)) and "x" in unused
+        return _from_columns(gathering, frame, ["x"] if x_by_default else unused, series)
+    if isinstance(x, Mapping):
+        curves: Curves = {}
+        for name, value in x.items():
+            if (names := labels(value, frame)) is None:
+                curves |= _from_values(gathering, str(name), value, series)
+            else:
+                curves |= _from_columns(gathering, frame, names, series, str(name))
+        return curves
+    if (names := labels(x, frame)) is None:
+        return _from_values(gathering, own_name(x, "x"), x, series)
+    return _from_columns(gathering, frame, names, series)
+
+
+def _from_values(gathering: Gathering, name: str, values: Any, series: bool) -> Curves:
+    if series:
+        name = gathering.vector("x", values, name)
+        return {name: [name]}
+    column = read_value(values, name)
+    if not column.is_curve:
+        raise InputError(
+            f"{name} must be a matrix with one curve a row, but is a vector of {column.rows} "
+            "values; for a time series, pass max_lag"
+        )
+    name = gathering.add(name, column)
+    return {name: [name]}
+
+
+def _from_columns(
+    gathering: Gathering, frame: Frame, names: list[str], series: bool, name: str | None = None
+) -> Curves:
+    if not names:
+        raise InputError("x has no columns; if they come from a file, check its separator")
+    if len(set(names)) < len(names) and len(set(frame.names)) == len(frame.names):
+        raise InputError(f'x lists the column "{max(names, key=names.count)}" twice')
+    if gathering.absent or not all(map(frame.has, names)):
+        return {name or "x": [gathering.take(column, "x") for column in names]}
+    if series or frame.holds_curves(names[0]):
+        for column in names:
+            gathering.take(column, "x")
+        return {name: names} if name else {column: [column] for column in names}
+    name = gathering.add(name or gathering.lone_curve, frame.curve(names))
+    return {name: [name]}
+
+
+def _with_curves(keys: Keys, curves: Curves) -> Keys:
+    """Describe the curves, and give each its share of the options that are mappings."""
+    mapped = {key: keys[key] for key in _PER_CURVE if isinstance(keys.get(key), Mapping)}
+    if not mapped and all(columns == [name] for name, columns in curves.items()):
+        return keys | {"x": list(curves)}
+    specs = {name: {"name": name, "columns": columns} for name, columns in curves.items()}
+    for key, values in mapped.items():
+        for name, value in values.items():
+            if str(name) not in specs:
+                raise InputError(f'{key} names "{name}", but the curves are {", ".join(specs)}')
+            specs[str(name)][key] = value
+    rest = {key: value for key, value in keys.items() if key != "x" and key not in mapped}
+    return rest | {"curves": list(specs.values())}

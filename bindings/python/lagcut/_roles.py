@@ -1,0 +1,148 @@
+"""Gathering a caller's arguments into one table, and recording which column plays which role."""
+
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from lagcut._columns import Column, Fields, Vector
+from lagcut._errors import InputError, warn
+from lagcut._frames import Frame, as_frame, check_rows, read_value
+from lagcut._vectors import as_array, is_instance, read_column
+
+VECTOR_ROLES = ("y", "weights", "offset", "time", "group")
+DATA_ROLES = (*VECTOR_ROLES, "x", "covariates")
+
+
+def is_label(value: object) -> bool:
+    """Whether value names a column, as opposed to holding its values."""
+    return isinstance(value, str | numbers.Number)
+
+
+def labels(value: Any, frame: Frame | None) -> list[str] | None:
+    """Return the column names that value lists, or None if it holds values."""
+    if is_label(value):
+        return [str(value)]
+    listed = isinstance(value, list | tuple | range) or is_instance(value, "pandas", "Index")
+    if not listed and not (isinstance(value, np.ndarray) and value.dtype.kind in "UO"):
+        return None
+    if not all(is_label(item) for item in value):
+        return None
+    names = [str(item) for item in value]
+    one_a_row = frame is not None and len(names) == frame.rows and not all(map(frame.has, names))
+    return None if one_a_row else names
+
+
+def own_name(values: Any, default: str) -> str:
+    """Return the name of a pandas or polars series."""
+    name = getattr(values, "name", None)
+    return name if isinstance(name, str) and name and not is_dask(values) else default
+
+
+def is_dask(value: object) -> bool:
+    return hasattr(value, "__dask_graph__") and hasattr(value, "to_delayed")
+
+
+class Gathering:
+    """The columns for one call, taken by name from a frame or given as values."""
+
+    def __init__(self, frame: Frame | None) -> None:
+        self.frame = frame
+        self.lone_curve = "x"  # the name of a curve that the user did not name
+        self.taken: set[str] = set()
+        self._columns: dict[str, Column] = {}
+        self.absent = False  # whether a column was asked for that the frame lacks
+
+    def take(self, name: str, role: str) -> str:
+        """Use a column of the frame."""
+        if self.frame is None:
+            raise InputError(f'{role} names the column "{name}", but the data has no named columns')
+        if not self.frame.has(name):
+            self.absent = True
+        elif name not in self.taken:
+            self._columns[name] = self.frame.column(name)
+        self.taken.add(name)
+        return name
+
+    def add(self, name: str, column: Column) -> str:
+        """Use values, and return the name, free of clashes, that they go by."""
+        while name in self._columns or name in self.taken:
+            name += "_"
+        self._columns[name] = column
+        return name
+
+    def vector(self, role: str, value: Any, name: str | None = None) -> str:
+        """Use one value a row. A matrix or frame with one column counts as that column."""
+        if is_label(value):
+            return self.take(str(value), role)
+        frame = as_frame(value)
+        if frame is not None and len(frame.names) == 1:
+            found = frame.names[0] if frame.named else role
+            return self.add(name or found, frame.column(frame.names[0]))
+        column = read_value(value, role)
+        if column.is_curve:
+            array = as_array(value, role)
+            if array.shape[1:] != (1,):
+                raise InputError(f"{role} must have one value a row, but has shape {array.shape}")
+            column = read_column(array[:, 0], role)
+        return self.add(name or own_name(value, role), column)
+
+    def covariate_names(self, value: Any) -> list[str] | None:
+        """Use covariates that are given by name; return None if they are values."""
+        if self.frame is None and not isinstance(value, str):
+            return [] if isinstance(value, list | tuple) and not value else None
+        names = labels(value, self.frame)
+        return None if names is None else [self.take(name, "covariates") for name in names]
+
+    def covariate_values(self, value: Any) -> list[str]:
+        """Use covariates that are given as a frame, a mapping, a matrix or a vector."""
+        frame = as_frame(value)
+        if frame is not None:
+            names = frame.names if frame.named else default_covariates(len(frame.names))
+            return [self.add(a, frame.column(b)) for a, b in zip(names, frame.names, strict=True)]
+        if not (column := read_column(value, "covariates")).is_curve:
+            return [self.add(own_name(value, "z1"), column)]
+        array = as_array(value, "covariates")
+        pairs = zip(default_covariates(array.shape[1]), array.T, strict=True)
+        return [self.add(name, read_column(values, "covariates")) for name, values in pairs]
+
+    def unused(self) -> list[str]:
+        """Return the frame's columns that have no role yet."""
+        return [] if self.frame is None else [n for n in self.frame.names if n not in self.taken]
+
+    def rows(self, leader: str) -> int:
+        """Return the length of the column named leader, or else of the frame."""
+        if leader in self._columns:
+            return self._columns[leader].rows
+        return self.frame.rows if self.frame else 0
+
+    def table(self, leader: str) -> Fields:
+        """Return the columns, having checked their lengths against the one named leader."""
+        rows = self.rows(leader)
+        for name, column in self._columns.items():
+            check_rows(name, column, leader if leader in self._columns else "the data", rows)
+        columns = self._columns
+        if self.absent and self.frame is not None:
+            # The engine says which column is missing, and needs the other names to say why.
+            blank = Vector(np.broadcast_to(np.nan, rows))
+            columns = dict.fromkeys(self.frame.names, blank) | columns
+        return Fields(columns, rows)
+
+
+def default_covariates(count: int) -> list[str]:
+    return [f"z{j + 1}" for j in range(count)]
+
+
+def check_row_order(arguments: Iterable[Any]) -> None:
+    """Warn of pandas objects that hold the same rows in different orders."""
+    flat = (v for a in arguments for v in (a.values() if isinstance(a, Mapping) else [a]))
+    indexes = [value.index for value in flat if is_instance(value, "pandas", "Series", "DataFrame")]
+    for index in indexes[1:]:
+        first = indexes[0]
+        if len(index) == len(first) and not index.equals(first) and index.isin(first).all():
+            warn(
+                "the pandas objects have the same row labels in different orders; rows are "
+                "matched by position, so align them first with .loc or .reindex"
+            )
+            return

@@ -1,0 +1,75 @@
+"""What a fresh fit remembers of its rows, for fitted values and two of the plots."""
+
+from dataclasses import dataclass
+
+from lagcut import _engine
+from lagcut._columns import Column, Fields, Floats
+from lagcut._errors import InputError
+from lagcut._model import Model
+
+# Up to this many values, copying the data is quicker than predicting it, and hardly larger.
+_FEW_VALUES = 1 << 16
+# Up to this many rows the digest is made with the fit, which can then let go of the data.
+_FEW_ROWS = 100_000
+_SHOWN_CURVES = 30
+_SHOWN_STEPS = 5_000
+_SENTINEL_ROWS = 64
+
+
+@dataclass(frozen=True)
+class Digest:
+    fitted: Floats
+    response: Floats | None
+    curves: dict[str, Floats]  # the first few curves, or the start of a series
+
+    def residuals(self) -> Floats:
+        if self.response is None:
+            raise InputError("residuals need the response; pass y")
+        return self.response - self.fitted
+
+
+def digest(model: Model, table: Fields, keys: dict[str, object], y: Column | None) -> Digest:
+    """Predict the rows of a table, and copy what the plots show of it."""
+    fitted = _engine.predict(model.content, table.stream(), keys)["prediction"]
+    response = None if y is None else y.numbers(slice(None))
+    shown = slice(_SHOWN_STEPS if model.number("series") else _SHOWN_CURVES)
+    curves = {}
+    for curve in model.curves:
+        name = curve if curve in table.columns else model.text("column", curve)
+        curves[curve] = table.columns[name].numbers(shown)
+    return Digest(fitted, response, curves)
+
+
+class Rows:
+    """A digest of a fit's rows. For large data it is made on first use, from the user's arrays."""
+
+    def __init__(self, model: Model, table: Fields, y: str, threads: object) -> None:
+        self._model, self._y = model, y
+        self._keys: dict[str, object] = {"threads": threads, "progress": False}
+        self._state: Digest | Fields = table
+        self._sentinel: list[bytes] | None = None
+        if table.rows * table.width <= _FEW_VALUES:
+            self._state = table.detached()
+        elif table.rows <= _FEW_ROWS:
+            self._state = digest(model, table, self._keys, table.columns[y])
+        else:
+            self._sentinel = _sample(table)
+
+    def get(self) -> Digest:
+        state = self._state
+        if isinstance(state, Fields):
+            if self._sentinel is not None and _sample(state) != self._sentinel:
+                raise InputError("the data has been changed since the fit; use predict instead")
+            state = self._state = digest(self._model, state, self._keys, state.columns[self._y])
+        return state
+
+
+def _sample(table: Fields) -> list[bytes]:
+    """Return a few rows of the numeric columns, enough to notice that an array was reused."""
+    rows, samples = slice(_SENTINEL_ROWS), []
+    for column in table.columns.values():
+        try:
+            samples.append(column.numbers(rows).tobytes())
+        except (TypeError, ValueError):
+            continue
+    return samples

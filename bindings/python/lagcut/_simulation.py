@@ -1,0 +1,26 @@
+"""Simulated data."""
+
+from typing import Any
+
+from lagcut import _engine
+from lagcut._columns import Floats
+
+
+def simulate(
+    scenario: int = 2, n: int = 100, seed: int = 0, **options: Any
+) -> tuple[Floats, Floats, Floats]:
+    """Draw curves and responses from the paper's study, in which the true cutoff is 0.5.
+
+    The same seed gives the same data in Python, R and C.
+
+    Args:
+        scenario: How the slope ends: 1 in a jump, 2 in a kink, 3 smoothly.
+        n: The number of curves.
+        seed: The seed of the random numbers.
+        **options: `points` (101 lags), `snr` (2) and `quadrature` ("exact", or a rule).
+
+    Returns:
+        The curves X, one a row; the responses y; and the lags, from 0 to 1.
+    """
+    columns = _engine.simulate({"scenario": scenario, "n": n, "seed": seed} | options)
+    return columns["x"], columns["y"], columns["x.lags"]

@@ -1,0 +1,67 @@
+"""Smoothing curves."""
+
+from typing import Any, NamedTuple, overload
+
+from numpy.typing import NDArray
+
+from lagcut import _engine
+from lagcut._columns import Floats
+from lagcut._frames import as_frame, read_value
+from lagcut._roles import Gathering, is_label
+from lagcut._vectors import as_array
+
+
+class SmoothedCurves(NamedTuple):
+    """Long data as a matrix: `X` has a row for each of `ids` and a column for each of `lags`."""
+
+    X: Floats
+    ids: NDArray[Any]
+    lags: Floats
+
+
+@overload
+def smooth_curves(
+    X: Any, *, id: Any, lag: Any, value: Any, to: Any = ..., derivative: int = ..., **options: Any
+) -> SmoothedCurves: ...
+@overload
+def smooth_curves(
+    X: Any, lags: Any = ..., *, to: Any = ..., derivative: int = ..., **options: Any
+) -> Floats: ...
+def smooth_curves(
+    X: Any, lags: Any = None, *, to: Any = None, derivative: int = 0, **options: Any
+) -> Floats | SmoothedCurves:
+    """Smooth noisy curves, fill their gaps, move them to another grid, or take derivatives.
+
+    Args:
+        X: One curve a row, with NaN for a gap; or, with `id`, `lag` and `value`, a table in
+            which each curve has its own lags.
+        lags: The lag of each column of a matrix, as in `fit`.
+        to: The lags of the result; by default those of the data.
+        derivative: The order of the derivative with respect to the lag. Lags grow into the past,
+            so a first derivative in time is minus this one.
+        **options: `id`, `lag` and `value`, the columns of long data; `smoothing`, by default
+            chosen from the data; `intervals`, `degree`, `threads` and `progress`.
+
+    Returns:
+        A matrix with a row for each curve. For long data, a named tuple of that matrix, the ids
+        in order of appearance, and the lags.
+    """
+    keys = options | {"lags": lags, "to": to, "derivative": derivative}
+    roles = {role: keys[role] for role in ("id", "lag", "value") if keys.get(role) is not None}
+    if roles:
+        return _smooth_long(X, roles, keys)
+    gathering, curves = Gathering(None), read_value(X, "x")
+    if not curves.is_curve:
+        one: Floats = smooth_curves(as_array(X, "x")[None, :], **keys)[0]
+        return one
+    table = gathering.table(gathering.add("x", curves))
+    return _engine.smooth_curves(table.stream(), keys)["x"]
+
+
+def _smooth_long(data: Any, roles: dict[str, Any], keys: dict[str, Any]) -> SmoothedCurves:
+    gathering = Gathering(as_frame(data))
+    named_first = sorted(roles, key=lambda role: not is_label(roles[role]))
+    names = {role: gathering.vector(role, roles[role]) for role in named_first}
+    table = gathering.table(next(iter(names.values())))
+    columns = _engine.smooth_curves(table.stream(), keys | names)
+    return SmoothedCurves(columns["x"], columns["id"], columns["x.lags"])

@@ -1,0 +1,97 @@
+"""Data that arrives in batches and can be read once."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Sized
+from typing import Any
+
+import nanoarrow as na
+
+from lagcut._arrow import ArrowArray
+from lagcut._columns import Fields
+from lagcut._errors import InputError
+from lagcut._frames import as_frame
+from lagcut._request import Keys, by_name, in_memory, named_columns
+from lagcut._vectors import is_instance
+
+# pyarrow's own defaults read many batches ahead of a consumer, in every file at once.
+_SCAN = {"batch_size": 1 << 14, "batch_readahead": 1, "fragment_readahead": 1}
+
+
+def is_stream(data: Any) -> bool:
+    """Whether data is a source of batches, and not an array or a frame."""
+    if isinstance(data, list | tuple):
+        return bool(data) and (_is_pair(data[0]) or hasattr(data[0], "columns"))
+    if hasattr(data, "__array__") and not is_instance(data, "duckdb", "DuckDBPyRelation"):
+        return False
+    if is_instance(data, "pyarrow.dataset", "Dataset", "Scanner"):
+        return True
+    if is_instance(data, "polars", "LazyFrame"):
+        return True
+    if hasattr(data, "__arrow_c_stream__"):
+        return as_frame(data) is None
+    return isinstance(data, Iterable) and not isinstance(data, Sized)
+
+
+def request(data: Any, arguments: Keys) -> tuple[Any, Keys]:
+    """Return what the engine reads, and the keys, for a fit."""
+    if is_arrow(data):
+        keys = by_name(arguments)
+        return open_arrow(data, named_columns(keys)), keys | {"streaming": True}
+    by_name(arguments)
+    source, keys = chained(_read_part(part, arguments) for part in data)
+    return source, keys | {"streaming": True}
+
+
+def chained(parts: Iterator[tuple[Fields, Keys]]) -> tuple[Iterator[ArrowArray], Keys]:
+    """Return the batches of all parts, and the keys of the first."""
+    first = next(parts, None)
+    if first is None:
+        return iter(()), {}
+    # The engine may still be reading a batch when a generator refills its arrays for the next.
+    tables = (table.detached() for table, _ in itertools.chain(iter([first]), parts))
+    return (batch for table in tables for batch in table.batches()), first[1]
+
+
+def is_arrow(data: Any) -> bool:
+    """Whether a stream's batches go to the engine as they are."""
+    return hasattr(data, "__arrow_c_stream__") or not isinstance(data, Iterable) or _is_lazy(data)
+
+
+def open_arrow(data: Any, columns: list[str] | None) -> Any:
+    """Start a stream, reading only the given columns where the source can leave others out."""
+    if is_instance(data, "pyarrow.dataset", "Dataset"):
+        known = columns is not None and set(columns) <= set(data.schema.names)
+        data = data.scanner(columns=columns if known else None, **_SCAN)
+    if is_instance(data, "pyarrow.dataset", "Scanner"):
+        data = data.to_reader()
+    if _is_lazy(data):
+        known = columns is not None and set(columns) <= set(data.collect_schema())
+        frames = (data.select(columns) if known else data).collect_batches()
+        return (batch for frame in frames for batch in _arrow_batches(frame))
+    if is_instance(data, "pyarrow", "RecordBatchReader"):
+        # Read from Python, so that a generator behind it raises its own exceptions.
+        return (batch for record in data for batch in _arrow_batches(record))
+    return data
+
+
+def _is_lazy(data: Any) -> bool:
+    return is_instance(data, "polars", "LazyFrame")
+
+
+def _arrow_batches(table: Any) -> Iterator[ArrowArray]:
+    yield from na.c_array_stream(table)
+
+
+def _is_pair(part: object) -> bool:
+    return isinstance(part, tuple) and len(part) == 2 and len(getattr(part[0], "shape", ())) == 2
+
+
+def _read_part(part: Any, arguments: Keys) -> tuple[Fields, Keys]:
+    if isinstance(part, tuple | list) and len(part) == 2:
+        if arguments.get("y") is not None:
+            raise InputError("y must be left out, since the batches are (X, y) pairs")
+        return in_memory(part[0], arguments | {"y": part[1]})
+    if as_frame(part) is None:
+        found = type(part).__name__
+        raise InputError(f"a batch must be a table or an (X, y) pair, but is of type {found}")
+    return in_memory(part, arguments)

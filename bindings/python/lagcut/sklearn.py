@@ -1,0 +1,229 @@
+"""Estimators for scikit-learn. Each row of X is a curve, and each column a lag."""
+
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lagcut._columns import Floats
+from lagcut._errors import InputError
+from lagcut._fit import Fit
+from lagcut._fitting import fit
+
+try:
+    from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+    from sklearn.utils import _safe_indexing, check_array, check_consistent_length, column_or_1d
+    from sklearn.utils.multiclass import check_classification_targets
+    from sklearn.utils.validation import check_is_fitted, validate_data
+except ImportError as error:
+    raise ImportError(
+        "lagcut.sklearn needs scikit-learn 1.6 or later; install it, or lagcut's extra [sklearn]"
+    ) from error
+
+__all__ = ["LagcutClassifier", "LagcutRegressor"]
+
+_Self = TypeVar("_Self", bound="_Estimator")
+
+
+class _Estimator(BaseEstimator):  # type: ignore[misc]
+    """What the two estimators share. A parameter that is None takes the engine's default."""
+
+    covariates: Any
+    missing: str | None
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self.missing in ("drop", "interpolate")
+        return tags
+
+    def _fit(self: _Self, X: Any, y: Any, weights: Any, **fixed: Any) -> _Self:
+        X = self._checked(X, reset=True)
+        check_consistent_length(X, y, weights)
+        self._covariate_columns = self._find_covariates(X)
+        curves, covariates = self._split(X)
+        options = self.get_params(deep=False) | fixed | {"covariates": covariates}
+        options |= {"weighting": None} if weights is None else {"weights": np.asarray(weights)}
+        model = fit(curves, y, **options)
+        self.fit_ = Fit(model._model)  # without the rows
+        self.cutoff_ = model.cutoff
+        self.lags_ = model.lags
+        self.slope_ = model.slope()
+        self.intercept_ = model.intercept
+        return self
+
+    def _predict(self, X: Any, scale: Literal["response", "link"]) -> Floats:
+        check_is_fitted(self, "fit_")
+        curves, covariates = self._split(self._checked(X, reset=False))
+        return self.fit_.predict(curves, covariates, type=scale, threads=self.threads)
+
+    def _checked(self, X: Any, reset: bool) -> Any:
+        if hasattr(X, "columns"):  # a frame keeps its lags and its categories
+            return validate_data(self, X, reset=reset, skip_check_array=True)
+        least = 2 if reset else 1
+        return validate_data(
+            self,
+            X,
+            reset=reset,
+            ensure_all_finite="allow-nan" if self.__sklearn_tags__().input_tags.allow_nan else True,
+            ensure_min_samples=least,
+            ensure_min_features=least,
+        )
+
+    def _find_covariates(self, X: Any) -> list[int]:
+        names, width = list(getattr(self, "feature_names_in_", ())), X.shape[1]
+        listed: Any = [] if self.covariates is None else np.array(self.covariates, object, ndmin=1)
+        for column in listed:
+            if column not in (names if isinstance(column, str) else range(-width, width)):
+                raise InputError(f"covariates lists {column!r}, which is not a column of X")
+        return [names.index(c) if isinstance(c, str) else int(c) % width for c in listed]
+
+    def _split(self, X: Any) -> tuple[Any, Any]:
+        if not self._covariate_columns:
+            return X, None
+        lags = [j for j in range(X.shape[1]) if j not in self._covariate_columns]
+        return _safe_indexing(X, lags, axis=1), _safe_indexing(X, self._covariate_columns, axis=1)
+
+    def _target(self, y: Any, dtype: Any) -> NDArray[Any]:
+        if y is None:
+            raise InputError(
+                f"{type(self).__name__} requires y to be passed, but the target y is None"
+            )
+        finite = "allow-nan" if self.missing == "drop" and dtype else True
+        values = check_array(
+            y, ensure_2d=False, dtype=dtype, ensure_all_finite=finite, input_name="y"
+        )
+        return np.asarray(column_or_1d(values, warn=True))
+
+
+class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
+    """Regression on a curve whose effect ends at a cutoff.
+
+    Args:
+        lags: The lag of each column of the curve.
+        covariates: Names or positions of columns of X that are covariates, not lags.
+        weighting: What `sample_weight` means. The default, "frequency", counts a row that many
+            times, as scikit-learn does; "precision" is for weights of arbitrary scale.
+
+    The other parameters are the options of `lagcut.fit`; None stands for the default.
+
+    Attributes:
+        fit_: The `lagcut.Fit`, with the interval, bands, tables and plots.
+        cutoff_: The lag past which the curve has no effect.
+        lags_: The lags.
+        slope_: The slope at `lags_`.
+        intercept_: The intercept.
+    """
+
+    def __init__(
+        self,
+        lags: Any = None,
+        *,
+        covariates: Any = None,
+        family: str | None = None,
+        method: str | None = None,
+        tuning: str | None = None,
+        smoothing: Any = None,
+        shrinkage: Any = None,
+        gamma: float | None = None,
+        group_weights: str | None = None,
+        intervals: int | None = None,
+        degree: int | None = None,
+        penalty_order: int | None = None,
+        quadrature: str | None = None,
+        ar: int | str | None = None,
+        missing: str | None = None,
+        weighting: str = "frequency",
+        bootstrap: int | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        _keep_parameters(self, locals())
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "LagcutRegressor":
+        """Fit the model, and return the estimator."""
+        return self._fit(X, self._target(y, np.float64), sample_weight)
+
+    def predict(self, X: Any) -> Floats:
+        """Return the expected response for each row."""
+        return self._predict(X, "response")
+
+
+class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
+    """Logistic regression of two classes on a curve whose effect ends at a cutoff.
+
+    Parameters and attributes are as for `LagcutRegressor`. `slope_` is on the log odds of
+    `classes_[1]`.
+    """
+
+    def __init__(
+        self,
+        lags: Any = None,
+        *,
+        covariates: Any = None,
+        method: str | None = None,
+        tuning: str | None = None,
+        smoothing: Any = None,
+        shrinkage: Any = None,
+        gamma: float | None = None,
+        group_weights: str | None = None,
+        intervals: int | None = None,
+        degree: int | None = None,
+        penalty_order: int | None = None,
+        quadrature: str | None = None,
+        missing: str | None = None,
+        weighting: str = "frequency",
+        bootstrap: int | None = None,
+        seed: int | None = None,
+        threads: int | None = None,
+        progress: bool | None = None,
+    ) -> None:
+        _keep_parameters(self, locals())
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.classifier_tags.multi_class = False
+        return tags
+
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "LagcutClassifier":
+        """Fit the model, and return the estimator."""
+        labels = self._target(y, None)
+        check_classification_targets(labels)
+        classes, codes = np.unique(labels, return_inverse=True)
+        if len(classes) > 2:
+            raise InputError(
+                f"Only binary classification is supported, but y has {len(classes)} classes"
+            )
+        if len(np.unique(codes if sample_weight is None else _used(codes, sample_weight))) == 1:
+            raise InputError("y must have two classes, but has only one class")
+        self._fit(X, codes, sample_weight, family="binomial")
+        self.classes_ = classes
+        return self
+
+    def decision_function(self, X: Any) -> Floats:
+        """Return the log odds of `classes_[1]` for each row."""
+        return self._predict(X, "link")
+
+    def predict_proba(self, X: Any) -> Floats:
+        """Return the probability of each class, in the order of `classes_`, for each row."""
+        second = self._predict(X, "response")
+        return np.column_stack([1 - second, second])
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        """Return the likelier class for each row."""
+        odds = self.decision_function(X)
+        if np.isnan(odds).any():
+            row = np.flatnonzero(np.isnan(odds))[0] + 1
+            raise InputError(f"X has a missing value in row {row}, so that row has no class")
+        return np.asarray(self.classes_[(odds > 0).astype(int)])
+
+
+def _keep_parameters(estimator: _Estimator, arguments: dict[str, Any]) -> None:
+    for name in estimator._get_param_names():
+        setattr(estimator, name, arguments[name])
+
+
+def _used(codes: NDArray[Any], weights: Any) -> NDArray[Any]:
+    """Return the rows that carry weight; misshapen weights are for the fit to refuse."""
+    weights = np.asarray(weights)
+    return codes[weights != 0] if weights.shape == codes.shape else codes

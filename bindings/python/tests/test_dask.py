@@ -1,0 +1,147 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import dask
+import dask.array as da
+import dask.dataframe as dd
+import numpy as np
+import pandas as pd
+import pytest
+from distributed import Client, LocalCluster
+
+import lagcut
+
+SERIES = {"y": "flow", "x": "rain", "max_lag": 12}
+
+
+def partitioned(frame, *cuts):
+    """Split a frame at the given rows, keeping their order."""
+    edges = zip([0, *cuts], [*cuts, len(frame)], strict=True)
+    return dd.from_delayed([dask.delayed(frame.iloc[a:b]) for a, b in edges], meta=frame.iloc[:0])
+
+
+@pytest.mark.parametrize(
+    "split",
+    [
+        lambda X, y: (da.from_array(X, (9, 8)), da.from_array(y, 50)),
+        lambda X, y: (da.from_array(X, ((0, 119, 1), 21)), y),
+        lambda X, y: (X, da.from_array(y, 50)),
+        lambda X, y: (partitioned(pd.DataFrame(X), 30), partitioned(pd.Series(y), 30)),
+        lambda X, y: (partitioned(pd.DataFrame(X), 30).to_dask_array(), y),
+        lambda X, y: (partitioned(pd.DataFrame(X).assign(pm=y), 30, 30, 90), "pm"),
+    ],
+)
+def test_curves_in_dask_equal_those_in_memory(curves, fitted, same, split):
+    X, y, lags = curves
+    same(lagcut.fit(*split(X, y), lags=lags), fitted, 1e-6)
+
+
+def test_every_role_is_split_alike(curves, same):
+    X, y, lags = curves
+    site, w = np.repeat(list("cab"), 40), np.arange(120) % 4 + 1.0
+    other = np.random.default_rng(0).normal(size=(120, 9))
+    options = {"lags": {"a": lags}, "covariates": pd.DataFrame({"site": site}), "weights": w}
+    lazy = {"a": da.from_array(X, 40), "b": other}
+    fit = lagcut.fit(lazy, y, **options)
+    expected = lagcut.fit({"a": X, "b": other}, y, **options)
+    same(fit, expected, 1e-6)
+    predicted = fit.predict(lazy, options["covariates"])
+    np.testing.assert_allclose(predicted.compute(), expected.fitted_values, atol=1e-6)
+
+
+def test_errors_count_rows_from_the_start(curves):
+    X, y, lags = curves
+    X = X.copy()
+    X[100, 3] = np.nan
+    with pytest.raises(lagcut.InputError, match="row 101"):
+        lagcut.fit(da.from_array(X, 30), y, lags)
+    with pytest.raises(lagcut.InputError, match="y has 119 values"):
+        lagcut.fit(da.from_array(X, 30), y[1:], lags)
+
+
+def panel(series):
+    return series.assign(site=np.arange(600) // 200, date=np.tile(series["date"][:200], 3))
+
+
+LAYOUTS = {
+    "rows in order": (lambda d: d, {}),
+    "gaps": (lambda d: d.drop(index=[3, 99, 100, 305]), {"time": "date", "covariates": "kind"}),
+    "text dates": (lambda d: d.assign(date=d["date"].astype(str)), {"time": "date"}),
+    "index": (lambda d: d.set_index("date"), {"time": "date", "max_lag": "2 weeks"}),
+    "descending": (lambda d: d.iloc[::-1], {"time": "date"}),
+    "shuffled": (lambda d: d.sample(frac=1, random_state=0), {"time": "date"}),
+    "tenths": (lambda d: d.assign(date=np.arange(600) / 10), {"time": "date", "max_lag": 1.2}),
+    "months": (
+        lambda d: d.assign(date=pd.date_range("1970", periods=600, freq="MS")),
+        {"time": "date", "max_lag": "1 year"},
+    ),
+    "clock change": (
+        lambda d: d.assign(date=d["date"].dt.tz_localize("Europe/Paris")),
+        {"time": "date", "max_lag": pd.Timedelta(days=12)},
+    ),
+    "panel by site": (panel, {"time": "date", "group": "site"}),
+    "panel by date": (lambda d: panel(d).sort_values("date"), {"time": "date", "group": "site"}),
+    "panel without time": (lambda d: panel(d).sort_values("date"), {"group": "site"}),
+    "panel shuffled": (
+        lambda d: panel(d).sample(frac=1, random_state=0),
+        {"time": "date", "group": "site", "x": ["rain", "temp"]},
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_windows_reach_across_partitions(series, same, layout):
+    arrange, options = LAYOUTS[layout]
+    frame = arrange(series)
+    fit = lagcut.fit_series(partitioned(frame, 1, 100, 100, 104, 110, 301), **SERIES | options)
+    expected = lagcut.fit_series(frame, **SERIES | options)
+    same(fit, expected, 1e-6)
+    assert (fit.dropped, fit["rain"].unit) == (expected.dropped, expected["rain"].unit)
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "message"),
+    [
+        (lambda d: pd.concat([d, d.iloc[[5]]]), {"time": "date"}, "2020-01-06"),
+        (lambda d: d.assign(date=d["date"].dt.strftime("%d/%m/%Y")), {"time": "date"}, "/2020"),
+        (lambda d: d, {"time": "dat"}, "dat"),
+        (lambda d: d, {"missing": "interpolate"}, "across partitions"),
+    ],
+)
+def test_a_bad_series_is_refused(series, change, options, message):
+    with pytest.raises(lagcut.InputError, match=message):
+        lagcut.fit_series(partitioned(change(series), 300), **SERIES | options)
+
+
+def test_counts_take_several_rounds(series, same):
+    series["flow"] = np.random.default_rng(0).poisson(np.exp(1 + series["flow"] / 8))
+    options = SERIES | {"time": "date", "family": "poisson", "covariates": ["kind"]}
+    expected = lagcut.fit_series(series, **options)
+    same(lagcut.fit_series(partitioned(series, 200, 400), **options), expected, 1e-6)
+
+
+def test_a_cluster_survives_the_death_of_a_worker(curves, fitted, same, tmp_path):
+    X, y, lags = curves
+    mark = tmp_path / "killed"
+
+    def read(block, block_id=None):
+        if block_id[0] == 7 and not mark.exists():
+            mark.touch()
+            os._exit(1)
+        return block
+
+    lazy = da.from_array(X, (8, -1)).map_blocks(read, meta=X[:0])
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster):
+        fit = lagcut.fit(lazy, y, lags)
+    assert mark.exists()
+    same(fit, fitted, 1e-6)
+
+
+def test_the_cluster_example_runs():
+    example = Path(__file__).parents[3] / "examples" / "cluster.py"
+    done = subprocess.run([sys.executable, example, "20000"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "cutoff" in done.stdout.lower()

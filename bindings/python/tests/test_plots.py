@@ -1,0 +1,105 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib import pyplot
+
+import lagcut
+
+KINDS = ["slope", "cutoff", "cumulative", "tuning", "curves", "residuals"]
+AWKWARD = r"<b>$\nosuch{$ & 5%"
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    pyplot.close("all")
+
+
+def test_the_slope_plot_shows_the_fit(fitted):
+    ax = fitted.plot(level=0.8)
+    lines = {line.get_label(): line for line in ax.lines}
+    t, slope = max((line.get_data() for line in ax.lines), key=lambda xy: len(xy[0]))
+    np.testing.assert_allclose(slope, fitted.slope(t))
+    assert lines[f"cutoff {fitted.cutoff:.4g}"].get_xdata()[0] == fitted.cutoff
+    (span,) = ax.patches
+    assert (span.get_x(), span.get_x() + span.get_width()) == pytest.approx(
+        fitted.cutoff_interval(0.8)
+    )
+    edges = ax.collections[0].get_paths()[0].vertices[:, 1]
+    assert edges.max() == pytest.approx(fitted.band(t, 0.8)[1].max())
+
+
+def test_a_series_slope_is_drawn_through_its_lags():
+    x, noise = np.random.default_rng(1).normal(size=(2, 300))
+    fit = lagcut.fit_series({"x": x, "y": 5 * np.roll(x, 2) + noise}, "y", "x", max_lag=10)
+    t, _ = max((line.get_data() for line in fit.plot().lines), key=lambda xy: len(xy[0]))
+    np.testing.assert_array_equal(t, np.arange(11))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_users_names_stay_plain_text(curves, kind):
+    X, y, lags = curves
+    fit = lagcut.fit({AWKWARD: X}, pd.Series(y, name=f"y {AWKWARD}"), lags, unit=AWKWARD)
+    figure, ax = pyplot.subplots(figsize=(3, 2), dpi=40)
+    assert fit.plot(kind, ax) is ax
+    figure.canvas.draw()  # as mathematics, the names would not parse
+    assert AWKWARD in ax.get_xlabel() + ax.get_ylabel() + ax.get_title()
+
+
+@pytest.mark.parametrize("method", ["average", "spline", "truncate_a", "truncate_b"])
+def test_other_methods_plot_their_slope(curves, method):
+    fit = lagcut.fit(*curves, method=method)
+    t, slope = max((line.get_data() for line in fit.plot().lines), key=lambda xy: len(xy[0]))
+    np.testing.assert_allclose(slope, fit.slope(t))
+
+
+def test_a_model_without_rows_takes_them_as_arguments(curves, fitted):
+    X, y, _ = curves
+    bare = pickle.loads(pickle.dumps(fitted))
+    with pytest.raises(lagcut.InputError, match="pass data"):
+        bare.plot("curves")
+    with pytest.raises(lagcut.InputError, match="pass y"):
+        bare.plot("residuals", data=X)
+    assert not pyplot.get_fignums()
+    points = bare.plot("residuals", data=X, y=y).collections[0].get_offsets()
+    np.testing.assert_allclose(points, np.c_[fitted.fitted_values, fitted.residuals])
+    np.testing.assert_array_equal(bare.plot("curves", data=X).lines[2].get_ydata(), X[2])
+
+
+def test_several_series_get_a_panel_each(series):
+    fit = lagcut.fit_series(series, "flow", ["rain", "temp"], 12, time="date")
+    rain, temp = fit.plot()
+    assert "rain on flow" in rain.get_ylabel()
+    assert "temp on flow" in temp.get_ylabel()
+    assert "day" in temp.get_xlabel()
+    np.testing.assert_array_equal(fit["temp"].plot("curves").lines[0].get_ydata(), series["temp"])
+    with pytest.raises(lagcut.InputError, match="one axes for each"):
+        fit.plot(ax=rain)
+
+
+def test_ratios_are_the_exponential(curves):
+    X, y, lags = curves
+    fit = lagcut.fit(X, np.random.default_rng(0).poisson(np.exp(2 + 3 * y)), lags, family="poisson")
+    ax = fit.plot("cumulative", ratio=True)
+    np.testing.assert_allclose(ax.lines[1].get_ydata(), np.exp(fit.cumulative().estimate))
+    assert "rate ratio" in ax.get_ylabel()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"kind": "slop"}, "slope, cutoff"), ({"ratio": True}, "gaussian"), ({"color": "r"}, "color")],
+)
+def test_bad_options_are_refused(fitted, options, message):
+    with pytest.raises(lagcut.InputError, match=message):
+        fitted.plot(**options)
+
+
+def test_a_notebook_gets_escaped_text(curves):
+    X, y, lags = curves
+    fit = lagcut.fit({AWKWARD: X}, y, lags)
+    for shown in (fit, fit.summary(), fit.table("slope")):
+        page = shown._repr_html_()
+        assert "&lt;b&gt;" in page
+        assert "<b>" not in page
