@@ -1,0 +1,220 @@
+past <- function(x, lags = NULL, max_lag = NULL, min_lag = NULL, unit = NULL, intervals = NULL,
+                 smoothing = NULL, shrinkage = NULL, name = NULL) {
+  stop_input("past() must be a term of its own in a lagcut formula, as in y ~ past(x) + z")
+}
+
+# The request for a formula. `frame` is that of the method, and holds its arguments.
+formula_request <- function(frame, caller, options, drop_levels) {
+  data <- as_variables(frame$data, "data")
+  roles <- list()
+  for (role in c("time", "group", "weights", "offset", "subset")) {
+    roles[[role]] <- masked_argument(role, frame, data, caller)
+  }
+  design <- read_formula(frame$formula, data, roles)
+  options <- apply_na_action(as_options(options), frame$na.action)
+
+  values <- evaluate_variables(design, data)
+  design <- fix_transformations(design, values, data)
+  for (role in setdiff(names(roles), "subset")) {
+    values[[role]] <- c(
+      values[[role]], stats::setNames(list(roles[[role]]$value), roles[[role]]$name)
+    )
+  }
+  check_rows(values)
+
+  rows <- subset_rows(roles$subset$value, row_count(values$y[[1L]]), rownames(data))
+  if (!is.null(rows)) {
+    if (needs_row_numbers(values, rows, design$settings, options)) {
+      values$time <- row_numbers(row_count(values$y[[1L]]), values$group)
+      options$step <- 1
+      design$settings <- lapply(design$settings, with_step_unit, options)
+    }
+    values <- lapply(values, lapply, take_rows, rows)
+  }
+
+  design <- plan_covariates(design, values$covariates, drop_levels)
+  request <- fit_request(design_inputs(design, values), options, design$settings)
+  request$design <- design
+  request$subset <- rows
+  request$row_names <- if (is.null(rows)) row_labels(data) else rownames(data)[rows]
+  request
+}
+
+# A data frame, list or environment in which to look for variables.
+as_variables <- function(data, name) {
+  if (is.null(data) || is.list(data) || is.environment(data)) return(data)
+  if (length(dim(data)) != 2L || is.null(colnames(data))) {
+    stop_input(name, " must be a data frame, a list or a ts with named columns")
+  }
+  as.data.frame(data)
+}
+
+# An argument such as time = date, which may mention columns of the data, or name one in a string.
+masked_argument <- function(role, frame, data, caller) {
+  expression <- eval(call("substitute", as.name(role)), frame)
+  if (is.null(expression)) return(NULL)
+  masked <- any(all.vars(expression) %in% names(data))
+  value <- naming_absent(expression, data, caller, {
+    if (masked) eval(expression, data, caller) else frame[[role]]
+  })
+  if (is.character(value) && length(value) == 1L && role != "subset") {
+    if (!value %in% names(data)) stop_input("there is no column ", quoted(value), " in the data")
+    expression <- as.name(value)
+    value <- data[[value]]
+  }
+  if (is.null(value)) return(NULL)
+  if (is_call_to(expression, "$")) expression <- as.name(expression[[3L]])
+  if (!is.language(expression)) expression <- as.name(role)
+  list(name = variable_name(expression), expression = expression, value = value)
+}
+
+# Runs `code`, and where it fails for want of a variable, says which.
+naming_absent <- function(expression, data, scope, code) {
+  withCallingHandlers(code, error = function(condition) {
+    for (name in setdiff(all.vars(expression), names(data))) {
+      if (!exists(name, scope) && grepl(name, conditionMessage(condition), fixed = TRUE)) {
+        stop_absent(name, data)
+      }
+    }
+  })
+}
+
+is_call_to <- function(expression, name) {
+  is.call(expression) && identical(expression[[1L]], as.name(name))
+}
+
+is_past <- function(expression) {
+  is_call_to(expression, "past") ||
+    (is.call(expression) && identical(expression[[1L]], quote(lagcut::past)))
+}
+
+variable_name <- function(expression) {
+  if (is.name(expression)) as.character(expression) else deparse1(expression)
+}
+
+named_variables <- function(expressions) {
+  stats::setNames(expressions, vapply(expressions, variable_name, ""))
+}
+
+# A design says how to get the engine's columns from data. Its `variables` are expressions by role,
+# `roles` those of the time, group and offset arguments, and `terms` the formula's covariates.
+read_formula <- function(formula, data, roles) {
+  if (length(formula) != 3L) stop_input("the formula needs a response, as in y ~ past(x)")
+  terms <- stats::terms(formula, data = dot_columns(formula, data, roles))
+  if (attr(terms, "intercept") == 0L) stop_input("a model without an intercept is not supported")
+  variables <- as.list(attr(terms, "variables"))[-1L]
+  factors <- attr(terms, "factors")
+  if (length(factors) == 0L) factors <- matrix(0L, length(variables), 0L)
+  used <- rowSums(factors) > 0L & seq_along(variables) > 1L
+  is_curve <- used & vapply(variables, is_past, NA)
+  if (!any(is_curve)) {
+    stop_input("the formula needs a past() term, as in y ~ past(x) or y ~ past(x, max_lag = 30)")
+  }
+  with_curve <- colSums(factors[is_curve, , drop = FALSE]) > 0L
+  if (any(attr(terms, "order")[with_curve] > 1L)) {
+    stop_input("past() in an interaction is not supported; multiply inside it, as in past(x * z)")
+  }
+  if (any(factors[1L, ] > 0L)) stop_input("the response cannot also be a covariate")
+
+  curves <- lapply(variables[is_curve], read_past, data, environment(formula))
+  names(curves) <- make.unique(vapply(curves, `[[`, "", "name"))
+  list(
+    formula = stats::formula(terms),
+    variables = list(
+      curves = lapply(curves, `[[`, "expression"),
+      y = named_variables(variables[1L]),
+      covariates = named_variables(variables[used & !is_curve]),
+      offset = named_variables(lapply(variables[attr(terms, "offset")], `[[`, 2L))
+    ),
+    roles = lapply(roles[names(roles) %in% c("time", "group", "offset")], `[[`, "expression"),
+    settings = lapply(curves, `[[`, "options"),
+    terms = keep_terms(terms, !with_curve)
+  )
+}
+
+# What a dot in the formula stands for: the columns that have no other role.
+dot_columns <- function(formula, data, roles) {
+  if (!is.list(data) || !"." %in% all.vars(formula)) return(NULL)
+  variables <- as.list(attr(stats::terms(formula, allowDotAsName = TRUE), "variables"))[-1L]
+  special <- Filter(
+    function(variable) is_past(variable) || is_call_to(variable, "offset"), variables
+  )
+  roles$subset <- NULL
+  taken <- unlist(lapply(c(special, lapply(roles, `[[`, "expression")), all.vars))
+  free <- setdiff(names(data), taken)
+  list2DF(stats::setNames(rep(list(logical()), length(free)), free))
+}
+
+read_past <- function(term, data, scope) {
+  arguments <- tryCatch(
+    as.list(match.call(past, term))[-1L],
+    error = function(condition) stop_input("in ", deparse1(term), ": ", conditionMessage(condition))
+  )
+  expression <- arguments[["x"]]
+  if (is.null(expression)) stop_input("past() needs a variable, as in past(x)")
+  options <- lapply(arguments[names(arguments) != "x"], eval, data, scope)
+  name <- if (is.null(options[["name"]])) variable_name(expression) else options[["name"]]
+  if (!is.character(name) || length(name) != 1L || is.na(name) || !nzchar(name)) {
+    stop_input("name in past() must be one string, not ", deparse1(name))
+  }
+  list(
+    name = name, expression = expression, options = as_options(options[names(options) != "name"])
+  )
+}
+
+evaluate_variables <- function(design, data, roles = names(design$variables)) {
+  scope <- environment(design$formula)
+  lapply(design$variables[roles], lapply, function(expression) {
+    value <- naming_absent(expression, data, scope, eval(expression, data, scope))
+    if (is.null(value) || is.function(value)) stop_absent(variable_name(expression), data)
+    value
+  })
+}
+
+# Pins what poly(), scale() and the like learnt from the data, as lm() does in its predvars, and
+# notes the variables that new data must hold because they have a value for each row.
+fix_transformations <- function(design, values, data) {
+  for (role in names(values)) {
+    design$variables[[role]][] <- Map(
+      stats::makepredictcall, values[[role]], design$variables[[role]]
+    )
+  }
+  rows <- row_count(values$y[[1L]])
+  mentioned <- unique(unlist(lapply(unlist(c(design$variables, design$roles)), all.vars)))
+  design$by_row <- Filter(function(name) {
+    value <- if (name %in% names(data)) data[[name]] else get0(name, environment(design$formula))
+    row_count(value) == rows
+  }, mentioned)
+  design
+}
+
+# The engine's inputs, from the values of a design's variables.
+design_inputs <- function(design, values) {
+  values$covariates <- covariate_columns(design, values$covariates)
+  if (length(values$offset) > 1L) {
+    total <- Reduce(`+`, values$offset)
+    values$offset <- stats::setNames(list(total), paste(names(values$offset), collapse = " + "))
+  }
+  values
+}
+
+apply_na_action <- function(options, action) {
+  if (is.function(action)) {
+    known <- c("na.omit", "na.exclude", "na.fail", "na.pass")
+    named <- Filter(function(name) identical(action, getExportedValue("stats", name)), known)
+    action <- c(named, "")[1L]
+  }
+  if (is.null(action) || identical(action, "na.pass")) {
+    if (is.null(options[["missing"]])) options$missing <- if (is.null(action)) "drop" else "error"
+    return(options)
+  }
+  implied <- if (is.character(action) && length(action) == 1L) {
+    switch(action, na.omit = , na.exclude = "drop", na.fail = "error")
+  }
+  if (is.null(implied)) stop_input("na.action must be na.omit, na.exclude, na.fail or na.pass")
+  if (!is.null(options[["missing"]]) && !identical(options[["missing"]], implied)) {
+    stop_input("na.action = ", action, " contradicts missing = ", deparse1(options[["missing"]]))
+  }
+  options$missing <- implied
+  options
+}

@@ -1,0 +1,77 @@
+lagcut <- function(x, ...) UseMethod("lagcut")
+
+lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
+                           time = NULL, group = NULL, ...) {
+  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, list(...))
+  fit_rows(request, generic_call(match.call(), parent.frame()))
+}
+
+# nolint start: object_name_linter.
+lagcut.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
+                           offset = NULL, subset = NULL, na.action = NULL, ...) {
+  request <- formula_request(environment(), parent.frame(), list(...), drop_levels = TRUE)
+  fit_rows(request, generic_call(match.call(), parent.frame()))
+}
+# nolint end
+
+lagcut.lagcut_moments <- function(x, ...) {
+  model <- call_engine("moments_fit", options = as_options(list(...)), first = x$moments)
+  fit <- new_fit(model, generic_call(match.call(), parent.frame()), x$design)
+  raise_fit_warnings(fit)
+  fit
+}
+
+# match.call() names the method, which update() could not find.
+generic_call <- function(call, caller) {
+  attached <- exists("lagcut", caller, mode = "function")
+  call[[1L]] <- if (attached) quote(lagcut) else quote(lagcut::lagcut)
+  call
+}
+
+matrix_request <- function(x, y, lags, covariates, weights, offset, time, group, options) {
+  if (missing(y)) stop_input("y, the response, is missing")
+  if (is.null(y)) stop_input("y is NULL; check the name of its column", misreading_advice(x))
+  if (inherits(y, "formula")) {
+    stop_input("the formula comes first, as in lagcut(y ~ past(x), data)")
+  }
+  options <- as_options(c(list(lags = lags), options))
+  inputs <- list(curves = matrix_curves(x, !is.null(options[["max_lag"]])), y = list(y = y))
+  if (!is.null(covariates)) inputs$covariates <- as_named_columns(covariates, "z")
+  if (!is.null(weights)) inputs$weights <- list(weights = weights)
+  if (!is.null(offset)) inputs$offset <- list(offset = offset)
+  if (!is.null(time)) inputs$time <- list(time = time)
+  if (!is.null(group)) inputs$group <- list(group = group)
+  request <- fit_request(inputs, options, lapply(inputs$curves, function(curve) list()))
+  request$row_names <- row_labels(x)
+  request
+}
+
+# A plain list holds several curves, and so do the columns of a table of series.
+matrix_curves <- function(x, series) {
+  several <- if (is.null(dim(x))) is.list(x) else series && (ncol(x) > 1L || is.list(x))
+  if (!several) return(list(x = x))
+  if (length(x) == 0L) stop_input("x has no curves")
+  as_named_columns(x, "x")
+}
+
+# Row names, unless they are a data frame's automatic ones.
+row_labels <- function(data) {
+  if (is.data.frame(data) && .row_names_info(data) < 0L) NULL else rownames(data)
+}
+
+fit_rows <- function(request, call) {
+  options <- request$options
+  model <- call_engine("fit", request$columns, options)
+  fit <- new_fit(model, call, request$design)
+  run <- options[names(options) %in% c("threads", "progress")]
+  fitted <- call_engine("predict", request$columns, run, model)$prediction
+  names(fitted) <- request$row_names
+  fit$fitted.values <- fitted
+  fit$residuals <- as.double(request$columns[[options[["y"]]]]) - fitted
+  if (!is.null(options[["weights"]])) {
+    fit$weights <- as.double(request$columns[[options[["weights"]]]])
+  }
+  fit$subset <- request$subset
+  raise_fit_warnings(fit)
+  fit
+}

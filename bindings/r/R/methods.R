@@ -1,0 +1,85 @@
+print.lagcut <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
+  print_call(x$call)
+  if (x$pending) {
+    writeLines(pending_message)
+    return(invisible(x))
+  }
+  cutoffs <- lagcut_table(x, "interval")
+  units <- vapply(x$curves, lag_unit, "")
+  if (any(nzchar(units))) cutoffs <- cbind(cutoffs[1:4], unit = units, cutoffs[-(1:4)])
+  cutoffs[c("p_effect", "p_beyond")] <- round(cutoffs[c("p_effect", "p_beyond")], 3L)
+  cat("Cutoff, with its 95% interval:\n")
+  print(cutoffs, digits = digits, row.names = FALSE)
+  invisible(x)
+}
+
+print_call <- function(call) {
+  if (is.null(call)) return()
+  # do.call() puts whole data sets in the call.
+  lines <- deparse(call, nlines = 7L)
+  if (length(lines) == 7L) lines[7L] <- "    ..."
+  cat("Call:", lines, "", sep = "\n")
+}
+
+summary.lagcut <- function(object, ...) {
+  check_no_dots(...)
+  terms <- covariate_table(object)
+  coefficients <- as.matrix(terms[c("estimate", "se", "statistic", "p_value")])
+  rownames(coefficients) <- terms$term
+  structure(
+    list(
+      call = object$call,
+      text = call_engine("summary", first = object$model),
+      cutoff = lagcut_table(object, "interval"),
+      coefficients = coefficients
+    ),
+    class = "summary.lagcut"
+  )
+}
+
+print.summary.lagcut <- function(x, ...) {
+  print_call(x$call)
+  writeLines(sub("\n$", "", x$text))
+  invisible(x)
+}
+
+fitted.lagcut <- function(object, ...) {
+  if (is.null(object$fitted.values)) {
+    stop_input("a fit from a file or from moments holds no rows; pass them to predict()")
+  }
+  object$fitted.values
+}
+
+residuals.lagcut <- function(object, type = "response", ...) {
+  check_choice(type, c("response", "pearson", "deviance"), "type")
+  fitted <- stats::fitted(object)
+  raw <- object$residuals
+  weights <- if (is.null(object$weights)) rep(1, length(raw)) else object$weights
+  family <- stats::family(object)
+  switch(type,
+    response = raw,
+    pearson = raw * sqrt(weights / family$variance(fitted)),
+    deviance = {
+      known <- !is.na(raw)
+      response <- fitted[known] + raw[known]
+      deviance <- family$dev.resids(response, fitted[known], weights[known])
+      replace(raw, known, sign(raw[known]) * sqrt(pmax(deviance, 0)))
+    }
+  )
+}
+
+family.lagcut <- function(object, ...) getExportedValue("stats", object$family)()
+
+# The default method would take the engine's bytes, in `model`, for the frame.
+model.frame.lagcut <- function(formula, ...) stop_input("a fit keeps no model frame; use its data")
+
+nobs.lagcut <- function(object, ...) object$nobs
+
+sigma.lagcut <- function(object, ...) object$sigma
+
+logLik.lagcut <- function(object, ...) {
+  structure(object$loglik, df = parameter_count(object), nobs = object$nobs, class = "logLik")
+}
+
+# The engine's df leaves out the intercept. As in lm(), the errors' variance counts too.
+parameter_count <- function(fit) 1 + fit$df + length(fit$ar) + (fit$family == "gaussian")

@@ -1,0 +1,59 @@
+moments <- function(x, ...) UseMethod("moments")
+
+moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
+                            time = NULL, group = NULL, current = NULL, ...) {
+  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, list(...))
+  reduce_rows(request, current)
+}
+
+# nolint start: object_name_linter.
+moments.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
+                            offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...) {
+  # Another part of the data may use the levels that this one does not.
+  request <- formula_request(environment(), parent.frame(), list(...), drop_levels = FALSE)
+  reduce_rows(request, current)
+}
+# nolint end
+
+reduce_rows <- function(request, current) {
+  if (!is.null(current)) check_fit(current)
+  new_moments(
+    call_engine("moments", request$columns, request$options, current$model), request$design
+  )
+}
+
+new_moments <- function(bytes, design) {
+  structure(list(moments = bytes, design = design), class = "lagcut_moments")
+}
+
+`+.lagcut_moments` <- function(e1, e2) {
+  if (missing(e2) || !inherits(e1, "lagcut_moments") || !inherits(e2, "lagcut_moments")) {
+    stop_input("moments can be added only to other moments")
+  }
+  total <- call_engine("moments_add", first = e1$moments, second = e2$moments)
+  if (!is.null(e1$design) && !is.null(e2$design)) check_same_design(e1$design, e2$design)
+  new_moments(total, if (is.null(e1$design)) e2$design else e1$design)
+}
+
+# The engine sees only the names of columns, which are alike even where poly() or scale() has
+# given each part a different meaning.
+check_same_design <- function(a, b) {
+  meanings <- function(design) {
+    c(do.call(c, unname(design$variables)), design$levels, design$contrasts)
+  }
+  first <- meanings(a)
+  second <- meanings(b)
+  same <- if (length(first) == length(second)) mapply(identical, first, second) else FALSE
+  if (!all(same)) {
+    stop_input(
+      names(first)[!same][1L], " depends on the data, and differs between the parts; ",
+      "give its knots, centre or levels in the formula"
+    )
+  }
+}
+
+print.lagcut_moments <- function(x, ...) {
+  size <- paste(ceiling(length(x$moments) / 1000), "kB")
+  cat("<lagcut moments, ", size, ">: add them with +, and fit them with lagcut()\n", sep = "")
+  invisible(x)
+}

@@ -1,0 +1,74 @@
+# Keys that name columns. The package sets them from its own arguments.
+column_keys <- c("x", "y", "curves", "covariates", "weights", "offset", "time", "group")
+
+# Options that each curve may have its own value of.
+curve_keys <- c("lags", "max_lag", "min_lag", "unit", "intervals", "smoothing", "shrinkage")
+
+canonical_links <- c(
+  gaussian = "identity", binomial = "logit", poisson = "log", quasipoisson = "log"
+)
+
+# Turns the user's options into the plain values that JSON can hold. The engine checks them.
+as_options <- function(options) {
+  keys <- names(options)
+  if (length(options) > 0L && (is.null(keys) || !all(nzchar(keys)))) {
+    stop_input("every option needs a name, as in method = \"average\"")
+  }
+  if (anyDuplicated(keys)) stop_input(keys[anyDuplicated(keys)], " is given twice")
+  if (any(keys %in% column_keys)) {
+    stop_input(keys[keys %in% column_keys][1L], " is not an argument of this call")
+  }
+  for (key in keys) options[[key]] <- as_option(options[[key]], key)
+  options
+}
+
+as_option <- function(value, key) {
+  if (key == "family" && (is.function(value) || is.list(value))) return(family_name(value))
+  if (inherits(value, "difftime")) return(as_duration(value, key))
+  if (is.list(value)) return(lapply(value, as_option, key))
+  if (is.factor(value)) return(as.character(value))
+  if (!typeof(value) %in% c("NULL", "double", "integer", "character", "logical")) {
+    stop_input(key, " must be numbers or text, not a ", class(value)[1L])
+  }
+  value
+}
+
+as_duration <- function(value, key) {
+  if (key %in% c("lags", "t", "to")) {
+    stop_input(key, " must be numbers, not a difftime; use as.numeric(", key, ", units = )")
+  }
+  unit <- switch(units(value), secs = "seconds", mins = "minutes", units(value))
+  stats::setNames(sprintf("%.15g %s", as.double(value), unit), names(value))
+}
+
+family_name <- function(family) {
+  if (is.function(family)) family <- family()
+  if (!inherits(family, "family")) stop_input("family must be a name or a family object")
+  link <- canonical_links[family$family]
+  if (!is.na(link) && family$link != link) {
+    stop_input(
+      "the ", family$family, " family supports only the ", link, " link, not ", quoted(family$link)
+    )
+  }
+  family$family
+}
+
+# Moves options that are given by curve, as in max_lag = list(rain = 60, temp = 10), to the curves.
+# `settings` has a list of options for each curve.
+spread_over_curves <- function(options, settings) {
+  for (key in names(options)[names(options) %in% curve_keys]) {
+    value <- options[[key]]
+    named <- names(value)
+    if (is.null(named) || !(is.list(value) || any(named %in% names(settings)))) next
+    unknown <- setdiff(named, names(settings))
+    if (length(unknown) > 0L) {
+      stop_input(key, " names ", quoted(unknown), ", but the curves are ", quoted(names(settings)))
+    }
+    for (name in named) {
+      if (!is.null(settings[[name]][[key]])) stop_input(key, " is given twice for ", quoted(name))
+      settings[[name]][[key]] <- value[[name]]
+    }
+    options[[key]] <- NULL
+  }
+  list(options = options, settings = settings)
+}

@@ -1,0 +1,133 @@
+predict.lagcut <- function(object, newdata = NULL, type = "response", covariates = NULL,
+                           offset = NULL, time = NULL, group = NULL, ...) {
+  given <- list(covariates = covariates, offset = offset, time = time, group = group)
+  given <- given[!vapply(given, is.null, NA)]
+  if (is.null(newdata)) {
+    check_no_dots(...)
+    if (length(given) > 0L) stop_input(names(given)[1L], " needs newdata")
+    link <- check_choice(type, c("response", "link"), "type") == "link"
+    fitted <- stats::fitted(object)
+    return(if (link) stats::family(object)$linkfun(fitted) else fitted)
+  }
+  for (role in names(given)) {
+    if (is.null(object$columns[[role]])) stop_input(role, " is given, but the fit needs none")
+  }
+  if (object$pending) stop_input(pending_message)
+  inputs <- new_inputs(object, newdata, given)
+  request <- new_request(
+    inputs, as_options(list(type = type, ...)), settings = list(),
+    series = vapply(object$curves, is_series, NA), rename = function(names, curve) names
+  )
+  prediction <- call_engine("predict", request$columns, request$options, object$model)$prediction
+  names(prediction) <- row_labels(newdata)
+  prediction
+}
+
+# The inputs of a prediction. `given` holds the columns that came as arguments.
+new_inputs <- function(fit, newdata, given = list()) {
+  if (is.matrix(newdata) && holds_variables(fit, newdata)) newdata <- as.data.frame(newdata)
+  inputs <- if (!is.null(fit$design) && is.list(newdata) && is.null(given$covariates)) {
+    inputs_by_formula(fit, newdata, given)
+  } else {
+    inputs_by_name(fit, newdata, given)
+  }
+  if (identical(fit$columns$time, row_number_column) && length(inputs$time) == 0L) {
+    inputs$time <- row_numbers(row_count(inputs$curves[[1L]]), inputs$group)
+  }
+  inputs
+}
+
+# Whether a matrix is a table of variables, such as a multivariate ts, and not one curve.
+holds_variables <- function(fit, newdata) {
+  if (is.null(colnames(newdata))) return(FALSE)
+  variables <- c(names(fit$curves), fit$design$by_row, fit$columns$covariates)
+  (fit$series && ncol(newdata) > 1L) || any(variables %in% colnames(newdata))
+}
+
+inputs_by_formula <- function(fit, newdata, given) {
+  design <- fit$design
+  arguments <- design$roles[setdiff(names(design$roles), if (!fit$series) c("time", "group"))]
+  for (role in names(arguments)) {
+    design$variables[[role]] <- c(
+      design$variables[[role]], named_variables(unname(arguments[role]))
+    )
+  }
+  roles <- setdiff(names(design$variables), c("y", names(given)))
+  mentioned <- unlist(lapply(unlist(design$variables[roles]), all.vars))
+  # Without this, eval() would quietly find the fit's own rows in the formula's environment.
+  by_row <- c(design$by_row, vapply(Filter(is.name, arguments), as.character, ""))
+  absent <- setdiff(intersect(mentioned, by_row), names(newdata))
+  if (length(absent) > 0L) stop_absent(absent, newdata)
+  values <- evaluate_variables(design, newdata, roles)
+  for (role in names(given)) values[[role]] <- stats::setNames(given[role], fit$columns[[role]])
+  check_rows(values)
+  design_inputs(design, values)
+}
+
+inputs_by_name <- function(fit, newdata, given) {
+  curves <- names(fit$curves)
+  others <- unlist(fit$columns, use.names = FALSE)
+  variables <- if (is.list(newdata)) as.list(newdata) else list()
+  names(variables) <- match_known_names(names(variables), c(curves, others))
+  pick <- function(names, from = variables) {
+    absent <- setdiff(names, names(from))
+    if (length(absent) > 0L) stop_absent(absent, from)
+    from[names]
+  }
+
+  inputs <- list(curves = lapply(stats::setNames(nm = curves), function(name) {
+    if (name %in% names(variables)) return(as_rows(variables[[name]], fit$curves[[name]]))
+    if (!is.list(newdata) && length(curves) == 1L) return(as_rows(newdata, fit$curves[[name]]))
+    lag_columns(fit, name, newdata, rest = !names(variables) %in% others)
+  }))
+  wanted <- fit$columns$covariates
+  if (!is.null(given$covariates)) {
+    inputs$covariates <- pick(
+      wanted, given_covariates(given$covariates, wanted, inputs$curves[[1L]])
+    )
+  } else if (!is.null(wanted)) {
+    inputs$covariates <- pick(wanted)
+  }
+  for (role in c("offset", "time", "group")) {
+    name <- fit$columns[[role]]
+    if (!is.null(given[[role]])) {
+      inputs[[role]] <- stats::setNames(given[role], name)
+    } else if (!is.null(name) && name != row_number_column) {
+      inputs[[role]] <- pick(name)
+    }
+  }
+  inputs
+}
+
+# Covariates without names are taken in the fit's order.
+given_covariates <- function(covariates, wanted, curve) {
+  plain <- is.atomic(covariates) && is.null(dim(covariates))
+  if (plain && length(wanted) > 1L && row_count(curve) == 1L) {
+    covariates <- as.list(covariates)
+  }
+  unnamed <- is.null(if (is.list(covariates)) names(covariates) else colnames(covariates))
+  columns <- as_named_columns(covariates, "z")
+  if (unnamed && length(columns) != length(wanted)) {
+    stop_input("covariates has ", length(columns), " columns but the fit has ", length(wanted))
+  }
+  names(columns) <- if (unnamed) wanted else match_known_names(names(columns), wanted)
+  columns
+}
+
+# A plain vector is one row of a curve.
+as_rows <- function(values, curve) {
+  if (is_series(curve) || !is.atomic(values) || length(dim(values)) > 1L) return(values)
+  matrix(values, nrow = 1L, dimnames = list(NULL, names(values)))
+}
+
+# The columns of a data frame among which the engine is to find a curve's lags.
+lag_columns <- function(fit, name, newdata, rest) {
+  known <- fit$curves[[name]][["column"]]
+  if (is.data.frame(newdata) && !is_series(fit$curves[[name]])) {
+    names(newdata) <- match_known_names(names(newdata), known)
+    if (any(names(newdata) %in% known)) return(newdata[names(newdata) %in% known])
+    rest <- rest & vapply(newdata, function(column) is.atomic(column) && NCOL(column) == 1L, NA)
+    if (length(fit$curves) == 1L && sum(rest) > 1L) return(newdata[rest])
+  }
+  stop_absent(name, newdata)
+}

@@ -1,0 +1,122 @@
+# Every interface reduces the user's data to the same `inputs`, a list by role: curves, y,
+# covariates, weights, offset, time and group. Each role is a named list of R vectors or matrices.
+# A request is what the engine takes: converted `columns`, and `options` that point to them.
+
+# `settings` has a list of options for each curve. `series` says whether the curves are series.
+# `rename(names, curve)` gives the names that a curve's columns go by.
+new_request <- function(inputs, options, settings, series, rename) {
+  check_rows(inputs)
+  request <- list(columns = list(), options = options)
+  curves <- vector("list", length(inputs$curves))
+  for (j in seq_along(curves)) {
+    name <- names(inputs$curves)[j]
+    columns <- curve_columns(inputs$curves[[j]], name, series[j], rename)
+    request <- add_columns(request, columns)
+    curves[[j]] <- c(list(name = name, columns = request$added), settings[[name]])
+  }
+  request$options$curves <- curves
+  for (role in c("y", "covariates", "weights", "offset", "group", "time")) {
+    columns <- inputs[[role]]
+    if (length(columns) == 0L) next
+    convert <- switch(role, covariates = , group = as_column, time = as_time, as_measurements)
+    for (j in seq_along(columns)) columns[[j]] <- convert(columns[[j]], names(columns)[j])
+    request <- add_columns(request, columns)
+    request$options[[role]] <- request$added
+  }
+  request
+}
+
+fit_request <- function(inputs, options, settings) {
+  spread <- spread_over_curves(options, settings)
+  given <- function(curve, key) {
+    !is.null(spread$settings[[curve]][[key]]) || !is.null(spread$options[[key]])
+  }
+  new_request(
+    encode_response(inputs, options[["family"]]), spread$options, spread$settings,
+    series = vapply(names(settings), given, NA, "max_lag"),
+    rename = function(names, curve) restore_lag_names(names, curve, given(curve, "lags"))
+  )
+}
+
+curve_columns <- function(values, name, series, rename) {
+  if (series) return(`names<-`(list(as_measurements(values, name)), name))
+  curve <- as_curve(values, name)
+  curve["names"] <- list(rename(curve$names, name))
+  if (is.list(curve$values) && any(vapply(curve$values, is.character, NA))) {
+    # Only a top-level column can be text, and the engine has to see it to say what is wrong.
+    return(as_named_columns(stats::setNames(curve$values, curve$names), paste0(name, " ")))
+  }
+  `names<-`(list(curve), name)
+}
+
+# Adds columns to a request, and records in `added` the names they got. One column may serve in
+# several roles; another of the same name is renamed.
+add_columns <- function(request, columns) {
+  added <- names(columns)
+  for (j in seq_along(columns)) {
+    name <- added[j]
+    if (!validEnc(name)) {
+      stop_input(
+        "the column name ", quoted(name), " is not valid text; read the file with fileEncoding"
+      )
+    }
+    while (!is.null(taken <- request$columns[[name]]) && !identical(taken, columns[[j]])) {
+      name <- paste0(name, "'")
+    }
+    request$columns[[name]] <- columns[[j]]
+    added[j] <- name
+  }
+  request$added <- added
+  request
+}
+
+# Arrow cannot carry columns of different lengths, so this check cannot be the engine's.
+check_rows <- function(inputs) {
+  columns <- do.call(c, unname(inputs))
+  rows <- row_count(columns[[1L]])
+  span <- NULL
+  for (j in seq_along(columns)) {
+    values <- columns[[j]]
+    if (is.function(values) || is.null(values)) {
+      stop_input("there is no column ", quoted(names(columns)[j]), " in the data")
+    }
+    own_span <- attr(values, "tsp")
+    if (is.null(span)) span <- own_span
+    if (!is.null(own_span) && any(abs(own_span - span) > getOption("ts.eps", 1e-5))) {
+      stop_input(
+        names(columns)[j], " covers other times than the series before it; ",
+        "align them with ts.intersect()"
+      )
+    }
+    if (row_count(values) != rows) {
+      # The engine's messages call the curves X.
+      leader <- if (names(columns)[1L] == "x") "X" else names(columns)[1L]
+      unit <- if (NCOL(values) > 1L) " rows" else " values"
+      stop_input(
+        names(columns)[j], " has ", row_count(values), unit, " but ", leader, " has ", rows, " rows"
+      )
+    }
+  }
+}
+
+# Reads the forms of a binomial response that glm() does: a factor whose first level is failure,
+# and cbind(successes, failures).
+encode_response <- function(inputs, family) {
+  if (!identical(family, "binomial")) return(inputs)
+  response <- inputs$y[[1L]]
+  name <- names(inputs$y)
+  if (is.factor(response)) {
+    if (nlevels(response) > 2L) response <- droplevels(response)
+    if (nlevels(response) > 2L) {
+      stop_input(name, " must have two levels for the binomial family, but has ", nlevels(response))
+    }
+    inputs$y[[1L]] <- as.integer(response) - 1L
+  } else if (is.matrix(response) && is.numeric(response) && ncol(response) == 2L) {
+    check_rows(inputs)
+    trials <- rowSums(response)
+    inputs$y[[1L]] <- ifelse(response[, 1L] == 0 & trials == 0, 0, response[, 1L] / trials)
+    if (!is.null(inputs$weights)) trials <- trials * inputs$weights[[1L]]
+    inputs$weights <- list("(trials)" = trials)
+  }
+  inputs
+}

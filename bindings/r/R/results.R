@@ -1,0 +1,51 @@
+lagcut_table <- function(fit, name, ...) {
+  check_fit(fit)
+  if (!is.character(name) || length(name) != 1L) {
+    stop_input("name must be one string, such as \"slope\", not ", deparse1(name))
+  }
+  list2DF(table_columns(fit, name, ...))
+}
+
+table_columns <- function(fit, name, ...) {
+  call_engine("table", options = as_options(list(...)), first = fit$model, text = name)
+}
+
+cutoff <- function(fit, curve = NULL) {
+  check_fit(fit)
+  if (is.null(curve)) fit$cutoff else lagcut_table(fit, "interval", curve = curve)$cutoff
+}
+
+slope <- function(fit, t = NULL, curve = NULL) {
+  table <- lagcut_table(fit, "slope", t = t, curve = curve, kind = "none")
+  if (!is.null(curve) || length(fit$curves) == 1L) return(table$slope)
+  split(table$slope, factor(table$curve, names(fit$curves)))
+}
+
+band <- function(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL) {
+  lagcut_table(fit, "slope", t = t, level = level, kind = kind, curve = curve)
+}
+
+cumulative_effect <- function(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL) {
+  lagcut_table(fit, "cumulative", t = t, level = level, kind = kind, curve = curve)
+}
+
+total_effect <- function(fit, level = 0.95, kind = "posterior", curve = NULL) {
+  lagcut_table(fit, "total", level = level, kind = kind, curve = curve)
+}
+
+confint.lagcut <- function(object, parm = "cutoff", level = 0.95, ...) {
+  check_no_dots(...)
+  cutoffs <- table_columns(object, "interval", level = level)
+  terms <- if (!identical(parm, "cutoff")) covariate_table(object, level = level)
+  if (is.numeric(parm)) parm <- names(object$coefficients)[parm]
+  limits <- lapply(parm, function(name) {
+    check_choice(name, c("cutoff", terms$term), "parm")
+    table <- if (name == "cutoff") cutoffs else terms[terms$term == name, ]
+    labels <- if (length(table$lower) > 1L) table$curve else name
+    matrix(c(table$lower, table$upper), ncol = 2L, dimnames = list(labels, NULL))
+  })
+  limits <- do.call(rbind, c(list(matrix(0, 0L, 2L)), limits))
+  tails <- 100 * c(1 - level, 1 + level) / 2
+  colnames(limits) <- paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3L), "%")
+  limits
+}

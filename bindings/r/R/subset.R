@@ -1,0 +1,50 @@
+# The name of the time column that keeps a subset's rows as far apart as they were.
+row_number_column <- "(row)"
+
+# The indices that `subset` picks, or NULL where it is not given.
+subset_rows <- function(subset, count, row_names) {
+  if (is.null(subset)) return(NULL)
+  if (is.logical(subset)) {
+    if (!length(subset) %in% c(1L, count)) {
+      stop_input("subset has ", length(subset), " values but the data has ", count, " rows")
+    }
+    return(which(rep_len(subset, count)))
+  }
+  rows <- if (is.character(subset)) {
+    match(subset, row_names)
+  } else if (is.numeric(subset) && !anyNA(subset) && (all(subset >= 0) || all(subset <= 0))) {
+    seq_len(count)[subset]
+  }
+  if (is.null(rows) || anyNA(rows)) {
+    stop_input("subset must be logical, or numbers or names of the data's ", count, " rows")
+  }
+  rows
+}
+
+take_rows <- function(values, rows) {
+  if (length(dim(values)) == 2L) values[rows, , drop = FALSE] else values[rows]
+}
+
+# Each row's place in its group. `group` is a list of one column, or NULL.
+row_numbers <- function(count, group) {
+  numbers <- seq_len(count)
+  if (length(group) > 0L) numbers <- stats::ave(numbers, group[[1L]], FUN = seq_along)
+  stats::setNames(list(numbers), row_number_column)
+}
+
+# Whether `rows` would make neighbours of rows that were apart, in a model where order matters.
+needs_row_numbers <- function(values, rows, settings, options) {
+  series <- !is.null(options[["max_lag"]]) || "max_lag" %in% unlist(lapply(settings, names))
+  ordered <- series || isTRUE(options[["ar"]] != 0)
+  if (!ordered || length(values$time) > 0L) return(FALSE)
+  numbers <- row_numbers(row_count(values$y[[1L]]), values$group)[[1L]][rows]
+  runs <- if (length(values$group) > 0L) split(numbers, values$group[[1L]][rows]) else list(numbers)
+  any(unlist(lapply(runs, diff)) != 1L)
+}
+
+# Keeps the engine from naming a series' unit after the column of row numbers.
+with_step_unit <- function(curve, options) {
+  given <- c(names(curve), names(options))
+  if ("max_lag" %in% given && !"unit" %in% given) curve$unit <- "steps"
+  curve
+}

@@ -1,0 +1,108 @@
+\name{lagcut}
+\alias{lagcut}
+\alias{lagcut.default}
+\alias{lagcut.formula}
+\alias{lagcut-package}
+\title{Estimate How Far Back a Predictor's History Affects a Response}
+\description{
+Fits the effect of a predictor at each lag, the \emph{slope}, and the lag beyond which it has no
+effect, the \emph{cutoff}, with an interval for that cutoff. The predictor is a matrix of curves or
+a time series.
+}
+\usage{
+lagcut(x, ...)
+
+\method{lagcut}{default}(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
+       time = NULL, group = NULL, ...)
+
+\method{lagcut}{formula}(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
+       offset = NULL, subset = NULL, na.action = NULL, ...)
+}
+\arguments{
+\item{x}{a matrix or data frame with a curve in each row, or a named list of them. With the option
+  \code{max_lag}: a series, or a list or data frame of series. Or \code{\link{moments}}.}
+\item{y}{the response. For the binomial family it may be logical, a factor whose first level is
+  failure, or \code{cbind(successes, failures)}.}
+\item{lags}{the lag of each column of \code{x}; 0 is the present. The default is the column names
+  where all are numbers, and otherwise 0, 1, 2, \dots. Names such as \code{X0.5} from
+  \code{\link{read.csv}} count as numbers.}
+\item{covariates}{a vector, matrix or data frame of other predictors.}
+\item{formula}{a formula with one or more \code{\link{past}} terms. Other terms, and
+  \code{offset()}, are as in \code{\link{lm}}. A dot stands for the columns with no other role.}
+\item{data}{a data frame, a list or a multivariate \code{ts}.}
+\item{time}{the time of each row of a series: numbers, \code{Date}, \code{POSIXct}, \code{POSIXlt}
+  or ISO 8601 strings, in any order. Skipped times are gaps. Without it, rows are steps in order.}
+\item{group}{the series that each row belongs to. Windows never reach across groups.}
+\item{weights, offset}{a number for each row, as in \code{\link{lm}}.}
+\item{subset}{the rows to use. In a series the others become gaps, and are in no window. To leave
+  out a response but keep its row as history, set the response to \code{NA}.}
+\item{na.action}{\code{na.omit} or \code{na.exclude}, which mean \code{missing = "drop"};
+  \code{na.fail}, which means \code{missing = "error"}; or \code{na.pass}, which leaves it to
+  \code{missing}. Fitted values always line up with the rows given.}
+\item{...}{options, by name: see below.}
+}
+\section{Options}{
+The default comes first.
+\describe{
+\item{\code{method}}{\code{"bridge"}, the nested group bridge; \code{"average"}, the posterior mean;
+  \code{"spline"}, a smoothing spline with no cutoff; \code{"truncate_a"} or \code{"truncate_b"},
+  Hall and Hooker's methods.}
+\item{\code{family}}{\code{"gaussian"}, \code{"binomial"}, \code{"poisson"} or
+  \code{"quasipoisson"}; or one of those family objects with its canonical link.}
+\item{\code{max_lag}, \code{min_lag}, \code{unit}}{as in \code{\link{past}}.}
+\item{\code{step}}{the step of \code{time}: from the data, a number or a duration.}
+\item{\code{ar}}{the order of autoregressive errors: \code{"auto"} for a series, else 0.}
+\item{\code{missing}}{\code{"drop"} for a series or a formula, else \code{"error"}; or
+  \code{"interpolate"}.}
+\item{\code{tuning}}{how the penalties are picked: \code{"auto"} or \code{"bic"}.}
+\item{\code{smoothing}, \code{shrinkage}}{the two penalties: from the data, a number, or a grid.}
+\item{\code{gamma}}{the bridge's exponent: 0.5, or any number between 0 and 1.}
+\item{\code{group_weights}}{\code{"adaptive"} or \code{"size"}.}
+\item{\code{intervals}}{the number of spline intervals: one for each step of the lags, up to 150.}
+\item{\code{degree}, \code{penalty_order}}{of the spline and its roughness penalty: 3 and 2.}
+\item{\code{quadrature}}{\code{"trapezoid"} (\code{"sum"} for a series) or \code{"simpson"}.}
+\item{\code{weighting}}{what \code{weights} mean: \code{"precision"} or \code{"frequency"}.}
+\item{\code{bootstrap}, \code{seed}}{the number of bootstrap replicates and their seed: 0 and 0.
+  \code{set.seed()} has no effect on them.}
+\item{\code{threads}}{all usable cores, or a number.}
+\item{\code{progress}}{a bar once a console has waited a second; or \code{TRUE} or \code{FALSE}.}
+}
+With several curves, \code{lags} and the arguments of \code{\link{past}} may be lists named by
+curve.
+}
+\section{Conditions}{
+Errors have the class \code{lagcut_error}, and also \code{lagcut_input_error} for bad data or
+options, \code{lagcut_format_error} for a damaged model, or \code{lagcut_io_error} for a file that
+cannot be read or written. Warnings have the class \code{lagcut_warning}, and also
+\code{lagcut_<code>_warning}, where \code{<code>} is their element \code{code}.
+}
+\value{
+A list of class \code{lagcut}, which \code{\link{saveRDS}} and parallel workers can carry. Among its
+elements are
+\item{cutoff, p_effect, p_beyond}{for each curve: the cutoff, the probability of any effect, and the
+  probability that the effect outlasts the window.}
+\item{smoothing, shrinkage}{each curve's chosen penalties.}
+\item{coefficients}{the intercept and the covariates, named as by \code{\link{lm}}, then each
+  curve's spline coefficients. Text covariates take their first value in the C locale's order as the
+  reference.}
+\item{curves}{for each curve, a list with its \code{lags}, \code{knots} and \code{coefficients}.}
+\item{intercept, sigma, ar, df, bic, nobs, dropped, converged}{figures of the whole fit. \code{bic}
+  is the criterion of \code{tuning = "bic"}; \code{BIC(fit)} comes from the log-likelihood.}
+\item{fitted.values, residuals}{a value for each row, \code{NA} where there is none.}
+\item{warnings}{the fit's warnings, named by code.}
+}
+\seealso{
+\code{\link{cutoff}}, \code{\link{slope}}, \code{\link{plot.lagcut}}, \code{\link{predict.lagcut}},
+\code{\link{summary.lagcut}}, \code{vignette("lagcut")}
+}
+\examples{
+# Curves whose effect ends at lag 0.5.
+simulated <- simulate_curves(scenario = 2, n = 100, seed = 1)
+fit <- lagcut(simulated$x, simulated$y, lags = simulated$lags)
+fit
+
+# For how many steps does a leading indicator move sales?
+sales <- data.frame(change = diff(BJsales), lead = diff(BJsales.lead))
+fit <- lagcut(change ~ past(lead, max_lag = 20), sales)
+summary(fit)
+}

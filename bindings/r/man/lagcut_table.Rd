@@ -1,0 +1,26 @@
+\name{lagcut_table}
+\alias{lagcut_table}
+\title{Tables of a Fit}
+\description{Gives one of the tables that every lagcut interface shares.}
+\usage{
+lagcut_table(fit, name, ...)
+}
+\arguments{
+\item{fit}{a \code{\link{lagcut}} fit.}
+\item{name}{one of \describe{
+  \item{\code{"slope"}, \code{"cumulative"}, \code{"total"}}{as in \code{\link{slope}}.}
+  \item{\code{"interval"}}{each curve's cutoff, interval, \code{p_effect} and \code{p_beyond}.}
+  \item{\code{"cutoff"}}{the probability of each cutoff.}
+  \item{\code{"tuning"}}{each fit that was tried, with its score.}
+  \item{\code{"covariates"}}{estimates, standard errors, tests and intervals.}
+  \item{\code{"warnings"}}{the code and message of each warning.}
+  \item{\code{"model"}}{every other figure, one in each row.}
+}}
+\item{...}{those of \code{curve}, \code{t}, \code{level} and \code{kind} that the table takes.}
+}
+\value{A data frame.}
+\examples{
+fit <- lagcut(y ~ past(x), simulate_curves(seed = 1))
+lagcut_table(fit, "interval", level = 0.9)
+subset(lagcut_table(fit, "tuning"), chosen)
+}

@@ -1,0 +1,39 @@
+\name{slope}
+\alias{slope}
+\alias{band}
+\alias{cumulative_effect}
+\alias{total_effect}
+\title{The Effect at Each Lag, and Its Sum}
+\description{
+\code{slope} gives the effect of a predictor at each lag, and \code{band} adds a pointwise band.
+\code{cumulative_effect} integrates the slope up to each lag. \code{total_effect} integrates it over
+the window, which gives the response to a lasting rise of one unit.
+}
+\usage{
+slope(fit, t = NULL, curve = NULL)
+band(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL)
+cumulative_effect(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL)
+total_effect(fit, level = 0.95, kind = "posterior", curve = NULL)
+}
+\arguments{
+\item{fit}{a \code{\link{lagcut}} fit.}
+\item{t}{lags. The default is those of the fit.}
+\item{level}{the band's probability.}
+\item{kind}{\code{"posterior"}; \code{"bootstrap"}, for a fit with the option \code{bootstrap}; or
+  \code{"none"}.}
+\item{curve}{the name of one curve. The default is all of them.}
+}
+\value{
+\code{slope} gives a vector; for several curves, a named list of vectors. Outside the window it is
+\code{NA}, except past a cutoff that lies inside the window, where it is 0.
+
+The others give a data frame with the columns \code{curve}, \code{lag} (not for the total),
+\code{slope} or \code{effect}, \code{se}, \code{lower} and \code{upper}.
+}
+\examples{
+fit <- lagcut(y ~ past(x), simulate_curves(seed = 1), bootstrap = 100)
+slope(fit, c(0, 0.25, 0.75))
+band(fit, c(0, 0.25, 0.75), kind = "bootstrap")
+cumulative_effect(fit, c(0.25, 0.5))
+total_effect(fit)
+}

@@ -1,0 +1,44 @@
+\name{summary.lagcut}
+\alias{summary.lagcut}
+\alias{print.summary.lagcut}
+\alias{print.lagcut}
+\alias{fitted.lagcut}
+\alias{residuals.lagcut}
+\alias{logLik.lagcut}
+\alias{nobs.lagcut}
+\alias{sigma.lagcut}
+\alias{family.lagcut}
+\title{The Usual Methods for a Fit}
+\description{
+A fit has these methods. \code{\link{coef}}, \code{\link{deviance}}, \code{\link{AIC}},
+\code{\link{BIC}} and \code{\link{update}} work on it too.
+}
+\usage{
+\method{summary}{lagcut}(object, ...)
+\method{print}{lagcut}(x, digits = max(3L, getOption("digits") - 3L), ...)
+\method{fitted}{lagcut}(object, ...)
+\method{residuals}{lagcut}(object, type = "response", ...)
+\method{logLik}{lagcut}(object, ...)
+\method{nobs}{lagcut}(object, ...)
+\method{sigma}{lagcut}(object, ...)
+\method{family}{lagcut}(object, ...)
+}
+\arguments{
+\item{object, x}{a \code{\link{lagcut}} fit.}
+\item{digits}{significant digits to print.}
+\item{type}{\code{"response"}, \code{"pearson"} or \code{"deviance"}, as for \code{\link{glm}}.}
+\item{...}{not used.}
+}
+\value{
+\code{summary} gives a list with the \code{call}, the \code{text} that it prints, the \code{cutoff}
+table, and a matrix of the covariates' \code{coefficients}.
+
+\code{fitted} and \code{residuals} give a value for each row of the data, \code{NA} where there is
+none. They leave out the autoregressive part of the errors. A fit from a file or from moments has
+neither.
+}
+\examples{
+fit <- lagcut(y ~ past(x), simulate_curves(seed = 1))
+summary(fit)
+BIC(fit, update(fit, method = "spline"))
+}

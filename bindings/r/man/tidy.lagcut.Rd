@@ -1,0 +1,38 @@
+\name{tidy.lagcut}
+\alias{tidy.lagcut}
+\alias{glance.lagcut}
+\alias{augment.lagcut}
+\alias{autoplot.lagcut}
+\title{Methods for broom and ggplot2}
+\description{
+These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{ggplot2} is loaded.
+}
+\usage{
+\method{tidy}{lagcut}(x, component = "terms", conf.level = 0.95, ...)
+\method{glance}{lagcut}(x, ...)
+\method{augment}{lagcut}(x, data = NULL, newdata = NULL, type.predict = "response", ...)
+\method{autoplot}{lagcut}(object, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
+         ratio = FALSE, ...)
+}
+\arguments{
+\item{x, object}{a \code{\link{lagcut}} fit.}
+\item{component}{\code{"terms"}, for each curve's cutoff and total effect and then the covariates;
+  or \code{"slope"} or \code{"cumulative"}, for a row at each lag.}
+\item{conf.level}{the probability of the intervals.}
+\item{data}{the data of the fit. The default is to evaluate the data in its call again.}
+\item{newdata}{new data to predict.}
+\item{type.predict}{\code{"response"} or \code{"link"}.}
+\item{kind}{\code{"slope"}, \code{"cumulative"} or \code{"cutoff"}.}
+\item{curve, level, band, ratio}{as in \code{\link{plot.lagcut}}.}
+\item{...}{not used.}
+}
+\value{
+\code{autoplot} gives a ggplot. The others give a tibble, or a data frame where \pkg{tibble} is not
+installed. \code{glance} has one row, which holds the cutoff if the fit has one curve.
+\code{augment} adds \code{.fitted} and, for the fit's own rows, \code{.resid}.
+}
+\examples{
+fit <- lagcut(y ~ past(x), simulate_curves(seed = 1))
+if (requireNamespace("generics", quietly = TRUE)) generics::tidy(fit)
+if (requireNamespace("ggplot2", quietly = TRUE)) ggplot2::autoplot(fit)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(lagcut)
+
+test_check("lagcut")

@@ -1,0 +1,110 @@
+data <- curve_data()
+data$line <- straight_design(data$x)
+
+test_that("covariates are coded, named and predicted as lm() does", {
+  data[["air temp"]] <- sin(seq_len(nrow(data)))
+  data$grade <- ordered(data$site)
+  data$day <- as.Date("2020-01-01") + seq_len(nrow(data))
+  data$both <- cbind(a = data$load, b = data$w)
+  expect_like_lm(~ load + site + crew + wet, data)
+  expect_like_lm(~ `air temp` + log(load) + factor(round(w)) + day, data)
+  expect_like_lm(~ poly(load, 2) + scale(w) + splines::ns(`air temp`, df = 3), data)
+  expect_like_lm(~ load * site + crew:wet, data)
+  expect_like_lm(~ site / load + grade:w, data)
+  expect_like_lm(~ grade + both, data)
+  expect_like_lm(~ load + I(2 * load) + w, data)
+  expect_like_lm(~ load + offset(w / 10) + offset(log(load)), data)
+  contrasts(data$site) <- contr.sum(3)
+  expect_like_lm(~ site, data)
+})
+
+test_that("weights, offset and subset are as in lm()", {
+  ours <- straight_fit(
+    y ~ past(x) + site, data, weights = w, offset = load / 9, subset = site != "c"
+  )
+  theirs <- lm(y ~ line + site, data, weights = w, offset = load / 9, subset = site != "c")
+  expect_equal(fitted(ours), fitted(theirs), tolerance = 1e-4)
+  expect_equal(coef(ours)["siteb"], coef(theirs)["siteb"], tolerance = 1e-4)
+  expect_equal(residuals(ours, "pearson"), residuals(theirs, "pearson"), tolerance = 1e-4)
+  kept <- data[data$site != "c", ]
+  expect_equal(predict(ours, kept), fitted(ours))
+})
+
+test_that("a formula and a matrix give the same fit", {
+  by_formula <- lagcut(y ~ past(x, lags = (0:20) / 20) + load + crew, data, weights = w)
+  by_matrix <- lagcut(data$x, data$y, covariates = data[c("load", "crew")], weights = data$w)
+  expect_same_fit(by_formula, by_matrix)
+  expect_equal(predict(by_matrix, data$x, covariates = data[c("crew", "load")]), fitted(by_formula))
+  expect_equal(predict(by_matrix, data), fitted(by_formula))
+  expect_same_fit(
+    lagcut(y ~ past(x) + ., data[c("y", "x", "load", "crew", "w")], weights = w), by_formula
+  )
+  expect_same_fit(update(lagcut(y ~ past(x), data, weights = "w"), . ~ . + load + crew), by_formula)
+  skip_if_not_installed("tibble")
+  expect_same_fit(update(by_formula, data = tibble::as_tibble(data)), by_formula)
+})
+
+test_that("arguments are found from inside a function", {
+  forward <- function(...) lagcut(y ~ past(x), data, ...)
+  outer <- function(mine) forward(weights = mine)
+  expect_same_fit(outer(data$w), lagcut(y ~ past(x), data, weights = w))
+})
+
+test_that("a saved model finds plain covariates by their own names", {
+  fit <- lagcut(y ~ past(x) + load + site + crew + wet, data)
+  path <- tempfile()
+  write_lagcut(fit, path)
+  expect_equal(predict(read_lagcut(path), data), fitted(fit))
+})
+
+test_that("rows with gaps are dropped, and results line up with the rows given", {
+  data$load[3] <- NA
+  data$x[7, 2] <- NA
+  data$y[11] <- NA
+  fit <- lagcut(y ~ past(x) + load * site, data)
+  expect_same_fit(fit, update(fit, data = data[-c(3, 7, 11), ]))
+  expect_same_fit(fit, update(fit, na.action = na.exclude))
+  expect_equal(which(is.na(residuals(fit))), c(3, 7, 11))
+  expect_equal(nobs(update(fit, missing = "interpolate")), 148)
+  expect_refusal(update(fit, na.action = na.fail), "missing")
+  expect_refusal(update(fit, na.action = "na.fail", missing = "drop"), "contradicts")
+  expect_refusal(update(fit, na.action = identity), "na.action")
+})
+
+test_that("prediction names what is missing or new", {
+  load <- data$load
+  fit <- lagcut(y ~ past(x) + load + site + crew:w, data)
+  expect_refusal(predict(fit, data[names(data) != "load"]), "no column \"load\"")
+  expect_refusal(predict(fit, transform(data, site = "z")), "\"z\"")
+  expect_refusal(predict(fit, transform(data, crew = "z")), "\"z\"")
+  expect_refusal(predict(fit, transform(data, w = "1,5")), "\"w\"")
+})
+
+test_that("formulas that cannot be fitted say why", {
+  expect_refusal(lagcut(y ~ load, data), "past\\(\\) term")
+  expect_refusal(lagcut(y ~ 1, data), "past\\(\\) term")
+  expect_refusal(lagcut(~ past(x), data), "response")
+  expect_refusal(lagcut(y ~ past(x) - 1, data), "intercept")
+  expect_refusal(lagcut(y ~ past(x) * site, data), "interaction")
+  expect_refusal(lagcut(y ~ past(x) + log(past(x)), data), "term of its own")
+  expect_refusal(lagcut(y ~ past(x, maxlag = 3), data), "maxlag")
+  expect_refusal(lagcut(y ~ past(load), data), "max_lag")
+  expect_refusal(lagcut(y ~ past(x) + lod, data), "no column \"lod\".*\"load\"")
+  expect_refusal(lagcut(y ~ past(x), data, weights = ww), "no column \"ww\"")
+  expect_refusal(lagcut(y ~ past(x), data, subset = 200), "subset")
+  expect_refusal(lagcut(y ~ past(x), data, covariates = "load"), "covariates")
+  data$load <- format(data$load, decimal.mark = ",")
+  expect_refusal(lagcut(y ~ past(x) + load, data), "\"load\".*decimal comma")
+})
+
+test_that("names stay text", {
+  odd <- c("a \"b\" \\ \u00e9", "stop('x')")
+  data[[odd[1]]] <- data$x
+  data[[odd[2]]] <- data$load
+  formula <- eval(bquote(y ~ past(x, name = .(odd[1])) + .(as.name(odd[2]))))
+  fit <- lagcut(formula, data)
+  expect_equal(names(fit$curves), odd[1])
+  path <- tempfile()
+  write_lagcut(fit, path)
+  expect_equal(predict(read_lagcut(path), data[odd]), fitted(fit))
+})

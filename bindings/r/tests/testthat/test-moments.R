@@ -1,0 +1,42 @@
+data <- curve_data()
+halves <- split(data, data$site == "a")
+
+test_that("added moments give the fit of all the rows, whatever levels each part saw", {
+  model <- y ~ past(x) + site + crew + log(load) + site:w
+  path <- tempfile()
+  saveRDS(moments(model, halves[[1]]), path)
+  total <- readRDS(path) + moments(model, halves[[2]])
+  whole <- lagcut(model, data)
+  expect_same_fit(lagcut(total), whole, tolerance = 1e-6)
+  expect_equal(predict(lagcut(total), data), fitted(whole), tolerance = 1e-6)
+  expect_same_fit(lagcut(total, method = "average"), update(whole, method = "average"), 1e-6)
+  expect_output(print(total), "lagcut moments")
+})
+
+test_that("a series splits with some history", {
+  series <- series_data()
+  total <- with(series, {
+    moments(rain[1:120], flow[1:120], max_lag = 12) +
+      moments(rain[103:240], flow[103:240], max_lag = 12, history = 18)
+  })
+  expect_same_fit(lagcut(total), lagcut(series$rain, series$flow, max_lag = 12), 1e-6)
+})
+
+test_that("rounds of moments give the binomial fit", {
+  model <- y > median(data$y) ~ past(x)
+  fit <- NULL
+  for (round in 1:50) {
+    parts <- lapply(halves, function(half) moments(model, half, family = binomial, current = fit))
+    fit <- lagcut(Reduce(`+`, parts))
+    if (!fit$pending) break
+  }
+  expect_same_fit(fit, lagcut(model, data, family = binomial), 1e-6)
+})
+
+test_that("moments of different models do not add", {
+  first <- moments(data$x, data$y)
+  expect_refusal(first + moments(data$x, data$y, lags = 0:20), "moments")
+  expect_refusal(first + 1, "only to other moments")
+  curved <- lapply(halves, function(half) moments(y ~ past(x) + poly(load, 2), half))
+  expect_refusal(curved[[1]] + curved[[2]], "poly\\(load, 2\\) depends on the data")
+})

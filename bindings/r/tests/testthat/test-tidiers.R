@@ -1,0 +1,37 @@
+data <- curve_data()
+fit <- lagcut(y ~ past(x) + site, data, subset = -(1:5))
+
+test_that("tidy(), glance() and augment() agree with the fit", {
+  skip_if_not_installed("generics")
+  terms <- generics::tidy(fit, conf.level = 0.8)
+  expect_equal(terms$term, c("cutoff(x)", "total(x)", "(Intercept)", "sitea", "siteb"))
+  expect_equal(terms$estimate, unname(c(cutoff(fit), total_effect(fit)$effect, coef(fit)[1:3])))
+  expect_equal(terms$conf.high[1], confint(fit, level = 0.8)[2])
+  expect_equal(generics::tidy(fit, "slope")$estimate, slope(fit))
+  expect_equal(
+    as.list(generics::glance(fit)[c("cutoff", "nobs")]), list(cutoff = cutoff(fit), nobs = 145)
+  )
+
+  rows <- generics::augment(fit)
+  expect_equal(rows$.fitted + rows$.resid, data$y[-(1:5)])
+  expect_equal(rows$load, data$load[-(1:5)])
+  expect_equal(generics::augment(fit, newdata = data[6:7, ])$.fitted, rows$.fitted[1:2])
+  expect_named(generics::augment(lagcut(data$x, data$y)), c("y", ".fitted", ".resid"))
+})
+
+test_that("autoplot() draws the slope", {
+  skip_if_not_installed("ggplot2")
+  line <- ggplot2::layer_data(ggplot2::autoplot(fit), 4)
+  expect_equal(line$y, slope(fit, line$x))
+  bars <- ggplot2::layer_data(ggplot2::autoplot(fit, "cutoff"), 2)
+  expect_equal(sum(bars$y), 1)
+})
+
+test_that("fitting loads no package beyond base R", {
+  skip_on_os("windows")
+  loaded <- in_new_process({
+    summary(lagcut(y ~ past(x), simulate_curves()))
+    loadedNamespaces()
+  })
+  expect_equal(setdiff(loaded, rownames(installed.packages(.Library, priority = "base"))), "lagcut")
+})
