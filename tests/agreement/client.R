@@ -1,0 +1,37 @@
+# Drives the R package from the command line, as client.c drives the C interface.
+#
+#   Rscript client.R fit DATA.csv CODE MODEL          CODE makes a fit from the data frame `data`
+#   Rscript client.R predict DATA.csv CODE MODEL      CODE makes the new data from `data`
+#   Rscript client.R simulate CODE
+#
+# Each line of output is a name and its numbers. A failure prints "error" and the message.
+library(lagcut)
+
+arguments <- commandArgs(trailingOnly = TRUE)
+
+report <- function(name, values) {
+  values[is.na(values)] <- NaN
+  writeLines(paste(c(name, sprintf("%.17g", values)), collapse = " "))
+}
+
+evaluate <- function() eval(str2lang(arguments[3L]), list(data = read.csv(arguments[2L])))
+
+commands <- list(
+  fit = function() {
+    fit <- evaluate()
+    write_lagcut(fit, arguments[4L])
+    report("cutoff", cutoff(fit))
+    report("lower", confint(fit, "cutoff")[, 1L])
+    report("upper", confint(fit, "cutoff")[, 2L])
+    report("slope", unlist(slope(fit)))
+  },
+  predict = function() report("prediction", predict(read_lagcut(arguments[4L]), evaluate())),
+  simulate = function() {
+    simulated <- eval(str2lang(arguments[2L]))
+    for (name in names(simulated)) report(name, simulated[[name]])
+  }
+)
+
+tryCatch(commands[[arguments[1L]]](), lagcut_error = function(condition) {
+  writeLines(paste("error", conditionMessage(condition)))
+})

@@ -1,0 +1,72 @@
+"""What is measured, beside what, and the target for each."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    script: str
+    work: str
+    peer: str
+    # A row has one of these two: the least speed-up, or the most multiple of the peer's time.
+    faster: float | None = None
+    slower: float | None = None
+    # The most that peak memory may rise: in MB during the first fit, or as a share of the peer's.
+    extra_megabytes: float | None = None
+    memory_growth: float | None = None
+    threads: int = 1
+    file: str = ""
+    most_rounds: int = 1000
+
+
+R, PYTHON = "workloads.R", "workloads.py"
+GAM = "`mgcv::gam`, REML, k = 40"
+SMALL = "Default fit with interval, n = {}, 101 lags"
+LARGE = "Whole fit, 1,000,000 by 101, {} order"
+GRAM = "NumPy's `X.T @ X` alone"
+
+ROWS = (
+    Row("fit-100", R, SMALL.format(100), GAM, faster=8),
+    Row("fit-500", R, SMALL.format(500), GAM, faster=8),
+    Row(
+        "bootstrap",
+        R,
+        "1,000 bootstrap replicates on the truck data",
+        "one such `gam` fit, n = 100",
+        slower=30,
+        file="truck.csv",
+    ),
+    Row("c-order", PYTHON, LARGE.format("C"), GRAM, slower=1.5, extra_megabytes=100),
+    Row("f-order", PYTHON, LARGE.format("Fortran"), GRAM, slower=1.5, extra_megabytes=100),
+    Row("c-threads", PYTHON, "Two threads, C order", "one thread", faster=1.6, threads=2),
+    Row("f-threads", PYTHON, "Two threads, Fortran order", "one thread", faster=1.6, threads=2),
+    Row(
+        "series",
+        PYTHON,
+        'Series of 5,000,000 points, `max_lag` 200, `ar="auto"`',
+        "`X.T @ X` on the lag matrix, in chunks",
+        faster=5,
+        extra_megabytes=200,
+        most_rounds=3,
+    ),
+    Row(
+        "stream",
+        PYTHON,
+        "Stream of 20,000,000 rows, 101 lags",
+        "stream of 2,000,000",
+        slower=11,
+        memory_growth=0.1,
+        most_rounds=3,
+    ),
+    Row("lags", PYTHON, "1,000 rows, 10,000 lags", "1,000 rows, 1,000 lags", slower=10),
+    Row(
+        "chicago",
+        R,
+        "Chicago deaths, quasi-Poisson, `max_lag` 30",
+        "`mgcv::gam`, REML, same terms",
+        faster=5,
+        file="chicago.csv",
+        most_rounds=3,
+    ),
+)

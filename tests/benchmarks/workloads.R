@@ -1,0 +1,91 @@
+# The benchmarks that run in R. `workloads.R NAME ROUNDS FILE` prints one's timings as JSON.
+
+library(lagcut)
+
+# Returns a function that gives the mean seconds of `work` on each of `inputs`.
+timer <- function(work, inputs) {
+  function() {
+    gc() # Neither side pays for the other's garbage.
+    start <- Sys.time()
+    for (input in inputs) work(input)
+    as.double(Sys.time() - start, units = "secs") / length(inputs)
+  }
+}
+
+# Times the two by turns, so that a busy spell falls on both. The first turn only warms up.
+interleave <- function(ours, peer, rounds) {
+  replicate(rounds + 1, c(ours = ours(), peer = peer()))[, -1, drop = FALSE]
+}
+
+# Ten data sets, since the work of both methods depends on the data.
+simulated <- function(n) {
+  lapply(1:10, function(seed) {
+    data <- simulate_curves(scenario = 2, n = n, seed = seed)
+    step <- diff(data$lags)
+    data$lag <- matrix(data$lags, n, length(data$lags), byrow = TRUE)
+    data$weighted <- sweep(data$x, 2, (c(step, 0) + c(0, step)) / 2, `*`)
+    data
+  })
+}
+
+fit_gam <- function(data) {
+  data <- data[c("y", "lag", "weighted")]
+  mgcv::gam(y ~ s(lag, by = weighted, bs = "ps", k = 40), data = data, method = "REML")
+}
+
+small <- function(n, rounds) {
+  sets <- simulated(n)
+  work <- function(data) confint(lagcut(data$x, data$y, lags = data$lags, threads = 1), "cutoff")
+  interleave(timer(work, rep(sets, 8)), timer(fit_gam, sets), rounds)
+}
+
+bootstrap <- function(file, rounds) {
+  truck <- read.csv(file, check.names = FALSE)
+  x <- as.matrix(truck[-1])
+  work <- function(seed) {
+    lagcut(x, truck$pm, bootstrap = 1000, seed = seed, threads = 1, progress = FALSE)
+  }
+  interleave(timer(work, 1), timer(fit_gam, simulated(100)), rounds)
+}
+
+# Deaths on past temperature, the day of the week and a cubic spline of time with 98 intervals.
+chicago <- function(file, rounds, max_lag = 30) {
+  days <- read.csv(file, stringsAsFactors = TRUE)
+  complete <- seq(max_lag + 1, nrow(days))
+  breaks <- seq(1, nrow(days), length.out = 99)
+  days$season <- splines::bs(seq_len(nrow(days)), knots = breaks[2:98])
+  work <- function(data) {
+    fit <- lagcut(
+      death ~ past(temp, max_lag = max_lag) + dow + season, data,
+      family = "quasipoisson", threads = 1, progress = FALSE
+    )
+    confint(fit, "cutoff")
+  }
+  windows <- days[complete, ]
+  windows$history <- embed(days$temp, max_lag + 1)
+  windows$lag <- col(windows$history) - 1
+  peer <- function(data) {
+    mgcv::gam(
+      death ~ s(lag, by = history, bs = "ps", k = 20) + dow + season,
+      family = quasipoisson, data = data, method = "REML"
+    )
+  }
+  interleave(timer(work, rep(list(days), 3)), timer(peer, list(windows)), rounds)
+}
+
+arguments <- commandArgs(trailingOnly = TRUE)
+rounds <- as.integer(arguments[2])
+seconds <- suppressWarnings(
+  switch(arguments[1],
+    "fit-100" = small(100, rounds),
+    "fit-500" = small(500, rounds),
+    bootstrap = bootstrap(arguments[3], rounds),
+    chicago = chicago(arguments[3], rounds)
+  ),
+  classes = "lagcut_warning"
+)
+cat(sprintf(
+  '{"ours": [%s], "peer": [%s], "software": ["R %s", "mgcv %s on %s"]}\n',
+  toString(seconds["ours", ]), toString(seconds["peer", ]), getRversion(), packageVersion("mgcv"),
+  sub(".*/([^/]+/[^/]+)$", "\\1", extSoftVersion()[["BLAS"]])
+))

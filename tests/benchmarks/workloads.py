@@ -1,0 +1,163 @@
+"""The benchmarks that run in Python. `workloads.py NAME ROUNDS` prints one's timings as JSON."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal import lfilter
+from threadpoolctl import threadpool_info
+
+import lagcut
+
+Result = dict[str, Any]
+Timer = Callable[[], float]
+
+
+def timer(work: Callable[[], object], calls: int = 1) -> Timer:
+    """Return a function that gives the mean seconds of some calls."""
+
+    def seconds() -> float:
+        start = time.perf_counter()
+        for _ in range(calls):
+            work()
+        return (time.perf_counter() - start) / calls
+
+    return seconds
+
+
+def interleave(ours: Timer, peer: Timer, rounds: int) -> Result:
+    """Time the two by turns, so that a busy spell falls on both."""
+    pairs = [(ours(), peer()) for _ in range(rounds)]
+    return {"ours": [pair[0] for pair in pairs], "peer": [pair[1] for pair in pairs]}
+
+
+def peak_around(work: Callable[[], object], *, reset: bool = True) -> Result:
+    """Return the process's peak resident MB before and after some work, on Linux."""
+    if sys.platform != "linux":
+        work()
+        return {}
+
+    def peak() -> float:
+        status = Path("/proc/self/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+    if reset:
+        Path("/proc/self/clear_refs").write_text("5")
+    before = peak()
+    work()
+    return {"peaks": [before, peak()]}
+
+
+def curves(n: int, points: int = 101, order: str = "C") -> tuple[Any, Any, Any]:
+    """Draw random walks, and a response whose slope ends at 0.5.
+
+    NumPy draws them, so that lagcut holds no memory before its first fit.
+    """
+    random = np.random.default_rng(1)
+    lags = np.linspace(0, 1, points)
+    X = np.empty((n, points), order=order)
+    for rows in np.array_split(X, n // 10_000 + 1):
+        rows[:] = random.standard_normal(rows.shape).cumsum(axis=1)
+    return X, noisy(signal_of(X, lags), random), lags
+
+
+def signal_of(X: Any, lags: Any) -> Any:
+    return X @ np.where(lags < 0.5, np.sin(2 * np.pi * lags), 0)
+
+
+def noisy(signal: Any, random: np.random.Generator) -> Any:
+    return random.normal(signal, signal.std() / np.sqrt(2))
+
+
+def fit(*data: Any, threads: int = 1, call: Callable[..., Any] = lagcut.fit, **keys: Any) -> None:
+    lower, upper = call(*data, threads=threads, progress=False, **keys).cutoff_interval()
+    if not 0 < lower <= upper:
+        sys.exit(f"the fit found no effect, so its time means nothing: ({lower}, {upper})")
+
+
+def large(order: str, rounds: int) -> Result:
+    X, y, lags = curves(1_000_000, order=order)
+    work = partial(fit, X, y, lags)
+    return peak_around(work) | interleave(timer(work), timer(lambda: X.T @ X), rounds)
+
+
+def two_threads(order: str, rounds: int) -> Result:
+    work = partial(fit, *curves(1_000_000, order=order))
+    work(threads=2)
+    return interleave(timer(partial(work, threads=2), calls=2), timer(work), rounds)
+
+
+def series(rounds: int) -> Result:
+    n, max_lag, chunk = 5_000_000, 200, 20_000
+    random = np.random.default_rng(1)
+    x = lfilter([1], [1, -0.7], random.standard_normal(n))
+    errors = lfilter([1], [1, -0.8], random.standard_normal(n))
+    y = lfilter(np.linspace(0.05, 0, 80), [1], x) + errors
+    windows = sliding_window_view(x, max_lag + 1)
+
+    def products() -> float:
+        """Time the products alone: building each chunk of the lag matrix is free."""
+        seconds = 0.0
+        for start in range(0, len(windows), chunk):
+            X = np.ascontiguousarray(windows[start : start + chunk])
+            seconds += timer(partial(np.matmul, X.T, X))()
+        return seconds
+
+    work = partial(fit, {"x": x, "y": y}, "y", "x", max_lag, call=lagcut.fit_series, ar="auto")
+    return peak_around(work) | interleave(timer(work), products, rounds)
+
+
+def stream(rounds: int) -> Result:
+    X, _, lags = curves(50_000)
+    signal, random = signal_of(X, lags), np.random.default_rng(2)
+
+    def batches(rows: int) -> Iterator[pa.RecordBatch]:
+        """Yield new copies of the curves, so that keeping a batch would show in the memory."""
+        for _ in range(rows // len(X)):
+            x = pa.FixedSizeListArray.from_arrays(X.flatten(), len(lags))
+            yield pa.record_batch({"x": x, "y": noisy(signal, random)})
+
+    def work(rows: int) -> None:
+        fit(batches(rows), "y", lags)
+
+    long, short = partial(work, 20_000_000), partial(work, 2_000_000)
+    peak_around(short)
+    # Ten short streams take as long as one long one, and so meet the same noise.
+    return peak_around(long, reset=False) | interleave(timer(long), timer(short, calls=10), rounds)
+
+
+def many_lags(rounds: int) -> Result:
+    many, few = partial(fit, *curves(1000, 10_000)), partial(fit, *curves(1000, 1000))
+    many()
+    return interleave(timer(many, calls=3), timer(few, calls=10), rounds)
+
+
+WORKLOADS: dict[str, Callable[[int], Result]] = {
+    "c-order": partial(large, "C"),
+    "f-order": partial(large, "F"),
+    "c-threads": partial(two_threads, "C"),
+    "f-threads": partial(two_threads, "F"),
+    "series": series,
+    "stream": stream,
+    "lags": many_lags,
+}
+
+
+def software() -> list[str]:
+    libraries = [
+        f"{library['internal_api']} {library['version']} ({library.get('architecture')} kernel)"
+        for library in threadpool_info()
+        if library["user_api"] == "blas" and "numpy" in library["filepath"]
+    ]
+    return [" on ".join([f"NumPy {np.__version__}", *libraries])]
+
+
+if __name__ == "__main__":
+    print(json.dumps(WORKLOADS[sys.argv[1]](int(sys.argv[2])) | {"software": software()}))
