@@ -149,8 +149,10 @@ lint: setup ## run every linter
 $(GOLANGCI): | need-c
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 
+# Shared with another checkout, the linter's cache and cgo's cached output name that checkout's
+# files, and the linter then applies its exclusions to the wrong paths.
 lint-go: $(GOLANGCI)
-	$(GOLANGCI) run
+	GOLANGCI_LINT_CACHE="$(CURDIR)/build/golangci-cache" GOFLAGS="$(GOFLAGS) -trimpath=false" $(GOLANGCI) run
 	GOARCH=arm64 go vet ./engine/internal/kernel
 	go mod tidy -diff
 
