@@ -7,6 +7,7 @@
 //	-ldflags=-extldflags=-Wl,--version-script=$PWD/capi/exports.map
 package main
 
+// #cgo linux LDFLAGS: -pthread -Wl,-wrap,pthread_create
 // #include "call.h"
 import "C"
 

@@ -5,6 +5,7 @@
 #include <signal.h>
 #include <sys/time.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 struct Watcher {
@@ -153,3 +154,28 @@ TEST(a_handler_installed_later_runs_off_the_go_stack) {
   sigaction(SIGPROF, NULL, &action);
   CHECK(fitted && (action.sa_flags & SA_ONSTACK));
 }
+
+#ifdef __linux__
+/* With a signal blocked here, only one of the library's threads could take it. */
+static int leaves_signals_to_the_host(void *unused) {
+  static const int numbers[] = {SIGPROF, SIGCHLD, SIGINT, SIGALRM, SIGVTALRM, SIGWINCH};
+  int left = fits_with_private_copy(unused);
+  for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++) {
+    struct sigaction action = {.sa_handler = use_much_stack};
+    struct timespec pause = {0, 20000000}, at_once = {0, 0};
+    sigset_t one;
+    sigemptyset(&one);
+    sigaddset(&one, numbers[i]);
+    pthread_sigmask(SIG_BLOCK, &one, NULL);
+    sigaction(numbers[i], &action, NULL);
+    kill(getpid(), numbers[i]);
+    nanosleep(&pause, NULL);
+    left &= sigtimedwait(&one, NULL, &at_once) == numbers[i];
+  }
+  return left;
+}
+
+TEST(the_threads_of_the_library_take_no_signal_between_calls) {
+  CHECK(holds_in_child(leaves_signals_to_the_host, NULL));
+}
+#endif

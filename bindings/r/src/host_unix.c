@@ -44,7 +44,7 @@ void host_hold_signals(void) {
   sigaddset(&held, SIGUSR2);
   pthread_sigmask(SIG_BLOCK, &held, &mask_before);
 
-  /* Go unblocks the profiler's signal on every thread, so Rprof pauses instead. */
+  /* Go unblocks the profiler's signal on the calling thread, so Rprof pauses instead. */
   struct sigaction ignore = {.sa_handler = SIG_IGN};
   sigaction(SIGPROF, &ignore, &profiler_before);
 }

@@ -35,12 +35,12 @@ test_that("Ctrl-C is R's usual interrupt, again and again, and the next fit work
   expect_equal(result, list(outcomes = rep("interrupt", 3), same = TRUE))
 })
 
-test_that("R's profiler can run during fits", {
+test_that("R's profiler can run during fits, and while Go collects between them", {
   skip_unless_process_tests()
-  expect_true(in_new_process({
+  expect_true(in_new_process(env = "GOGC=1", {
     data <- simulate_curves()
     Rprof(tempfile(), interval = 0.001)
-    fits <- replicate(50, cutoff(lagcut(data$x, data$y)))
+    fits <- replicate(300, cutoff(lagcut(data$x, data$y)))
     Rprof(NULL)
     all(fits == fits[1])
   }))
