@@ -7,6 +7,7 @@ import (
 	"context"
 	"math"
 
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/scratch"
 	"lagcut/engine/posterior"
 )
@@ -62,17 +63,24 @@ func (g *Groups) reweigh(half, b, terms []float64) float64 {
 	for k := end; k < len(half); k++ {
 		half[k] = math.Inf(1)
 	}
+	b, half, terms = b[:end], half[:end], terms[:end]
 	norm := 0.0
 	for k := end - 1; k >= 0; k-- {
 		norm += math.Abs(b[k])
-		terms[k] = 0
-		if k < intervals {
-			terms[k] = g.Weights[k] / power(norm, 1-g.Gamma)
+		terms[k] = norm
+	}
+	grouped := terms[:min(end, intervals)]
+	clear(terms[len(grouped):])
+	if g.Gamma == 0.5 {
+		kernel.OverRoot(grouped, g.Weights)
+	} else {
+		for k, norm := range grouped {
+			grouped[k] = g.Weights[k] / math.Pow(norm, 1-g.Gamma)
 		}
 	}
 	scale, sum := g.Shrinkage*g.Gamma/2, 0.0
 	change, of := 0.0, 1.0
-	for k, term := range terms[:end] {
+	for k, term := range terms {
 		sum += scale * term
 		if moved := math.Abs(sum - half[k]); moved*of > change*sum {
 			change, of = moved, sum

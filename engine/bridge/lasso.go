@@ -105,9 +105,10 @@ func (l *lasso) minimiseOnFace(halfWeights []float64) []float64 {
 	if len(z)-l.settled > fewest {
 		l.settled = 0
 	}
-	for i := l.settled; i < len(z); i++ {
-		k := l.active[i]
-		z[i] = l.cross[k] - halfWeights[k]*l.sign[k]
+	cross, fresh := l.cross, z[l.settled:]
+	sign, halfWeights := l.sign[:len(cross)], halfWeights[:len(cross)]
+	for i, k := range l.active[l.settled:][:len(fresh)] {
+		fresh[i] = cross[k] - halfWeights[k]*sign[k]
 	}
 	if l.settled == 0 {
 		l.factor.Forward(z)
@@ -129,8 +130,9 @@ func (l *lasso) minimiseOnFace(halfWeights []float64) []float64 {
 // on the way to trial, or −1, and how far along that is.
 func (l *lasso) firstCrossing(trial []float64) (position int, step float64) {
 	position, step = -1, math.Inf(1)
+	sign, trial := l.sign, trial[:len(l.active)]
 	for i, k := range l.active {
-		if trial[i]*l.sign[k] > 0 {
+		if trial[i]*sign[k] > 0 {
 			continue
 		}
 		at := 0.0
@@ -152,8 +154,9 @@ func (l *lasso) enter(halfWeights []float64) int {
 	}
 	b := l.b[:support(l.b)]
 	worst, excess, direction := -1, 0.0, 0.0
+	sign := l.sign[:len(halfWeights)]
 	for k, limit := range halfWeights {
-		if l.sign[k] != 0 || limit > math.MaxFloat64 {
+		if math.Float64bits(sign[k]) != 0 || limit > math.MaxFloat64 {
 			continue
 		}
 		pull := l.cross[k] - l.system.RowTimes(k, b)

@@ -39,7 +39,7 @@ func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) {
 		var weights []float64
 		kept := r.candidates[:0]
 		for _, c := range r.candidates {
-			if weight := math.Exp(c.score - p.scale); weight >= faint {
+			if weight := c.score.over(p.scale); weight >= faint {
 				kept, weights = append(kept, c), append(weights, weight)
 			}
 		}

@@ -71,7 +71,7 @@ type Posterior struct {
 
 	models *models
 	rungs  []float64 // the probability of each κ, with an effect
-	scale  float64   // a candidate's probability is exp(score − scale)
+	scale  float64   // a candidate's probability is its score over exp(scale)
 }
 
 // Roughness returns V.
@@ -123,11 +123,11 @@ func (r *rung) tally(kept []float64) tally {
 	smoothTotal, smoothUnit := 0.0, math.Exp(r.best-r.bestSmooth)
 	clear(kept)
 	for _, c := range r.candidates {
-		weight := math.Exp(c.score - t.top)
+		weight := c.score.over(t.top)
 		if c.smooth() && smoothUnit < 1e100 {
 			smoothTotal += weight * smoothUnit
 		} else if c.smooth() {
-			smoothTotal += math.Exp(c.score - r.bestSmooth)
+			smoothTotal += c.score.over(r.bestSmooth)
 		}
 		t.total += weight
 		t.noise += weight * r.noise(c.residual)

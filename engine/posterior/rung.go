@@ -13,7 +13,7 @@ import (
 type candidate struct {
 	kept, pieces int
 	cell         int     // of the cutoff: 1 … M, or M + 1 for none
-	score        float64 // log of prior × evidence, relative to no effect
+	score        product // prior × evidence, relative to no effect
 	residual     float64 // penalised
 }
 
@@ -28,8 +28,8 @@ type rung struct {
 	schur      []float64
 	cubic      bool // d = 3 and m = 2
 
-	// The best scores so far, at any κ, of all models and of smooth endings.
-	// Candidates far below them are not listed.
+	// The best log scores so far, to within logGap, at any κ: of all models and of
+	// smooth endings. Candidates far below them are not listed.
 	best, bestSmooth float64
 }
 
@@ -106,11 +106,16 @@ func (r *rung) add(kept, pieces, cell int, occam product, residual float64) {
 	if c.smooth() {
 		best = &r.bestSmooth
 	}
-	if occam.logged+logBelow(occam.value)+logGap+r.gainAbove(c.residual) < *best+negligible {
+	roughly := occam.logged + logBelow(occam.value)
+	if roughly+logGap+r.gainAbove(c.residual) < *best+negligible {
 		return
 	}
-	if c.score = occam.log() + r.gain(c.residual); c.score > *best+negligible {
-		*best, r.best = max(*best, c.score), max(r.best, c.score)
+	gain := r.gain(c.residual)
+	if roughly += gain; roughly+logGap > *best+negligible {
+		if roughly > *best {
+			*best, r.best = roughly, max(r.best, roughly)
+		}
+		c.score = product{occam.value, occam.logged + gain}
 		r.candidates = append(r.candidates, c)
 	}
 }
@@ -161,3 +166,6 @@ func (p *product) times(x float64) {
 }
 
 func (p *product) log() float64 { return p.logged + math.Log(p.value) }
+
+// over returns the product in units of exp(logUnit).
+func (p *product) over(logUnit float64) float64 { return p.value * math.Exp(p.logged-logUnit) }

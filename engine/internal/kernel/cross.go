@@ -18,10 +18,7 @@ func Cross(c []float64, cStride int, a, b []float64, stride, depth, m, n int, up
 	if depth <= 0 || m <= 0 || n <= 0 {
 		return
 	}
-	multiply, unit := active.multiply, 4
-	if wide := active.wide(); wide != nil {
-		multiply, unit = wide, Tile
-	}
+	multiply, unit := tiled()
 	m, n = roundUp(m, unit), roundUp(n, unit)
 	c, a, b = matrix(c, cStride, m, n), matrix(a, stride, depth, m), matrix(b, stride, depth, n)
 	update := func(top, bottom, left, right int) {

@@ -11,7 +11,7 @@ const panel = 4
 // Methods that do not change it may run concurrently.
 type Factor struct {
 	n, stride int
-	// r is padded to whole panels both ways. Entries outside R are undefined.
+	// r is padded to whole tiles both ways. Entries outside R are undefined.
 	r []float64
 	// reciprocal holds 1/R[i, i].
 	reciprocal []float64
@@ -23,7 +23,7 @@ func NewFactor(capacity int) *Factor {
 	stride := Padded(capacity) | Tile
 	return &Factor{
 		stride:     stride,
-		r:          make([]float64, roundUp(capacity, panel)*stride),
+		r:          make([]float64, Padded(capacity)*stride),
 		reciprocal: make([]float64, capacity),
 	}
 }
@@ -61,34 +61,49 @@ func (f *Factor) CopyFrom(from *Factor, n int) {
 // and returns the order reached.
 func (f *Factor) Decompose(a []float64, stride, n int, scale float64, band []float64, width int) int {
 	_ = f.reciprocal[:n]
-	padded := roundUp(n, panel)
-	for top := 0; top < n; top += panel {
-		bottom := min(top+panel, n)
-		for i := top; i < bottom; i++ {
+	multiply, height := tiled()
+	padded := roundUp(n, height)
+	for first := 0; first < n; first += height {
+		last := min(first+height, n)
+		for i := first; i < last; i++ {
 			// Left stale, the padding could decay to subnormals, which are slow.
-			*(*[panel]float64)(f.row(i, padded-panel, padded)) = [panel]float64{}
+			*(*[Tile]float64)(f.r[i*f.stride+Padded(n)-Tile:]) = [Tile]float64{}
 		}
-		active.move(f.r[top*f.stride+top:], f.stride, matrix(a[top*stride+top:], stride, bottom-top, n-top), stride, bottom-top, n-top)
-		for i := top; i < bottom && width > 0; i++ {
+		for top := first; top < last; top += panel {
+			rows := min(panel, n-top)
+			active.move(f.r[top*f.stride+top:], f.stride, matrix(a[top*stride+top:], stride, rows, n-top), stride, rows, n-top)
+		}
+		for i := first; i < last && width > 0; i++ {
 			row := f.row(i, i, min(i+width, n))
 			axpy(scale, band[i*width:][:len(row)], row)
 		}
-		if top > 0 {
-			active.multiply(product{
-				c: f.r[top*f.stride+top:], a: f.r[top:], b: f.r[top:],
-				cStride: f.stride, aRow: 1, aStep: f.stride, bStride: f.stride,
-				m: panel, n: padded - top, depth: top, sign: -1,
-			})
-		}
-		if f.n = f.factorCorner(top, bottom); f.n < bottom {
-			return f.n
-		}
-		if bottom < n {
-			active.solvePanel(f.r[top*f.stride+top:], f.stride, f.reciprocal[top:], padded-bottom)
+		f.eliminate(multiply, 0, first, height, padded)
+		for top := first; top < last; top += panel {
+			bottom := min(top+panel, n)
+			f.eliminate(active.multiply, first, top, panel, padded)
+			if f.n = f.factorCorner(top, bottom); f.n < bottom {
+				return f.n
+			}
+			if bottom < n {
+				active.solvePanel(f.r[top*f.stride+top:], f.stride, f.reciprocal[top:], padded-bottom)
+			}
 		}
 	}
 	f.n = n
 	return n
+}
+
+// eliminate subtracts the finished rows from … top−1 from the next rows, up to
+// the column end.
+func (f *Factor) eliminate(multiply func(product), from, top, rows, end int) {
+	if from == top {
+		return
+	}
+	finished := f.r[from*f.stride+top:]
+	multiply(product{
+		c: f.r[top*f.stride+top:], a: finished, b: finished, cStride: f.stride, aRow: 1, aStep: f.stride, bStride: f.stride,
+		m: rows, n: end - top, depth: top - from, sign: -1,
+	})
 }
 
 // factorCorner factors the diagonal block of rows top … bottom−1 in place, and

@@ -1,5 +1,7 @@
 package kernel
 
+import "math"
+
 func dot(x, y []float64) float64 {
 	y = y[:len(x)]
 	var even, odd float64
@@ -24,6 +26,13 @@ func scale(dst []float64, a float64, x []float64) {
 	dst = dst[:len(x)]
 	for i, v := range x {
 		dst[i] = a * v
+	}
+}
+
+func overRoot(x, numerators []float64) {
+	numerators = numerators[:len(x)]
+	for i, v := range x {
+		x[i] = numerators[i] / math.Sqrt(v)
 	}
 }
 

@@ -7,6 +7,7 @@ type routines struct {
 	dot      func(x, y []float64) float64
 	axpy     func(a float64, x, y []float64)
 	scale    func(dst []float64, a float64, x []float64)
+	overRoot func(x, numerators []float64)
 	mulVec   func(dst, a []float64, stride int, x []float64)
 	rotate   func(upper, lower []float64, cos, sin float64)
 	forward  func(r []float64, stride int, reciprocal, x []float64)
@@ -21,7 +22,7 @@ type routines struct {
 	columns64 func(dst []float64, dstStride int, src [4][]float64, rows int, shift []float64)
 	columns32 func(dst []float64, dstStride int, src [4][]float32, rows int, shift []float64)
 
-	// wide returns a faster multiply for Cross, or nil. That one needs m and n
+	// wide returns a faster multiply, or nil. That one needs m and n
 	// to be multiples of Tile, and aRow to be 1.
 	wide func() func(p product)
 }
@@ -43,11 +44,20 @@ func init() {
 	active = all[len(all)-1]
 }
 
+// tiled returns the fastest multiply for an aRow of 1, and the number that its m
+// and n must be multiples of.
+func tiled() (multiply func(product), unit int) {
+	if wide := active.wide(); wide != nil {
+		return wide, Tile
+	}
+	return active.multiply, panel
+}
+
 // supported lists the implementations that this processor runs, slowest first.
 func supported() []routines {
 	portable := routines{
 		name: "portable",
-		dot:  dot, axpy: axpy, scale: scale, mulVec: mulVecByRows, rotate: rotate,
+		dot:  dot, axpy: axpy, scale: scale, overRoot: overRoot, mulVec: mulVecByRows, rotate: rotate,
 		forward: forward, backward: backward, multiply: multiply, solvePanel: solvePanel, move: move,
 		rows64: centreRows[float64], rows32: centreRows[float32],
 		columns64: centreColumns[float64], columns32: centreColumns[float32],

@@ -14,7 +14,7 @@ func accelerated(portable routines) []routines {
 	}
 	avx2 := routines{
 		name: "AVX2",
-		dot:  dotAVX2, axpy: axpyAVX2, scale: scaleAVX2, mulVec: mulVecAVX2, rotate: rotateAVX2, move: moveAVX2,
+		dot:  dotAVX2, axpy: axpyAVX2, scale: scaleAVX2, overRoot: overRootAVX2, mulVec: mulVecAVX2, rotate: rotateAVX2, move: moveAVX2,
 		forward: forwardAVX2, backward: backwardAVX2, multiply: multiplyAVX2, solvePanel: solvePanelAVX2,
 		rows64: rows64AVX2, rows32: rows32AVX2, columns64: columns64AVX2, columns32: columns32AVX2,
 		wide: portable.wide,
@@ -36,6 +36,9 @@ func axpyAVX2(a float64, x, y []float64)
 
 //go:noescape
 func scaleAVX2(dst []float64, a float64, x []float64)
+
+//go:noescape
+func overRootAVX2(x, numerators []float64)
 
 //go:noescape
 func mulVecAVX2(dst, a []float64, stride int, x []float64)

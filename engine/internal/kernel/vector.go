@@ -19,6 +19,9 @@ func Axpy(a float64, x, y []float64) { active.axpy(a, x, y[:len(x)]) }
 // Scale sets the start of dst to a·x. The two are the same or do not overlap.
 func Scale(dst []float64, a float64, x []float64) { active.scale(dst[:len(x)], a, x) }
 
+// OverRoot replaces each x[i] by numerators[i]/√x[i].
+func OverRoot(x, numerators []float64) { active.overRoot(x, numerators[:len(x)]) }
+
 // MulVec sets dst to the leading len(dst) × len(x) block of a, times x.
 func MulVec(dst, a []float64, stride int, x []float64) {
 	if len(dst) < 4 {

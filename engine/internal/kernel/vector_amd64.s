@@ -122,6 +122,24 @@ TEXT ·scaleAVX2(SB), NOSPLIT, $0-56
 	VZEROUPPER
 	RET
 
+#define OVER_ROOT(MOV, DIV, root, y) \
+	MOV (SI)(AX*8), y; \
+	DIV root, y, y; \
+	MOV y, (DI)(AX*8)
+
+#define OVER_ROOT4 VSQRTPD (DI)(AX*8), Y0; OVER_ROOT(VMOVUPD, VDIVPD, Y0, Y1)
+#define OVER_ROOT2 VSQRTPD (DI)(AX*8), X0; OVER_ROOT(VMOVUPD, VDIVPD, X0, X1)
+#define OVER_ROOT1 VSQRTSD (DI)(AX*8), X0, X0; OVER_ROOT(VMOVSD, VDIVSD, X0, X1)
+
+// func overRootAVX2(x, numerators []float64)
+TEXT ·overRootAVX2(SB), NOSPLIT, $0-48
+	MOVQ x_base+0(FP), DI
+	MOVQ x_len+8(FP), CX
+	MOVQ numerators_base+24(FP), SI
+	EACH(OVER_ROOT4, OVER_ROOT2, OVER_ROOT1)
+	VZEROUPPER
+	RET
+
 #define ROTATE(MOV, MUL, FMA, FNMA, cos, sin, u, v, newU, newV) \
 	MOV  (DI)(AX*8), u; \
 	MOV  8(SI)(AX*8), v; \

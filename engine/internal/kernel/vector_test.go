@@ -55,6 +55,14 @@ func TestVectorOperationsAreExactOnIntegers(t *testing.T) {
 			equal(t, "Axpy", y, added)
 			Scale(y, -2, x)
 			equal(t, "Scale", y, scaled)
+
+			squares, multiples := integers(random, n), integers(random, n)
+			for i, v := range x {
+				root := 1 + math.Abs(squares[i])
+				squares[i], multiples[i] = root*root, v*root
+			}
+			OverRoot(squares, multiples)
+			equal(t, "OverRoot", squares, x)
 		}
 	})
 }
@@ -104,6 +112,7 @@ func TestShortOperandsPanicBeforeAssemblyRuns(t *testing.T) {
 		"Dot":           func() { Dot(long, short) },
 		"Axpy":          func() { Axpy(1, long, short) },
 		"Scale":         func() { Scale(short, 1, long) },
+		"OverRoot":      func() { OverRoot(long, short) },
 		"MulVec":        func() { MulVec(long[:8], short, 8, long[:8]) },
 		"Cross":         func() { Cross(short, 8, long, long, 8, 8, 8, 8, false) },
 		"CentreRows":    func() { CentreRows(long, 8, short, 8, 8, long[:8]) },
