@@ -36,7 +36,10 @@ func Run(poll func(Progress) (cancel bool), work func(context.Context, *Relay) e
 	defer cancel()
 	r := &Relay{errands: make(chan func()), finished: make(chan struct{}, 1)}
 	result := make(chan error, 1)
-	go func() { result <- Guard(func() error { return work(ctx, r) }) }()
+	go func() {
+		growStack(0)
+		result <- Guard(func() error { return work(ctx, r) })
+	}()
 
 	ticker := time.NewTicker(pollInterval)
 	defer ticker.Stop()
@@ -56,6 +59,15 @@ func Run(poll func(Progress) (cancel bool), work func(context.Context, *Relay) e
 			return err
 		}
 	}
+}
+
+// growStack moves a new goroutine to a stack that holds a whole fit, while it
+// has no frames to copy. Left to itself it would move several times, deep in the work.
+//
+//go:noinline
+func growStack(i int) byte {
+	var frame [24 << 10]byte
+	return frame[i]
 }
 
 // OnHost runs errand on the goroutine that called Run, and waits for it. Only
