@@ -169,7 +169,8 @@ lint-c: | need-c need-r
 	@mkdir -p build/_cgo
 	cd capi && go tool cgo -objdir ../build/_cgo -- -I. \
 	  $$(go list -f '{{join .CgoFiles " "}}')
-	$(CC) -std=c99 -fsyntax-only $(WARNINGS) -Icapi -isystem build/_cgo capi/*.c examples/*.c tests/*/*.c
+	$(CC) -std=c99 -fsyntax-only $(WARNINGS) -Icapi -isystem build/_cgo \
+	  $(filter-out $(if $(filter Linux,$(SYSTEM)),,%_linux.c),$(wildcard capi/*.c)) examples/*.c tests/*/*.c
 	$(CC) -std=gnu99 -fsyntax-only -Wall -Wextra -Wno-cast-function-type -Werror -Icapi \
 	  $$(R CMD config --cppflags) $(filter-out %windows.c,$(wildcard bindings/r/src/*.c))
 

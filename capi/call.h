@@ -32,6 +32,9 @@ const char *lagcutGetLastError(struct ArrowArrayStream *stream);
 /* Whether this process is a fork of the one that loaded the library. */
 int lagcutForked(void);
 
+/* Whether the runtime was never started, for lack of address space. */
+extern int lagcutCramped;
+
 /* Makes the host's signal handlers safe to run on a thread that is in Go. */
 void lagcutShelterHandlers(void);
 

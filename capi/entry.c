@@ -3,6 +3,7 @@
 #include "_cgo_export.h"
 
 char lagcutVersionText[32];
+int lagcutCramped;
 
 /* Calls Go, consumes the stream, and hands over the output, which is empty on failure. */
 static int enter(int (*go_function)(struct LagcutCall *), struct LagcutCall call) {
@@ -20,6 +21,12 @@ static int enter(int (*go_function)(struct LagcutCall *), struct LagcutCall call
     strcpy(call.error->message,
            "lagcut was loaded before this process was forked, and cannot run here; load a "
            "private copy of the library in the child, or load it only after the fork");
+  } else if (lagcutCramped) {
+    status = LAGCUT_ERROR_IO;
+    strcpy(call.error->message,
+           "lagcut could not start: it reserves 1.75 GB of address space (not of memory), and "
+           "this process has less left; raise its limit (ulimit -v, or a job's h_vmem) and "
+           "start it again");
   } else {
     lagcutShelterHandlers();
     status = go_function(&call);

@@ -36,7 +36,7 @@ enum {
   LAGCUT_OK = 0,
   LAGCUT_ERROR_INPUT = 1,   /* the data, an option or an argument breaks a rule */
   LAGCUT_ERROR_FORMAT = 2,  /* a model or moments: truncated, corrupted or too new */
-  LAGCUT_ERROR_IO = 3,      /* a file could not be read or written */
+  LAGCUT_ERROR_IO = 3,      /* a file could not be read or written, or lagcut could not start */
   LAGCUT_ERROR_STREAM = 4,  /* the caller's stream reported a failure */
   LAGCUT_CANCELLED = 5,     /* the monitor asked to stop */
   LAGCUT_ERROR_FORKED = 6,  /* this process is a fork of the one that loaded the library */
@@ -73,7 +73,8 @@ struct LagcutMonitor {
 /* The LAGCUT_ABI_VERSION that the library was built with. */
 LAGCUT_API int lagcut_abi_version(void);
 
-/* The release, such as "0.1.0". The library owns the string. */
+/* The release, such as "0.1.0". The library owns the string, which is empty
+ * if it could not start. */
 LAGCUT_API const char *lagcut_version(void);
 
 /* Frees an output and leaves it empty. Accepts NULL. */

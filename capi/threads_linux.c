@@ -1,4 +1,4 @@
-/* Keeps the host's signals off the Go runtime's threads.
+/* Starts the Go runtime's threads: only if it has room, and deaf to the host's signals.
  *
  * Those threads go on collecting garbage between calls, on stacks too small for a
  * handler without SA_ONSTACK, such as that of R's profiler. So they start with
@@ -14,8 +14,11 @@
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+#include "call.h"
 
 /* Tells our SIGURG from Go's own. Every copy of the library uses the same value,
  * since the copy loaded last takes the signal for all of them. */
@@ -41,6 +44,20 @@ static void stand_before_go(void) {
   sigaction(SIGURG, &action, NULL);
 }
 
+/* A 64-bit runtime and its first threads reserve about this much address space,
+ * nearly all of it never touched, and end the process if they cannot. */
+static int has_room(void) {
+  const size_t size = (size_t)(sizeof(void *) < 8 ? 256 : 1792) << 20;
+  void *trial = mmap(NULL, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return trial != MAP_FAILED && munmap(trial, size) == 0;
+}
+
+/* The first thread is the one that starts the runtime, as the library is loaded. */
+static void before_first_thread(void) {
+  lagcutCramped = !has_room();
+  stand_before_go();
+}
+
 struct Start {
   void *(*routine)(void *);
   void *argument;
@@ -49,6 +66,7 @@ struct Start {
 static void *begin(void *allocated) {
   struct Start start = *(struct Start *)allocated;
   free(allocated);
+  if (lagcutCramped) return NULL;
   siginfo_t info = {.si_signo = SIGURG, .si_code = SI_QUEUE};
   info.si_value.sival_int = NEW_THREAD;
   syscall(SYS_rt_tgsigqueueinfo, getpid(), syscall(SYS_gettid), SIGURG, &info);
@@ -63,7 +81,7 @@ __attribute__((visibility("hidden"))) int __wrap_pthread_create(pthread_t *threa
                                                                 void *(*routine)(void *),
                                                                 void *argument) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
-  pthread_once(&once, stand_before_go);
+  pthread_once(&once, before_first_thread);
   struct Start *start = malloc(sizeof *start);
   if (start == NULL) return EAGAIN;
   *start = (struct Start){routine, argument};

@@ -3,6 +3,7 @@
 
 #include <dlfcn.h>
 #include <signal.h>
+#include <sys/resource.h>
 #include <sys/time.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -178,4 +179,15 @@ static int leaves_signals_to_the_host(void *unused) {
 TEST(the_threads_of_the_library_take_no_signal_between_calls) {
   CHECK(holds_in_child(leaves_signals_to_the_host, NULL));
 }
+
+static int is_refused_for_room(void *unused) {
+  unsigned long pages;
+  FILE *sizes = fopen("/proc/self/statm", "r");
+  if (sizes == NULL || fscanf(sizes, "%lu", &pages) != 1) return 0;
+  rlim_t most = pages * (rlim_t)sysconf(_SC_PAGESIZE) + (200 << 20);
+  return setrlimit(RLIMIT_AS, &(struct rlimit){most, most}) == 0 &&
+         !fits_with_private_copy(unused) && strstr(error.message, "ulimit -v") != NULL;
+}
+
+TEST(too_little_address_space_is_a_status) { CHECK(holds_in_child(is_refused_for_room, NULL)); }
 #endif
