@@ -60,6 +60,21 @@ plan_covariates <- function(design, values, drop_levels) {
   design
 }
 
+# The covariates, with NA in each of `factors` for a level that only incomplete rows have. lm() too
+# leaves such a level out of its contrasts.
+blank_idle_levels <- function(values, factors) {
+  covariates <- values$covariates
+  if (length(factors) == 0L) return(covariates)
+  columns <- Filter(is.atomic, do.call(c, unname(values[names(values) != "curves"])))
+  complete <- do.call(stats::complete.cases, unname(columns))
+  if (!any(complete)) return(covariates)
+  for (name in factors) {
+    idle <- !covariates[[name]] %in% covariates[[name]][complete]
+    if (any(idle)) is.na(covariates[[name]]) <- idle
+  }
+  covariates
+}
+
 covariate_columns <- function(design, values) {
   plain <- !is.na(design$plain)
   columns <- vector("list", length(plain))

@@ -33,6 +33,10 @@ formula_request <- function(frame, caller, options, drop_levels) {
   }
 
   design <- plan_covariates(design, values$covariates, drop_levels)
+  if (drop_levels && !identical(options[["missing"]], "error")) {
+    values$covariates <- blank_idle_levels(values, names(design$levels))
+    design <- plan_covariates(design, values$covariates, drop_levels)
+  }
   request <- fit_request(design_inputs(design, values), options, design$settings)
   request$design <- design
   request$subset <- rows

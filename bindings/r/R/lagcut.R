@@ -64,7 +64,11 @@ fit_rows <- function(request, call) {
   model <- call_engine("fit", request$columns, options)
   fit <- new_fit(model, call, request$design)
   run <- options[names(options) %in% c("threads", "progress")]
-  fitted <- call_engine("predict", request$columns, run, model)$prediction
+  fitted <- if (is.null(options[["covariates"]])) {
+    call_engine("predict", request$columns, run, model)$prediction
+  } else {
+    predict_seen_levels(request, run, model)
+  }
   names(fitted) <- request$row_names
   fit$fitted.values <- fitted
   fit$residuals <- as.double(request$columns[[options[["y"]]]]) - fitted
@@ -74,4 +78,29 @@ fit_rows <- function(request, call) {
   fit$subset <- request$subset
   raise_fit_warnings(fit)
   fit
+}
+
+# The prediction for the fit's own rows. A level that occurs only in rows with no response or no
+# weight has no coefficient, and the engine would refuse it as new. Its rows get NA.
+predict_seen_levels <- function(request, run, model) {
+  covariates <- request$columns[request$options[["covariates"]]]
+  categorical <- vapply(covariates, is_categorical, NA)
+  # A blanked column goes under a new name, as the original may be the group too.
+  predict_without <- function(blank) {
+    covariates[categorical] <- lapply(covariates[categorical], function(values) {
+      rows <- blank(values)
+      if (any(rows)) replace(values, rows, NA) else values
+    })
+    request <- add_columns(request, covariates)
+    call_engine("predict", request$columns, c(run, list(covariates = request$added)), model)
+  }
+  idle <- FALSE
+  if (any(categorical)) {
+    idle <- is.na(request$columns[[request$options[["y"]]]])
+    weights <- request$options[["weights"]]
+    if (!is.null(weights)) idle <- idle | request$columns[[weights]] %in% c(0, NA, NaN)
+  }
+  fitted <- predict_without(function(values) idle)$prediction
+  if (!any(idle)) return(fitted)
+  predict_without(function(values) idle & !values %in% values[!is.na(fitted)])$prediction
 }

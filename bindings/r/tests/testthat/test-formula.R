@@ -108,3 +108,29 @@ test_that("names stay text", {
   write_lagcut(fit, path)
   expect_equal(predict(read_lagcut(path), data[odd]), fitted(fit))
 })
+
+test_that("a level that only dropped rows have is left out, as lm() leaves it", {
+  data$grade <- ordered(data$site)
+  data$y[data$site == "c" | seq_along(data$y) == 2] <- NA
+  for (covariates in c(~ site, ~ site * load, ~ grade)) {
+    ours <- straight_fit(update(covariates, y ~ past(x) + .), data)
+    theirs <- lm(update(covariates, y ~ line + .), data)
+    expected <- coef(theirs)[!startsWith(names(coef(theirs)), "line")]
+    expect_equal(coef(ours)[seq_along(expected)], expected, tolerance = 1e-4)
+    seen <- data$site != "c"
+    expect_equal(is.na(fitted(ours)), !seen)
+    expect_equal(fitted(ours)[seen], unname(predict(theirs, data[seen, ])), tolerance = 1e-4)
+    expect_refusal(predict(ours, data), "\"c\"")
+  }
+})
+
+test_that("a level may have no weight, or be a group with no response", {
+  ours <- straight_fit(y ~ past(x) + crew + site, data, weights = w * (site != "b"))
+  theirs <- lm(y ~ line + crew + site, data, weights = w, subset = site != "b")
+  expect_equal(fitted(ours)[data$site != "b"], unname(fitted(theirs)), tolerance = 1e-4)
+
+  panel <- transform(series_data(), site = rep(c("a", "b", "c"), each = 80))
+  panel$flow[c(30, 161:240)] <- NA
+  fit <- lagcut(flow ~ past(rain, max_lag = 10) + site, panel, group = site)
+  expect_equal(which(is.na(fitted(fit))), c(1:10, 81:90, 161:240))
+})
