@@ -100,9 +100,11 @@ restore_lag_names <- function(names, curve, lags_given) {
   names
 }
 
-# Names as the model knows them, where `names` has them as make.names() leaves them.
+# Names as the model knows them, where `names` has them as make.names() leaves them, or in bytes
+# that the locale cannot read.
 match_known_names <- function(names, known) {
   if (is.null(names) || !is.character(known)) return(names)
+  names <- enc2utf8(names)
   absent <- known[!known %in% names]
   renamed <- match(names, make.names(absent))
   restore <- !is.na(renamed) & !names %in% known

@@ -45,8 +45,7 @@ plan_covariates <- function(design, values, drop_levels) {
   expanded <- values[rowSums(factors[, !plain, drop = FALSE]) > 0L]
   categorical <- Filter(is_categorical, expanded)
   design$levels <- lapply(categorical, function(values) {
-    # The engine sorts text by its bytes.
-    if (is.character(values)) return(sort(unique(values), method = "radix"))
+    if (is.character(values)) return(sorted_text(values))
     keep_all <- !drop_levels || !is.null(attr(values, "contrasts"))
     levels(if (keep_all) values else droplevels(values))
   })
@@ -58,6 +57,12 @@ plan_covariates <- function(design, values, drop_levels) {
     }
   )
   design
+}
+
+# The distinct values in the engine's order, that of their bytes in UTF-8.
+sorted_text <- function(values) {
+  values <- unique(values)
+  values[order(enc2utf8(values), method = "radix", na.last = NA)]
 }
 
 # The covariates, with NA in each of `factors` for a level that only incomplete rows have. lm() too
@@ -111,7 +116,7 @@ expand_terms <- function(design, terms, values) {
 
 with_levels <- function(values, levels, name) {
   if (length(levels) < 2L) stop_input("column ", quoted(name), " needs two or more levels")
-  coded <- factor(as.character(values), levels)
+  coded <- factor(as.character(values), levels, exclude = NULL)
   unseen <- is.na(coded) & !is.na(values)
   if (any(unseen)) {
     stop_input(

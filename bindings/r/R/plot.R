@@ -154,7 +154,7 @@ plot_tuning <- function(fit, name, user) {
 
 # At most 100 curves, evenly spread over the rows; or a series, with a line for each group.
 plot_curves <- function(fit, name, inputs, user) {
-  values <- inputs$curves[[name]]
+  values <- inputs$curves[[match(name, names(fit$curves))]]
   series <- is_series(fit$curves[[name]])
   colour <- grDevices::adjustcolor(line_colour(user), if (series) 0.9 else 0.35)
   if (series) {

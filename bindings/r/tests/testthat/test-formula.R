@@ -134,3 +134,19 @@ test_that("a level may have no weight, or be a group with no response", {
   fit <- lagcut(flow ~ past(rain, max_lag = 10) + site, panel, group = site)
   expect_equal(which(is.na(fitted(fit))), c(1:10, 81:90, 161:240))
 })
+
+test_that("an interaction takes accented text as read.csv() leaves it, and NA as a level", {
+  data$town <- ifelse(data$wet, rawToChar(as.raw(c(0x62, 0xc3, 0xa9))), "a")
+  data$kind <- addNA(replace(data$site, 1:30, NA))
+  expect_like_lm(~ town:load, data)
+  expect_like_lm(~ kind * load, data)
+})
+
+test_that("columns with accented names are found again in the C locale", {
+  before <- Sys.getlocale("LC_CTYPE")
+  on.exit(Sys.setlocale("LC_CTYPE", before))
+  Sys.setlocale("LC_CTYPE", "C")
+  curves <- stats::setNames(list(data$x), rawToChar(as.raw(c(0x62, 0xc3, 0xa9))))
+  fit <- lagcut(curves, data$y)
+  expect_equal(predict(fit, curves), fitted(fit))
+})
