@@ -50,7 +50,9 @@ as_variables <- function(data, name) {
   if (length(dim(data)) != 2L || is.null(colnames(data))) {
     stop_input(name, " must be a data frame, a list or a ts with named columns")
   }
-  as.data.frame(data)
+  if (!stats::is.ts(data)) return(as.data.frame(data))
+  # Each column stays a ts, for cycle() and time().
+  list2DF(as_named_columns(data, "V"))
 }
 
 # An argument such as time = date, which may mention columns of the data, or name one in a string.
@@ -171,6 +173,12 @@ evaluate_variables <- function(design, data, roles = names(design$variables)) {
   lapply(design$variables[roles], lapply, function(expression) {
     value <- naming_absent(expression, data, scope, eval(expression, data, scope))
     if (is.null(value) || is.function(value)) stop_absent(variable_name(expression), data)
+    if (!stats::is.ts(value) && isTRUE(attr(value, "tsp")[1L] != 1)) {
+      stop_input(
+        variable_name(expression), " leaves every value in its row; shift the column itself, ",
+        "or use past() with min_lag"
+      )
+    }
     value
   })
 }

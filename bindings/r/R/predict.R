@@ -25,7 +25,9 @@ predict.lagcut <- function(object, newdata = NULL, type = "response", covariates
 
 # The inputs of a prediction. `given` holds the columns that came as arguments.
 new_inputs <- function(fit, newdata, given = list()) {
-  if (is.matrix(newdata) && holds_variables(fit, newdata)) newdata <- as.data.frame(newdata)
+  if (is.matrix(newdata) && holds_variables(fit, newdata)) {
+    newdata <- as_variables(newdata, "newdata")
+  }
   inputs <- if (!is.null(fit$design) && is.list(newdata) && is.null(given$covariates)) {
     inputs_by_formula(fit, newdata, given)
   } else {

@@ -114,3 +114,14 @@ test_that("a file that read.csv() misreads gets a message that names the cause",
   expect_refusal(refit(chartr(",", ";", lines)), "separator")
   expect_refusal(refit(c("Gauge 7,,,", lines)), "above its header")
 })
+
+test_that("the columns of a ts keep their times, and lag() is never ignored", {
+  plain <- series_data()[c("flow", "rain", "temp")]
+  monthly <- ts(plain, start = c(2000, 3), frequency = 12)
+  plain$month <- factor((seq_len(240) + 1) %% 12 + 1)
+  fit <- lagcut(flow ~ past(rain, max_lag = 10) + factor(cycle(rain)), monthly)
+  expect_same_fit(fit, lagcut(flow ~ past(rain, max_lag = 10) + month, plain))
+  expect_equal(predict(fit, window(monthly, 2001))[-(1:10)], fitted(fit)[-(1:20)])
+  expect_refusal(lagcut(flow ~ past(rain, max_lag = 10) + lag(temp, -1), monthly), "ts.intersect")
+  expect_refusal(lagcut(flow ~ past(rain, max_lag = 10) + lag(temp, -1), plain), "in its row")
+})
