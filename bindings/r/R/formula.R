@@ -106,7 +106,7 @@ named_variables <- function(expressions) {
 # `roles` those of the time, group and offset arguments, and `terms` the formula's covariates.
 read_formula <- function(formula, data, roles) {
   if (length(formula) != 3L) stop_input("the formula needs a response, as in y ~ past(x)")
-  terms <- stats::terms(formula, data = dot_columns(formula, data, roles))
+  terms <- stats::terms(expand_dot(formula, data, roles))
   if (attr(terms, "intercept") == 0L) stop_input("a model without an intercept is not supported")
   variables <- as.list(attr(terms, "variables"))[-1L]
   factors <- attr(terms, "factors")
@@ -138,17 +138,23 @@ read_formula <- function(formula, data, roles) {
   )
 }
 
-# What a dot in the formula stands for: the columns that have no other role.
-dot_columns <- function(formula, data, roles) {
-  if (!is.list(data) || !"." %in% all.vars(formula)) return(NULL)
+# Writes out a dot in the formula as the columns that have no other role.
+expand_dot <- function(formula, data, roles) {
+  if (!"." %in% all.vars(formula[[3L]])) return(formula)
+  if (!is.list(data)) stop_input("a dot in the formula needs data, as a data frame or a list")
   variables <- as.list(attr(stats::terms(formula, allowDotAsName = TRUE), "variables"))[-1L]
+  if ("." %in% unlist(lapply(Filter(is.call, variables), all.vars))) {
+    stop_input("a dot cannot be inside a function such as past(); name each column")
+  }
   special <- Filter(
     function(variable) is_past(variable) || is_call_to(variable, "offset"), variables
   )
   roles$subset <- NULL
-  taken <- unlist(lapply(c(special, lapply(roles, `[[`, "expression")), all.vars))
-  free <- setdiff(names(data), taken)
-  list2DF(stats::setNames(rep(list(logical()), length(free)), free))
+  taken <- lapply(c(variables[1L], special, lapply(roles, `[[`, "expression")), all.vars)
+  free <- lapply(setdiff(names(data), c(unlist(taken), "")), as.name)
+  dot <- call("(", Reduce(function(a, b) call("+", a, b), free))
+  formula[[3L]] <- do.call(substitute, list(formula[[3L]], list(. = dot)))
+  formula
 }
 
 read_past <- function(term, data, scope) {
@@ -158,7 +164,9 @@ read_past <- function(term, data, scope) {
   )
   expression <- arguments[["x"]]
   if (is.null(expression)) stop_input("past() needs a variable, as in past(x)")
-  options <- lapply(arguments[names(arguments) != "x"], eval, data, scope)
+  options <- lapply(arguments[names(arguments) != "x"], function(argument) {
+    naming_absent(argument, data, scope, eval(argument, data, scope))
+  })
   name <- if (is.null(options[["name"]])) variable_name(expression) else options[["name"]]
   if (!is.character(name) || length(name) != 1L || is.na(name) || !nzchar(name)) {
     stop_input("name in past() must be one string, not ", deparse1(name))

@@ -150,3 +150,16 @@ test_that("columns with accented names are found again in the C locale", {
   fit <- lagcut(curves, data$y)
   expect_equal(predict(fit, curves), fitted(fit))
 })
+
+test_that("a dot mixes with columns that have another role", {
+  few <- data[c("y", "x", "load", "w")]
+  expect_silent(ours <- straight_fit(y ~ past(x) + . - w, few, weights = w))
+  theirs <- lm(y ~ line + load, data, weights = w)
+  expect_equal(fitted(ours), unname(fitted(theirs)), tolerance = 1e-4)
+  expect_named(coef(straight_fit(log(y + 1) ~ past(x) + .^2, few))[2:4], c("load", "w", "load:w"))
+  alone <- lagcut(y ~ past(x) + ., few[1:2])
+  expect_same_fit(update(alone, . ~ . + load, data = few), lagcut(y ~ past(x) + load, few))
+  expect_refusal(lagcut(data$y ~ past(data$x) + .), "needs data")
+  expect_refusal(lagcut(y ~ past(.), few), "name each column")
+  expect_refusal(lagcut(y ~ past(x, lags = nowhere), few), "no column \"nowhere\"")
+})
