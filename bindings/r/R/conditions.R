@@ -35,6 +35,10 @@ check_no_dots <- function(...) {
   }
 }
 
+stop_not_formula <- function() {
+  stop_input("the formula must be a formula object; convert text with as.formula()")
+}
+
 stop_absent <- function(name, data) {
   present <- names(data)
   listing <- quoted(present[seq_len(min(8L, length(present)))])

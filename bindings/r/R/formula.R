@@ -105,6 +105,7 @@ named_variables <- function(expressions) {
 # A design says how to get the engine's columns from data. Its `variables` are expressions by role,
 # `roles` those of the time, group and offset arguments, and `terms` the formula's covariates.
 read_formula <- function(formula, data, roles) {
+  if (!inherits(formula, "formula")) stop_not_formula()
   if (length(formula) != 3L) stop_input("the formula needs a response, as in y ~ past(x)")
   terms <- stats::terms(expand_dot(formula, data, roles))
   if (attr(terms, "intercept") == 0L) stop_input("a model without an intercept is not supported")

@@ -2,6 +2,8 @@ lagcut <- function(x, ...) UseMethod("lagcut")
 
 lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
                            time = NULL, group = NULL, ...) {
+  # As in lagcut(data = d, formula = f), where the first argument is not the formula.
+  if (missing(y) && "formula" %in% ...names()) UseMethod("lagcut", y ~ x)
   request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, list(...))
   fit_rows(request, generic_call(match.call(), parent.frame()))
 }

@@ -2,6 +2,7 @@ moments <- function(x, ...) UseMethod("moments")
 
 moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
                             time = NULL, group = NULL, current = NULL, ...) {
+  if (missing(y) && "formula" %in% ...names()) UseMethod("moments", y ~ x)
   request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, list(...))
   reduce_rows(request, current)
 }

@@ -89,6 +89,9 @@ check_rows <- function(inputs) {
       )
     }
     if (row_count(values) != rows) {
+      if (is.character(columns[[1L]]) && identical(grepl("~", columns[[1L]]), TRUE)) {
+        stop_not_formula()
+      }
       # The engine's messages call the curves X.
       leader <- if (names(columns)[1L] == "x") "X" else names(columns)[1L]
       unit <- if (NCOL(values) > 1L) " rows" else " values"

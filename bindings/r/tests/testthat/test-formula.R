@@ -163,3 +163,24 @@ test_that("a dot mixes with columns that have another role", {
   expect_refusal(lagcut(y ~ past(.), few), "name each column")
   expect_refusal(lagcut(y ~ past(x, lags = nowhere), few), "no column \"nowhere\"")
 })
+
+test_that("a named formula need not come first", {
+  model <- y ~ past(x) + load
+  expected <- unname(fitted(lm(y ~ line + load, data, weights = w)))
+  reads <- 0
+  read <- function() {
+    reads <<- reads + 1
+    data
+  }
+  fit <- quietly(
+    read() |> lagcut(formula = model, weights = w, method = "spline", smoothing = 100)
+  )
+  expect_equal(reads, 1)
+  expect_equal(fitted(fit), expected, tolerance = 1e-4)
+  expect_equal(fitted(quietly(update(fit))), expected, tolerance = 1e-4)
+  expect_same_fit(lagcut(data = data, formula = model), lagcut(model, data))
+  parts <- lapply(split(data, data$crew), moments, formula = model)
+  expect_equal(nobs(lagcut(Reduce(`+`, parts))), 150)
+  expect_refusal(lagcut("y ~ past(x)", data), "as.formula")
+  expect_refusal(lagcut(formula = "y ~ past(x)", data = data), "as.formula")
+})
