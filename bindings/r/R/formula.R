@@ -182,7 +182,8 @@ evaluate_variables <- function(design, data, roles = names(design$variables)) {
   lapply(design$variables[roles], lapply, function(expression) {
     value <- naming_absent(expression, data, scope, eval(expression, data, scope))
     if (is.null(value) || is.function(value)) stop_absent(variable_name(expression), data)
-    if (!stats::is.ts(value) && isTRUE(attr(value, "tsp")[1L] != 1)) {
+    shifted <- !stats::is.ts(value) && isTRUE(attr(value, "tsp")[1L] != 1)
+    if (shifted && "lag" %in% all.names(expression)) {
       stop_input(
         variable_name(expression), " leaves every value in its row; shift the column itself, ",
         "or use past() with min_lag"

@@ -125,3 +125,12 @@ test_that("the columns of a ts keep their times, and lag() is never ignored", {
   expect_refusal(lagcut(flow ~ past(rain, max_lag = 10) + lag(temp, -1), monthly), "ts.intersect")
   expect_refusal(lagcut(flow ~ past(rain, max_lag = 10) + lag(temp, -1), plain), "in its row")
 })
+
+test_that("a column that only keeps the times of a ts is not taken for lag()", {
+  plain <- series_data()
+  dated <- unclass(ts(plain$temp, start = 2000))
+  expect_same_fit(
+    lagcut(flow ~ past(rain, max_lag = 10) + dated, plain),
+    lagcut(flow ~ past(rain, max_lag = 10) + temp, plain)
+  )
+})
