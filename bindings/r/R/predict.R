@@ -1,9 +1,9 @@
 predict.lagcut <- function(object, newdata = NULL, type = "response", covariates = NULL,
                            offset = NULL, time = NULL, group = NULL, ...) {
+  run <- prediction_options(...)
   given <- list(covariates = covariates, offset = offset, time = time, group = group)
   given <- given[!vapply(given, is.null, NA)]
   if (is.null(newdata)) {
-    check_no_dots(...)
     if (length(given) > 0L) stop_input(names(given)[1L], " needs newdata")
     link <- check_choice(type, c("response", "link"), "type") == "link"
     fitted <- stats::fitted(object)
@@ -15,13 +15,31 @@ predict.lagcut <- function(object, newdata = NULL, type = "response", covariates
   if (object$pending) stop_input(pending_message)
   inputs <- new_inputs(object, newdata, given)
   request <- new_request(
-    inputs, as_options(list(type = type, ...)), settings = list(),
+    inputs, as_options(c(list(type = type), run)), settings = list(),
     series = vapply(object$curves, is_series, NA), rename = function(names, curve) names
   )
   prediction <- call_engine("predict", request$columns, request$options, object$model)$prediction
   names(prediction) <- row_labels(newdata)
   prediction
 }
+
+# The arguments of predict.lm() pass where they ask for what a prediction gives anyway.
+# nolint start: object_name_linter.
+prediction_options <- function(..., threads = NULL, progress = NULL, se.fit = FALSE,
+                               interval = "none", na.action = stats::na.pass) {
+  if (!isFALSE(se.fit) || !identical(interval, "none")) {
+    stop_input(
+      "predictions have no standard errors or intervals; ",
+      "band() and total_effect() give those of the effect"
+    )
+  }
+  check_no_dots(...)
+  if (!identical(na.action, stats::na.pass) && !identical(na.action, "na.pass")) {
+    stop_input("na.action must be na.pass: a prediction has a value or NA for every row")
+  }
+  list(threads = threads, progress = progress)
+}
+# nolint end
 
 # The inputs of a prediction. `given` holds the columns that came as arguments.
 new_inputs <- function(fit, newdata, given = list()) {

@@ -13,7 +13,8 @@
   default is the rows of the fit.}
 \item{type}{\code{"response"}, or \code{"link"} for the linear predictor.}
 \item{covariates, offset, time, group}{those values, where \code{newdata} does not hold them.}
-\item{...}{the options \code{threads} and \code{progress}.}
+\item{...}{the options \code{threads} and \code{progress}. Predictions have no standard errors or
+  intervals, so \code{se.fit = TRUE} and \code{interval} are errors.}
 }
 \details{
 A series takes its windows from \code{newdata} alone, so include the \code{max_lag} steps before the
