@@ -97,13 +97,14 @@ inputs_by_name <- function(fit, newdata, given) {
 
   inputs <- list(curves = lapply(stats::setNames(nm = curves), function(name) {
     if (name %in% names(variables)) return(as_rows(variables[[name]], fit$curves[[name]]))
+    check_untransformed(fit$design$variables$curves[match(name, curves)])
     if (!is.list(newdata) && length(curves) == 1L) return(as_rows(newdata, fit$curves[[name]]))
     lag_columns(fit, name, newdata, rest = !names(variables) %in% others)
   }))
   wanted <- fit$columns$covariates
   if (!is.null(given$covariates)) {
     inputs$covariates <- pick(
-      wanted, given_covariates(given$covariates, wanted, inputs$curves[[1L]])
+      wanted, given_covariates(given$covariates, fit, inputs$curves[[1L]])
     )
   } else if (!is.null(wanted)) {
     inputs$covariates <- pick(wanted)
@@ -120,18 +121,33 @@ inputs_by_name <- function(fit, newdata, given) {
 }
 
 # Covariates without names are taken in the fit's order.
-given_covariates <- function(covariates, wanted, curve) {
+given_covariates <- function(covariates, fit, curve) {
+  wanted <- fit$columns$covariates
   plain <- is.atomic(covariates) && is.null(dim(covariates))
   if (plain && length(wanted) > 1L && row_count(curve) == 1L) {
     covariates <- as.list(covariates)
   }
   unnamed <- is.null(if (is.list(covariates)) names(covariates) else colnames(covariates))
   columns <- as_named_columns(covariates, "z")
+  if (unnamed) check_untransformed(fit$design$variables$covariates)
   if (unnamed && length(columns) != length(wanted)) {
     stop_input("covariates has ", length(columns), " columns but the fit has ", length(wanted))
   }
   names(columns) <- if (unnamed) wanted else match_known_names(names(columns), wanted)
   columns
+}
+
+# Values without names could be those before or after a formula's transformation.
+check_untransformed <- function(expressions) {
+  for (j in seq_along(expressions)) {
+    expression <- expressions[[j]]
+    if (is.call(expression) && !deparse1(expression[[1L]]) %in% c("$", "[[", "[")) {
+      stop_input(
+        "the formula computes ", names(expressions)[j], ", so pass every variable by name in ",
+        "newdata, as a data frame or a list"
+      )
+    }
+  }
 }
 
 # A plain vector is one row of a curve.

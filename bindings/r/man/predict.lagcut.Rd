@@ -9,8 +9,8 @@
 \arguments{
 \item{object}{a \code{\link{lagcut}} fit.}
 \item{newdata}{a data frame, list or \code{ts} with the fit's variables, by name. For a fit of one
-  curve, also a matrix or data frame of curves, or a vector holding one curve or the series. The
-  default is the rows of the fit.}
+  curve, also a matrix or data frame of curves, or a vector holding one curve or the series,
+  unless the formula transforms it. The default is the rows of the fit.}
 \item{type}{\code{"response"}, or \code{"link"} for the linear predictor.}
 \item{covariates, offset, time, group}{those values, where \code{newdata} does not hold them.}
 \item{...}{the options \code{threads} and \code{progress}. Predictions have no standard errors or

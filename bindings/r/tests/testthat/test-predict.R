@@ -11,3 +11,14 @@ test_that("the arguments of predict.lm() work or say why not", {
   expect_refusal(predict(fit, data, na.action = na.omit), "na.pass")
   expect_refusal(predict(fit, data, level = 0.9), "unknown argument \"level\"")
 })
+
+test_that("a formula's transformation is never skipped", {
+  series <- series_data()
+  fit <- lagcut(flow ~ past(log(rain), max_lag = 10), series)
+  expect_refusal(predict(fit, series$rain), "computes log\\(rain\\)")
+  expect_equal(predict(fit, series["rain"]), fitted(fit))
+  fit <- lagcut(y ~ past(x) + log(load), data)
+  expect_refusal(predict(fit, data$x, covariates = data$load), "computes log\\(load\\)")
+  fit <- lagcut(data$y ~ past(data$x) + data$load)
+  expect_equal(predict(fit, data$x, covariates = data$load), fitted(fit))
+})
