@@ -131,6 +131,14 @@ as_named_columns <- function(values, prefix) {
   stats::setNames(values, names)
 }
 
+# What values are, where their numbers alone would not tell. Otherwise "".
+value_kind <- function(values) {
+  if (inherits(values, "Date")) return("dates")
+  if (inherits(values, "POSIXt")) return("timestamps")
+  if (inherits(values, "difftime")) return(paste("a difftime in", units(values)))
+  if (is.logical(values)) "TRUE or FALSE" else ""
+}
+
 row_count <- function(values) {
   if (is.null(dim(values))) length(values) else dim(values)[1L]
 }

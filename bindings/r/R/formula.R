@@ -20,6 +20,7 @@ formula_request <- function(frame, caller, options, drop_levels) {
       values[[role]], stats::setNames(list(roles[[role]]$value), roles[[role]]$name)
     )
   }
+  design$kinds <- lapply(values[names(values) != "curves"], vapply, value_kind, "")
   check_rows(values)
 
   rows <- subset_rows(roles$subset$value, row_count(values$y[[1L]]), rownames(data))

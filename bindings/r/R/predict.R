@@ -81,7 +81,30 @@ inputs_by_formula <- function(fit, newdata, given) {
   values <- evaluate_variables(design, newdata, roles)
   for (role in names(given)) values[[role]] <- stats::setNames(given[role], fit$columns[[role]])
   check_rows(values)
-  design_inputs(design, values)
+  check_kinds(values, design$kinds)
+  inputs <- design_inputs(design, values)
+  # The columns of a matrix may come in another order.
+  wanted <- fit$columns$covariates
+  if (setequal(names(inputs$covariates), wanted)) inputs$covariates <- inputs$covariates[wanted]
+  inputs
+}
+
+# Dates, timestamps and difftimes all become numbers, but on different scales.
+check_kinds <- function(values, kinds) {
+  for (role in c("covariates", "offset", "time")) {
+    for (name in intersect(names(values[[role]]), names(kinds[[role]]))) {
+      column <- values[[role]][[name]]
+      before <- kinds[[role]][[name]]
+      now <- value_kind(column)
+      # The engine reads a time's own type, unless it is a difftime.
+      own_type <- role == "time" && !all(startsWith(c(before, now), "a difftime"))
+      if (any(own_type, !nzchar(before), now == before) || all(is.na(column))) next
+      stop_input(
+        "column ", quoted(name), " held ", before, " in the fit, but here holds ",
+        if (nzchar(now)) now else paste(class(column)[1L], "values")
+      )
+    }
+  }
 }
 
 inputs_by_name <- function(fit, newdata, given) {

@@ -22,3 +22,21 @@ test_that("a formula's transformation is never skipped", {
   fit <- lagcut(data$y ~ past(data$x) + data$load)
   expect_equal(predict(fit, data$x, covariates = data$load), fitted(fit))
 })
+
+test_that("new data on another scale is refused, and a matrix's columns go by name", {
+  data$day <- as.Date("2020-01-01") + seq_len(nrow(data))
+  data$wait <- as.difftime(data$load, units = "hours")
+  data$both <- cbind(a = data$w, b = sin(data$w))
+  fit <- lagcut(y ~ past(x) + day + wait + wet * both, data)
+  changed <- function(...) predict(fit, replace(data, ...names(), list(...)))
+  expect_refusal(changed(day = as.POSIXct(data$day)), "\"day\" held dates.*timestamps")
+  expect_refusal(changed(wait = `units<-`(data$wait, "mins")), "in hours.*in mins")
+  expect_refusal(changed(wet = 5 * data$wet), "\"wet\" held TRUE or FALSE")
+  expect_true(all(is.na(changed(day = NA))))
+  expect_equal(changed(both = data$both[, 2:1]), fitted(fit))
+
+  series <- transform(series_data(), elapsed = date - date[1])
+  fit <- lagcut(flow ~ past(rain, max_lag = 10), series, time = elapsed)
+  units(series$elapsed) <- "hours"
+  expect_refusal(predict(fit, series), "in days.*in hours")
+})
