@@ -163,7 +163,8 @@ plot_curves <- function(fit, name, inputs, user) {
     time <- if (dated) inputs$time[[1L]] else row_numbers(length(values), inputs$group)[[1L]]
     time <- as_time(time, "time")
     if (is.character(time)) time <- as.POSIXct(sub("T", " ", time, fixed = TRUE), tz = "UTC")
-    labels <- list(xlab = c(fit$columns$time, "Step")[1L], ylab = curve_label(fit, name))
+    axis <- given_name(c(fit$columns$time, "Step")[1L])
+    labels <- list(xlab = axis, ylab = curve_label(fit, name))
     open_plot(time, values, labels, user)
     rows <- order(time)
     groups <- if (length(inputs$group) > 0L) split(rows, inputs$group[[1L]][rows]) else list(rows)

@@ -137,7 +137,7 @@ inputs_by_name <- function(fit, newdata, given) {
     if (!is.null(given[[role]])) {
       inputs[[role]] <- stats::setNames(given[role], name)
     } else if (!is.null(name) && name != row_number_column) {
-      inputs[[role]] <- pick(name)
+      inputs[[role]] <- pick(if (name %in% names(variables)) name else given_name(name))
     }
   }
   inputs
@@ -157,6 +157,9 @@ given_covariates <- function(covariates, fit, curve) {
     stop_input("covariates has ", length(columns), " columns but the fit has ", length(wanted))
   }
   names(columns) <- if (unnamed) wanted else match_known_names(names(columns), wanted)
+  renamed <- setdiff(wanted, names(columns))
+  found <- match(names(columns), given_name(renamed))
+  names(columns)[!is.na(found)] <- renamed[found[!is.na(found)]]
   columns
 }
 

@@ -70,6 +70,9 @@ add_columns <- function(request, columns) {
   request
 }
 
+# The name that a column had before add_columns() renamed it.
+given_name <- function(name) sub("'+$", "", name)
+
 # Arrow cannot carry columns of different lengths, so this check cannot be the engine's.
 check_rows <- function(inputs) {
   columns <- do.call(c, unname(inputs))

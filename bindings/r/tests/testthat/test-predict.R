@@ -40,3 +40,15 @@ test_that("new data on another scale is refused, and a matrix's columns go by na
   units(series$elapsed) <- "hours"
   expect_refusal(predict(fit, series), "in days.*in hours")
 })
+
+test_that("columns that share a name are found again", {
+  series <- series_data()
+  trend <- lagcut(flow ~ past(rain, max_lag = 10) + date, series, time = date)
+  path <- tempfile()
+  write_lagcut(trend, path)
+  expect_equal(predict(read_lagcut(path), series), fitted(trend))
+
+  place <- data.frame(x = data$load, y = data$w)
+  fit <- lagcut(data$x, data$y, covariates = place)
+  expect_equal(predict(fit, data$x, covariates = place[2:1]), fitted(fit))
+})
