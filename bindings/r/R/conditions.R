@@ -27,6 +27,10 @@ check_choice <- function(value, choices, name) {
   value
 }
 
+check_flag <- function(value, name) {
+  if (!isTRUE(value) && !isFALSE(value)) stop_input(name, " must be TRUE or FALSE")
+}
+
 # S3 methods must take `...`, which would otherwise swallow a misspelt argument.
 check_no_dots <- function(...) {
   if (...length() > 0L) {

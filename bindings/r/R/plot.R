@@ -31,7 +31,7 @@ chosen_curves <- function(fit, curve) {
 }
 
 check_ratio <- function(fit, kind, ratio) {
-  if (!isTRUE(ratio) && !isFALSE(ratio)) stop_input("ratio must be TRUE or FALSE")
+  check_flag(ratio, "ratio")
   if (ratio && (fit$family == "gaussian" || !kind %in% c("slope", "cumulative"))) {
     stop_input("ratio needs a binomial or Poisson fit, and kind \"slope\" or \"cumulative\"")
   }

@@ -1,8 +1,12 @@
 # Methods for generics that other packages own. R registers them when those packages load.
 # nolint start: object_name_linter.
 
-tidy.lagcut <- function(x, component = "terms", conf.level = 0.95, ...) {
+tidy.lagcut <- function(x, component = "terms", conf.level = 0.95, conf.int = TRUE,
+                        exponentiate = FALSE, ...) {
+  check_no_dots(...)
   check_choice(component, c("terms", "slope", "cumulative"), "component")
+  check_flag(conf.int, "conf.int")
+  check_flag(exponentiate, "exponentiate")
   table <- if (component == "terms") {
     term_rows(x, conf.level)
   } else {
@@ -14,6 +18,13 @@ tidy.lagcut <- function(x, component = "terms", conf.level = 0.95, ...) {
   )
   known <- names(table) %in% names(renamed)
   names(table)[known] <- renamed[names(table)[known]]
+  limits <- c("conf.low", "conf.high")
+  if (exponentiate) {
+    # A cutoff is a lag, whatever the link.
+    effects <- seq_len(nrow(table)) > if (component == "terms") length(x$curves) else 0L
+    table[effects, c("estimate", limits)] <- exp(table[effects, c("estimate", limits)])
+  }
+  if (!conf.int) table[limits] <- NULL
   as_tidy_table(table)
 }
 
@@ -27,7 +38,9 @@ glance.lagcut <- function(x, ...) {
   ))))
 }
 
-augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "response", ...) {
+augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "response",
+                           type.residuals = "response", ...) {
+  check_no_dots(...)
   if (!is.null(newdata)) {
     table <- as_row_table(newdata)
     table$.fitted <- unname(stats::predict(x, newdata, type = type.predict))
@@ -45,7 +58,7 @@ augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "respo
   }
   check_same_rows(x, table)
   table$.fitted <- unname(fitted)
-  table$.resid <- unname(x$residuals)
+  table$.resid <- unname(stats::residuals(x, type.residuals))
   as_tidy_table(table)
 }
 

@@ -8,9 +8,11 @@
 These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{ggplot2} is loaded.
 }
 \usage{
-\method{tidy}{lagcut}(x, component = "terms", conf.level = 0.95, ...)
+\method{tidy}{lagcut}(x, component = "terms", conf.level = 0.95, conf.int = TRUE,
+     exponentiate = FALSE, ...)
 \method{glance}{lagcut}(x, ...)
-\method{augment}{lagcut}(x, data = NULL, newdata = NULL, type.predict = "response", ...)
+\method{augment}{lagcut}(x, data = NULL, newdata = NULL, type.predict = "response",
+        type.residuals = "response", ...)
 \method{autoplot}{lagcut}(object, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
          ratio = FALSE, ...)
 }
@@ -19,12 +21,16 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \item{component}{\code{"terms"}, for each curve's cutoff and total effect and then the covariates;
   or \code{"slope"} or \code{"cumulative"}, for a row at each lag.}
 \item{conf.level}{the probability of the intervals.}
+\item{conf.int}{whether to give the intervals.}
+\item{exponentiate}{whether to give effects and their intervals as odds or rate ratios. Cutoffs and
+  standard errors stay as they are.}
 \item{data}{the data of the fit. The default is to evaluate the data in its call again.}
 \item{newdata}{new data to predict.}
 \item{type.predict}{\code{"response"} or \code{"link"}.}
+\item{type.residuals}{the \code{type} of \code{\link{residuals.lagcut}}.}
 \item{kind}{\code{"slope"}, \code{"cumulative"} or \code{"cutoff"}.}
 \item{curve, level, band, ratio}{as in \code{\link{plot.lagcut}}.}
-\item{...}{not used.}
+\item{...}{must be empty, except for \code{glance}, which ignores it.}
 }
 \value{
 \code{autoplot} gives a ggplot. The others give a tibble, or a data frame where \pkg{tibble} is not

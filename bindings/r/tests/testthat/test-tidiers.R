@@ -35,3 +35,20 @@ test_that("fitting loads no package beyond base R", {
   })
   expect_equal(setdiff(loaded, rownames(installed.packages(.Library, priority = "base"))), "lagcut")
 })
+
+test_that("broom's usual arguments act as they do for glm(), or are refused", {
+  skip_if_not_installed("generics")
+  data$count <- rpois(nrow(data), data$load)
+  ours <- straight_fit(count ~ past(x) + load, data, family = poisson)
+  theirs <- glm(count ~ straight_design(x) + load, poisson, data)
+  ratios <- generics::tidy(ours, exponentiate = TRUE)
+  expect_equal(ratios$estimate[c(1, 4)], c(1, exp(coef(theirs)[["load"]])), tolerance = 1e-4)
+  expect_equal(ratios$conf.low[4], exp(confint.default(theirs)["load", 1]), tolerance = 1e-4)
+  expect_false("conf.low" %in% names(generics::tidy(ours, conf.int = FALSE)))
+  expect_equal(
+    generics::augment(ours, data, type.residuals = "pearson")$.resid,
+    unname(residuals(theirs, "pearson")), tolerance = 1e-4
+  )
+  expect_refusal(generics::tidy(ours, "slope", t = 0.5), "\"t\"")
+  expect_refusal(generics::augment(ours, se_fit = TRUE), "se_fit")
+})
