@@ -47,16 +47,14 @@ augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "respo
     return(as_tidy_table(table))
   }
   fitted <- stats::predict(x, type = type.predict)
-  if (is.null(data) && !is.null(x$design)) data <- training_data(x, parent.frame())
+  own <- is.null(data) && !is.null(x$design)
+  if (own) data <- training_data(x, parent.frame())
   table <- if (is.null(data)) {
     stats::setNames(data.frame(unname(x$fitted.values + x$residuals)), response_label(x))
   } else {
     as_row_table(data)
   }
-  if (!is.null(x$subset) && !is.null(data) && nrow(table) >= max(x$subset, length(fitted) + 1L)) {
-    table <- take_rows(table, x$subset)
-  }
-  check_same_rows(x, table)
+  if (!is.null(data)) table <- take_rows(table, fitted_rows(x, data, nrow(table), own))
   table$.fitted <- unname(fitted)
   table$.resid <- unname(stats::residuals(x, type.residuals))
   as_tidy_table(table)

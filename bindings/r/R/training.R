@@ -33,16 +33,45 @@ training_inputs <- function(fit, data, caller) {
     design$variables[names(design$roles)] <- lapply(design$roles, list)
     roles <- intersect(c("curves", "time", "group"), names(design$variables))
     inputs <- evaluate_variables(design, as_variables(data, "data"), roles)
-    if (own && !is.null(fit$subset)) inputs <- lapply(inputs, lapply, take_rows, fit$subset)
+    if (own) {
+      rows <- fitted_rows(fit, data, row_count(inputs$curves[[1L]]), own)
+      return(lapply(inputs, lapply, take_rows, rows))
+    }
   }
-  if (own) check_same_rows(fit, inputs$curves[[1L]])
+  if (own) check_same_rows(fit, row_count(inputs$curves[[1L]]))
   inputs
 }
 
-check_same_rows <- function(fit, data) {
-  if (row_count(data) != length(fit$fitted.values)) {
-    stop_input(
-      "the data has ", row_count(data), " rows but the fit had ", length(fit$fitted.values)
-    )
+check_same_rows <- function(fit, count) {
+  if (count != length(fit$fitted.values)) {
+    stop_input("the data has ", count, " rows but the fit had ", length(fit$fitted.values))
   }
+}
+
+# The row of `data` for each fitted value. Data that the user passes may be cut to the subset
+# already, and the fit's `own` may have changed since; the response tells.
+fitted_rows <- function(fit, data, count, own) {
+  choices <- c(
+    if (!is.null(fit$subset) && count >= max(fit$subset)) list(fit$subset),
+    if (count == length(fit$fitted.values) && (!own || is.null(fit$subset))) list(seq_len(count))
+  )
+  if (length(choices) == 0L) check_same_rows(fit, count)
+  response <- response_in(fit, data, own)
+  known <- unname(fit$fitted.values + fit$residuals)
+  tolerance <- 1e-8 * (abs(fit$fitted.values) + abs(fit$residuals))
+  for (rows in choices) {
+    if (length(response) != count) return(rows)
+    if (all((abs(response[rows] - known) <= tolerance)[!is.na(known)] %in% TRUE)) return(rows)
+  }
+  stop_input("the data's response is not the fit's; pass the data as it was when fitted")
+}
+
+# The response as numbers, or NULL where the data does not hold it.
+response_in <- function(fit, data, own) {
+  if (is.null(fit$design)) return(NULL)
+  data <- as_variables(data, "data")
+  needed <- intersect(all.vars(fit$design$variables$y[[1L]]), fit$design$by_row)
+  if (!own && !all(needed %in% names(data))) return(NULL)
+  response <- encode_response(evaluate_variables(fit$design, data, "y"), fit$family)$y[[1L]]
+  as.double(as_measurements(response, fit$columns$response))
 }

@@ -24,7 +24,8 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \item{conf.int}{whether to give the intervals.}
 \item{exponentiate}{whether to give effects and their intervals as odds or rate ratios. Cutoffs and
   standard errors stay as they are.}
-\item{data}{the data of the fit. The default is to evaluate the data in its call again.}
+\item{data}{the data of the fit. The default is to evaluate the data in its call again. For a
+  formula, a response that has changed since is an error.}
 \item{newdata}{new data to predict.}
 \item{type.predict}{\code{"response"} or \code{"link"}.}
 \item{type.residuals}{the \code{type} of \code{\link{residuals.lagcut}}.}

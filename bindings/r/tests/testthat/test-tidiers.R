@@ -52,3 +52,19 @@ test_that("broom's usual arguments act as they do for glm(), or are refused", {
   expect_refusal(generics::tidy(ours, "slope", t = 0.5), "\"t\"")
   expect_refusal(generics::augment(ours, se_fit = TRUE), "se_fit")
 })
+
+test_that("augment() never puts fitted values beside other rows", {
+  skip_if_not_installed("generics")
+  picked <- sample(nrow(data), replace = TRUE)
+  resampled <- lagcut(y ~ past(x), data, subset = picked)
+  expect_equal(generics::augment(resampled)$y, data$y[picked])
+  expect_equal(generics::augment(resampled, data)$y, data$y[picked])
+  expect_equal(generics::augment(resampled, data[picked, ])$y, data$y[picked])
+  expect_equal(generics::augment(fit, data["load"])$load, data$load[-(1:5)])
+
+  sorted <- data
+  before <- lagcut(y ~ past(x), sorted)
+  sorted <- sorted[order(sorted$load), ]
+  expect_refusal(generics::augment(before), "as it was when fitted")
+  expect_refusal(plot(before, "curves"), "as it was when fitted")
+})
