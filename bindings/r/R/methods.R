@@ -44,6 +44,7 @@ print.summary.lagcut <- function(x, ...) {
 }
 
 fitted.lagcut <- function(object, ...) {
+  check_no_dots(...)
   if (is.null(object$fitted.values)) {
     stop_input("a fit from a file or from moments holds no rows; pass them to predict()")
   }
@@ -51,6 +52,7 @@ fitted.lagcut <- function(object, ...) {
 }
 
 residuals.lagcut <- function(object, type = "response", ...) {
+  check_no_dots(...)
   check_choice(type, c("response", "pearson", "deviance"), "type")
   fitted <- stats::fitted(object)
   raw <- object$residuals
@@ -70,14 +72,37 @@ residuals.lagcut <- function(object, type = "response", ...) {
 
 family.lagcut <- function(object, ...) getExportedValue("stats", object$family)()
 
-# The default method would take the engine's bytes, in `model`, for the frame.
-model.frame.lagcut <- function(formula, ...) stop_input("a fit keeps no model frame; use its data")
+weights.lagcut <- function(object, type = "prior", ...) {
+  check_no_dots(...)
+  check_choice(type, "prior", "type")
+  rows <- names(stats::fitted(object))
+  if (!is.null(object$weights)) stats::setNames(object$weights, rows)
+}
+
+formula.lagcut <- function(x, ...) {
+  if (is.null(x$formula)) stop_input("this fit has no formula: it came from a matrix or a file")
+  x$formula
+}
+
+terms.lagcut <- function(x, ...) stats::terms(stats::formula(x), ...)
+
+labels.lagcut <- function(object, ...) labels(stats::terms(object))
+
+variable.names.lagcut <- function(object, ...) names(object$coefficients)
+
+case.names.lagcut <- function(object, ...) {
+  fitted <- stats::fitted(object)
+  if (is.null(names(fitted))) as.character(seq_along(fitted)) else names(fitted)
+}
+
+df.residual.lagcut <- function(object, ...) object$nobs - object$df - 1
 
 nobs.lagcut <- function(object, ...) object$nobs
 
 sigma.lagcut <- function(object, ...) object$sigma
 
 logLik.lagcut <- function(object, ...) {
+  check_no_dots(...)
   structure(object$loglik, df = parameter_count(object), nobs = object$nobs, class = "logLik")
 }
 

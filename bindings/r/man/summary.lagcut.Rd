@@ -8,10 +8,14 @@
 \alias{nobs.lagcut}
 \alias{sigma.lagcut}
 \alias{family.lagcut}
+\alias{weights.lagcut}
+\alias{df.residual.lagcut}
 \title{The Usual Methods for a Fit}
 \description{
 A fit has these methods. \code{\link{coef}}, \code{\link{deviance}}, \code{\link{AIC}},
-\code{\link{BIC}} and \code{\link{update}} work on it too.
+\code{\link{BIC}} and \code{\link{update}} work on it too, and so do \code{\link{formula}} and
+\code{\link{terms}} where it has a formula. \code{vcov}, \code{anova}, \code{step}, \code{simulate},
+\code{model.frame} and \code{model.matrix} are errors that say what to use instead.
 }
 \usage{
 \method{summary}{lagcut}(object, ...)
@@ -22,11 +26,14 @@ A fit has these methods. \code{\link{coef}}, \code{\link{deviance}}, \code{\link
 \method{nobs}{lagcut}(object, ...)
 \method{sigma}{lagcut}(object, ...)
 \method{family}{lagcut}(object, ...)
+\method{weights}{lagcut}(object, type = "prior", ...)
+\method{df.residual}{lagcut}(object, ...)
 }
 \arguments{
 \item{object, x}{a \code{\link{lagcut}} fit.}
 \item{digits}{significant digits to print.}
-\item{type}{\code{"response"}, \code{"pearson"} or \code{"deviance"}, as for \code{\link{glm}}.}
+\item{type}{\code{"response"}, \code{"pearson"} or \code{"deviance"}, as for \code{\link{glm}},
+  whose default is \code{"deviance"}. Weights are \code{"prior"} only.}
 \item{...}{not used.}
 }
 \value{
@@ -36,6 +43,9 @@ table, and a matrix of the covariates' \code{coefficients}.
 \code{fitted} and \code{residuals} give a value for each row of the data, \code{NA} where there is
 none. They leave out the autoregressive part of the errors. A fit from a file or from moments has
 neither.
+
+\code{sigma} is the square root of the dispersion, so 1 for the binomial and Poisson families.
+\code{df.residual} is the number of rows less the effective degrees of freedom and the intercept.
 }
 \examples{
 fit <- lagcut(y ~ past(x), simulate_curves(seed = 1))
