@@ -4,11 +4,15 @@ plot.lagcut <- function(x, kind = "slope", curve = NULL, level = 0.95, band = "p
                         ratio = FALSE, data = NULL, ...) {
   check_choice(kind, c("slope", "cutoff", "cumulative", "tuning", "curves", "residuals"), "kind")
   check_ratio(x, kind, ratio)
+  check_choice(band, c("posterior", "bootstrap", "none"), "band")
+  for (name in intersect(c("type", "which"), ...names())) {
+    stop_input(name, " does not apply; choose the plot with kind, as in kind = \"residuals\"")
+  }
+  curves <- chosen_curves(x, curve)
   if (kind == "residuals") {
     plot_residuals(x, list(...))
     return(invisible(x))
   }
-  curves <- chosen_curves(x, curve)
   inputs <- if (kind == "curves") training_inputs(x, data, parent.frame())
   if (length(curves) > 1L) {
     before <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(curves))))

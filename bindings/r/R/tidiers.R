@@ -65,6 +65,7 @@ autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, 
   check_no_dots(...)
   check_choice(kind, c("slope", "cumulative", "cutoff"), "kind")
   check_ratio(object, kind, ratio)
+  check_choice(band, c("posterior", "bootstrap", "none"), "band")
   curves <- chosen_curves(object, curve)
   stack <- function(table_of) {
     table <- do.call(rbind, lapply(curves, table_of))

@@ -75,3 +75,10 @@ test_that("ratios are for binomial and Poisson fits", {
   expect_refusal(plot(fit, ratio = TRUE), "binomial or Poisson")
   expect_refusal(plot(fit, "slop"), "\"slope\"")
 })
+
+test_that("other ways to choose a plot point to kind", {
+  fit <- lagcut(y ~ past(x), curve_data())
+  expect_refusal(plot(fit, type = "cutoff"), "kind")
+  expect_refusal(plot(fit, which = 1), "kind")
+  expect_refusal(plot(fit, band = FALSE), "band must")
+})
