@@ -24,7 +24,7 @@ as_options <- function(options) {
 
 as_option <- function(value, key) {
   if (key == "family" && (is.function(value) || is.list(value))) return(family_name(value))
-  if (inherits(value, "difftime")) return(as_duration(value, key))
+  if (inherits(value, c("difftime", "Date", "POSIXt"))) return(as_duration(value, key))
   if (is.list(value)) return(lapply(value, as_option, key))
   if (is.factor(value)) return(as.character(value))
   if (!typeof(value) %in% c("NULL", "double", "integer", "character", "logical")) {
@@ -34,6 +34,9 @@ as_option <- function(value, key) {
 }
 
 as_duration <- function(value, key) {
+  if (!inherits(value, "difftime")) {
+    stop_input(key, " cannot be dates or timestamps; a lag is how long ago, with 0 the present")
+  }
   if (key %in% c("lags", "t", "to")) {
     stop_input(key, " must be numbers, not a difftime; use as.numeric(", key, ", units = )")
   }

@@ -32,7 +32,8 @@ fit_request <- function(inputs, options, settings) {
     !is.null(spread$settings[[curve]][[key]]) || !is.null(spread$options[[key]])
   }
   new_request(
-    encode_response(inputs, options[["family"]]), spread$options, spread$settings,
+    encode_response(inputs, options[["family"]], options[["weighting"]]),
+    spread$options, spread$settings,
     series = vapply(names(settings), given, NA, "max_lag"),
     rename = function(names, curve) restore_lag_names(names, curve, given(curve, "lags"))
   )
@@ -107,7 +108,7 @@ check_rows <- function(inputs) {
 
 # Reads the forms of a binomial response that glm() does: a factor whose first level is failure,
 # and cbind(successes, failures).
-encode_response <- function(inputs, family) {
+encode_response <- function(inputs, family, weighting = NULL) {
   if (!identical(family, "binomial")) return(inputs)
   response <- inputs$y[[1L]]
   name <- names(inputs$y)
@@ -118,6 +119,9 @@ encode_response <- function(inputs, family) {
     }
     inputs$y[[1L]] <- as.integer(response) - 1L
   } else if (is.matrix(response) && is.numeric(response) && ncol(response) == 2L) {
+    if (identical(weighting, "frequency")) {
+      stop_input("weighting = \"frequency\" is not supported with cbind(successes, failures)")
+    }
     check_rows(inputs)
     trials <- rowSums(response)
     inputs$y[[1L]] <- ifelse(response[, 1L] == 0 & trials == 0, 0, response[, 1L] / trials)

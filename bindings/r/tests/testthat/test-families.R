@@ -37,3 +37,10 @@ test_that("families that are not supported are refused", {
   expect_refusal(lagcut(site ~ past(x), data), "\"site\"")
   expect_refusal(lagcut(replace(count, 7, -1) ~ past(x), data, family = poisson), "row 7")
 })
+
+test_that("trials are not counted as identical rows", {
+  expect_refusal(
+    lagcut(cbind(cases, 5 - cases) ~ past(x), data, family = binomial, weighting = "frequency"),
+    "cbind"
+  )
+})

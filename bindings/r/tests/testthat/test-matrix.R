@@ -136,3 +136,7 @@ test_that("a matrix of doubles is not copied", {
   expect_lt(extra_cells(lagcut(renamed, large$y)), length(large$x) / 4)
   expect_lt(extra_cells(lagcut(y ~ past(x), large)), length(large$x) / 4)
 })
+
+test_that("dates are not lags, which run the other way", {
+  expect_refusal(lagcut(x, y, lags = as.Date("2020-01-01") + 0:20), "how long ago")
+})
