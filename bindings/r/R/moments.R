@@ -39,6 +39,7 @@ new_moments <- function(bytes, design) {
 # The engine sees only the names of columns, which are alike even where poly() or scale() has
 # given each part a different meaning.
 check_same_design <- function(a, b) {
+  check_same_scales(unlist(unname(a$kinds)), unlist(unname(b$kinds)))
   meanings <- function(design) {
     c(do.call(c, unname(design$variables)), design$levels, design$contrasts)
   }
@@ -50,6 +51,16 @@ check_same_design <- function(a, b) {
       names(first)[!same][1L], " depends on the data, and differs between the parts; ",
       "give its knots, centre or levels in the formula"
     )
+  }
+}
+
+# A difference of times picks its own unit, which may not be the same in each part.
+check_same_scales <- function(first, second) {
+  for (name in intersect(names(first), names(second))) {
+    kinds <- c(first[[name]], second[[name]])
+    if (kinds[1L] != kinds[2L] && all(startsWith(kinds, "a difftime"))) {
+      stop_input(name, " is ", kinds[1L], " in one part but ", kinds[2L], " in another")
+    }
   }
 }
 

@@ -40,3 +40,11 @@ test_that("moments of different models do not add", {
   curved <- lapply(halves, function(half) moments(y ~ past(x) + poly(load, 2), half))
   expect_refusal(curved[[1]] + curved[[2]], "poly\\(load, 2\\) depends on the data")
 })
+
+test_that("parts whose difftimes have different units do not add", {
+  parts <- Map(function(half, unit) {
+    half$wait <- as.difftime(half$load, units = unit)
+    moments(y ~ past(x) + wait, half)
+  }, halves, c("hours", "days"))
+  expect_refusal(parts[[1]] + parts[[2]], "wait is a difftime in hours")
+})
