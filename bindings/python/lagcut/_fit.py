@@ -134,6 +134,7 @@ class Fit(CurveFit):
         X: Any,
         covariates: Any = None,
         *,
+        x: Any = None,
         offset: Any = None,
         time: Any = None,
         group: Any = None,
@@ -147,6 +148,7 @@ class Fit(CurveFit):
                 by name where both the fit and the new data have names. A Dask array gives a
                 Dask array.
             covariates: Values or column names, unless X holds them under the fit's names.
+            x: Likewise, for the curve or the series; a dict of them for several.
             offset: Likewise.
             time: Likewise.
             group: Likewise.
@@ -157,7 +159,7 @@ class Fit(CurveFit):
             One value a row; NaN where an input is missing or a series' window is incomplete.
         """
         roles = {"covariates": covariates, "offset": offset, "time": time, "group": group}
-        arguments = options | roles | {"type": type}
+        arguments = options | roles | {"x": x, "type": type}
         if any(map(is_dask, X.values() if isinstance(X, dict) else [X])):
             from lagcut import _dask
 

@@ -11,7 +11,14 @@ from lagcut._errors import InputError
 from lagcut._frames import as_frame, check_rows, read_value
 from lagcut._model import Model
 from lagcut._request import Keys, by_name
-from lagcut._roles import Gathering, check_row_order, default_covariates, is_label
+from lagcut._roles import (
+    DATA_ROLES,
+    Gathering,
+    check_row_order,
+    default_covariates,
+    is_label,
+    labels,
+)
 from lagcut._rows import Digest, digest
 from lagcut._vectors import as_array, is_instance
 
@@ -20,6 +27,8 @@ _ROLES = ("offset", "time", "group")
 
 def predict(model: Model, data: Any, arguments: Keys) -> Floats:
     """Return one prediction for each row of data."""
+    if "curves" in arguments:
+        raise InputError('unknown option "curves"; x says which columns hold the curves')
     if not _streams.is_stream(data):
         table, keys = match(model, data, arguments)
         source = table.stream()
@@ -35,7 +44,7 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     """Return the table and keys that put new data in the model's terms."""
     series = bool(model.number("series"))
     covariates = arguments.get("covariates")
-    check_row_order([data, covariates, *(arguments.get(role) for role in _ROLES)])
+    check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
     if not series:
         single = isinstance(data, Mapping) and any(_is_vector(data.get(c)) for c in model.curves)
         data = _one_row(data) if single else _as_rows(data)
@@ -53,7 +62,13 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     elif (named := gathering.covariate_names(covariates)) is not None:
         keys["covariates"], covariates = named, None
 
-    columns = [_curve(gathering, model, data, curve, series) for curve in model.curves]
+    chosen = _by_curve(model, keys.pop("x", None))
+    columns = [
+        _chosen_curve(gathering, chosen[curve], curve, series)
+        if curve in chosen
+        else _curve(gathering, model, data, curve, series)
+        for curve in model.curves
+    ]
     keys["curves"] = [{"name": n, "columns": c} for n, c in zip(model.curves, columns, strict=True)]
     rows = gathering.rows(columns[0][0])
     if covariates is not None:
@@ -96,6 +111,39 @@ def _is_one_row(data: Mapping[Any, Any]) -> bool:
 
 def _one_row(data: Mapping[Any, Any]) -> dict[Any, Any]:
     return {name: value if np.ndim(value) == 2 else [value] for name, value in data.items()}
+
+
+def _by_curve(model: Model, x: Any) -> dict[str, Any]:
+    """Return the columns or values that x gives for each curve."""
+    if x is None:
+        return {}
+    if isinstance(x, Mapping):
+        if unknown := set(map(str, x)) - set(model.curves):
+            curves = ", ".join(model.curves)
+            raise InputError(f'x names "{min(unknown)}", but the curves are {curves}')
+        return {str(curve): value for curve, value in x.items()}
+    if len(model.curves) == 1:
+        return {model.curves[0]: x}
+    names = labels(x, None) or []
+    if len(names) != len(model.curves):
+        raise InputError(
+            f"x must be a dict, or name a column for each of {', '.join(model.curves)}"
+        )
+    return dict(zip(model.curves, names, strict=True))
+
+
+def _chosen_curve(gathering: Gathering, value: Any, curve: str, series: bool) -> list[str]:
+    if (frame := gathering.frame) is None:
+        raise InputError("x names columns of a data frame, but the data is an array")
+    if (names := labels(value, frame)) is None:
+        if series:
+            return [gathering.vector("x", value, curve)]
+        return [gathering.add(curve, read_value(value, curve))]
+    if not names:
+        raise InputError(f"x lists no columns for {curve}")
+    if series or len(names) == 1 or not all(map(frame.has, names)):
+        return [gathering.take(name, "x") for name in names]
+    return [gathering.add(curve, frame.curve(names))]
 
 
 def _curve(gathering: Gathering, model: Model, data: Any, curve: str, series: bool) -> list[str]:
