@@ -38,6 +38,20 @@ class Column(ABC):
         return self
 
 
+def differ_in_numbers(first: Column, second: Column) -> bool:
+    """Whether two numeric vectors of one length hold different values."""
+    if first.is_curve or second.is_curve or first.rows != second.rows:
+        return False
+    blocks = (slice(i, i + _BLOCK_VALUES) for i in range(0, first.rows, _BLOCK_VALUES))
+    try:
+        return not all(
+            np.array_equal(first.numbers(rows), second.numbers(rows), equal_nan=True)
+            for rows in blocks
+        )
+    except (TypeError, ValueError):
+        return False
+
+
 def _readable(values: NDArray[Any]) -> bool:
     """Whether the engine can read these values where they lie."""
     return values.dtype in (np.float64, np.float32) and values.flags.aligned

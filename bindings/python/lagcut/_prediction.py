@@ -184,7 +184,12 @@ def _covariates(gathering: Gathering, model: Model, value: Any, rows: int) -> li
         return gathering.covariate_values([value] if is_label(value) else value)
     if known == default_covariates(len(known)) and not all(map(frame.has, known)):
         return gathering.covariate_values(value)
-    return [gathering.add(n, frame.column(n)) if frame.has(n) else n for n in known]
+    # The fit added underscores to a name that clashed with another column's.
+    sources = {n: n if frame.has(n) else n.rstrip("_") for n in known}
+    return [
+        gathering.add(n, frame.column(s)) if frame.has(s) and (s == n or s not in known) else n
+        for n, s in sources.items()
+    ]
 
 
 def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:

@@ -103,8 +103,7 @@ def _curves(gathering: Gathering, data: Any, arguments: Keys) -> Curves:
 
 def _from_values(gathering: Gathering, name: str, values: Any, series: bool) -> Curves:
     if series:
-        name = gathering.vector("x", values, name)
-        return {name: [name]}
+        return {name: [gathering.vector("x", values, name)]}
     column = read_value(values, name)
     if not column.is_curve:
         raise InputError(

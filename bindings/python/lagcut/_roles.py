@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lagcut._columns import Column, Fields, Vector
+from lagcut._columns import Column, Fields, Vector, differ_in_numbers
 from lagcut._errors import InputError, warn
 from lagcut._frames import Frame, as_frame, check_rows, read_value
 from lagcut._vectors import as_array, is_instance, read_column
@@ -65,12 +65,23 @@ class Gathering:
         self.taken.add(name)
         return name
 
-    def add(self, name: str, column: Column) -> str:
+    def add(self, name: str, column: Column, predicts: bool = True) -> str:
         """Use values, and return the name, free of clashes, that they go by."""
-        while name in self._columns or name in self.taken:
+        while (
+            name in self._columns or name in self.taken or (predicts and self._poses(name, column))
+        ):
             name += "_"
         self._columns[name] = column
         return name
+
+    def _poses(self, name: str, column: Column) -> bool:
+        """Whether values bear the name of a column that holds others, as its logarithm does.
+
+        Under that name, a prediction from the frame would take the column in their place.
+        """
+        if self.frame is None or column.is_curve or not self.frame.has(name):
+            return False
+        return differ_in_numbers(self.frame.column(name), column)
 
     def vector(self, role: str, value: Any, name: str | None = None) -> str:
         """Use one value a row. A matrix or frame with one column counts as that column."""
@@ -79,14 +90,19 @@ class Gathering:
         frame = as_frame(value)
         if frame is not None and len(frame.names) == 1:
             found = frame.names[0] if frame.named else role
-            return self.add(name or found, frame.column(frame.names[0]))
+            return self._add_vector(role, frame.column(frame.names[0]), name, found)
         column = read_value(value, role)
         if column.is_curve:
             array = as_array(value, role)
             if array.shape[1:] != (1,):
                 raise InputError(f"{role} must have one value a row, but has shape {array.shape}")
             column = read_column(array[:, 0], role)
-        return self.add(name or own_name(value, role), column)
+        return self._add_vector(role, column, name, own_name(value, role))
+
+    def _add_vector(self, role: str, column: Column, name: str | None, own: str) -> str:
+        predicts = role not in ("y", "weights")
+        name = name or (role if predicts and self._poses(own, column) else own)
+        return self.add(name, column, predicts)
 
     def covariate_names(self, value: Any) -> list[str] | None:
         """Use covariates that are given by name; return None if they are values."""

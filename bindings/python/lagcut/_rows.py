@@ -1,6 +1,7 @@
 """What a fresh fit remembers of its rows, for fitted values and two of the plots."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from lagcut import _engine
 from lagcut._columns import Column, Fields, Floats
@@ -28,14 +29,15 @@ class Digest:
         return self.response - self.fitted
 
 
-def digest(model: Model, table: Fields, keys: dict[str, object], y: Column | None) -> Digest:
+def digest(model: Model, table: Fields, keys: dict[str, Any], y: Column | None) -> Digest:
     """Predict the rows of a table, and copy what the plots show of it."""
     fitted = _engine.predict(model.content, table.stream(), keys)["prediction"]
     response = None if y is None else y.numbers(slice(None))
     shown = slice(_SHOWN_STEPS if model.number("series") else _SHOWN_CURVES)
+    placed = {spec["name"]: spec["columns"][0] for spec in keys.get("curves", ())}
     curves = {}
     for curve in model.curves:
-        name = curve if curve in table.columns else model.text("column", curve)
+        name = placed.get(curve, model.text("column", curve))
         curves[curve] = table.columns[name].numbers(shown)
     return Digest(fitted, response, curves)
 

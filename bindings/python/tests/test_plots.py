@@ -103,3 +103,8 @@ def test_a_notebook_gets_escaped_text(curves):
         page = shown._repr_html_()
         assert "&lt;b&gt;" in page
         assert "<b>" not in page
+
+
+def test_a_series_named_like_another_column_shows_its_own_values(series):
+    fit = lagcut.fit_series(series, "flow", {"temp": "rain"}, 12, covariates=["temp"])
+    np.testing.assert_array_equal(fit.plot("curves").lines[0].get_ydata(), series["rain"])

@@ -35,3 +35,26 @@ def test_x_says_where_a_series_is(series, form):
 def test_no_argument_is_ignored(curves, fitted, options, message):
     with pytest.raises(lagcut.InputError, match=message):
         fitted.predict(pl.DataFrame({"x": curves[0]}), **options)
+
+
+@pytest.mark.parametrize("role", ["x", "offset", "covariates"])
+def test_a_transformed_column_is_not_replaced_by_the_raw_one(series, role):
+    logged = np.log(series[["rain"] if role == "x" else ["temp"]] + 9)
+    given = {role: logged if role == "covariates" else logged.iloc[:, 0]}
+    fit = lagcut.fit_series(series, **{"y": "flow", "x": "rain", "max_lag": 12} | given)
+    with pytest.raises(lagcut.InputError, match="lacks"):
+        fit.predict(series)
+    expected = (
+        fit.intercept + np.convolve(given.get("x", series["rain"]), fit["rain"].slope())[:600]
+    )
+    if role != "x":
+        effect = 1 if role == "offset" else fit.table("covariates")["estimate"][1]
+        expected += effect * logged["temp"].to_numpy()
+    np.testing.assert_allclose(fit.predict(series, **given)[12:], expected[12:])
+
+
+def test_a_columns_own_values_keep_its_name(series):
+    covariates = series[["temp", "kind"]].astype({"kind": "category"})
+    fit = lagcut.fit_series(series, np.exp(series["flow"] / 9), "rain", 12, covariates=covariates)
+    assert list(fit.table("covariates")["covariate"][1:]) == ["temp", "kind", "kind"]
+    assert "fit of flow:" in fit.summary()
