@@ -3,7 +3,7 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,8 @@ from lagcut._vectors import is_instance, read_column
 
 # Up to this many values, one copy of a frame is quicker than sharing its columns one by one.
 _SMALL_FRAME = 1 << 19
-# What pandas and polars call a column whose header is blank.
-_BLANK_HEADER = re.compile(r"Unnamed: \d+|_duplicated_\d+|")
+# What pandas and polars call a column whose header is blank, and pyarrow a pandas index.
+_BLANK_HEADER = re.compile(r"Unnamed: \d+|_duplicated_\d+|__index_level_\d+__|")
 
 
 class Frame(ABC):
@@ -46,7 +46,14 @@ class Frame(ABC):
             self.column(Counter(names).most_common(1)[0][0])
         if 0 < self.rows * len(names) <= _SMALL_FRAME and (grid := self._grid(names)) is not None:
             return Matrix(grid, None, names if self.named else None)
-        return Fields({name: self.column(name) for name in names}, self.rows, self.named)
+        columns = {name: self.column(name) for name in names}
+        whole = [name for name, column in columns.items() if column.is_curve]
+        if whole and (plain := [name for name in names if name not in whole]):
+            raise InputError(
+                f'column "{whole[0]}" holds a curve in each row but "{plain[0]}" a single value; '
+                "name the curves in x"
+            )
+        return Fields(columns, self.rows, self.named)
 
     def without_blanks(self, names: Sequence[str]) -> list[str]:
         """Drop empty columns without a header; refuse others, which would pass for lags."""
@@ -89,6 +96,15 @@ class _PandasFrame(Frame):
     def has(self, name: str) -> bool:
         return name in self._positions or name in self._levels
 
+    def curve(self, names: Sequence[str]) -> Column:
+        if (levels := self._frame.columns.nlevels) > 1:
+            top = self._frame.columns[0][0]
+            raise InputError(
+                f"the columns have {levels} levels of labels, but a curve's lags have one; select "
+                f"a curve, as in X[{top!r}], or pass a dict of several"
+            )
+        return super().curve(names)
+
     def _values(self, name: str) -> Any:
         if name in self._positions:
             return self._frame.iloc[:, self._positions[name]]
@@ -120,11 +136,11 @@ class _ArrowFrame(Frame):
 class _DictFrame(Frame):
     """A mapping from names to vectors and matrices."""
 
-    def __init__(self, columns: Mapping[Any, Any]) -> None:
-        self._columns = {str(name): values for name, values in columns.items()}
-        self.names = list(self._columns)
+    def __init__(self, names: Iterable[Any], columns: Collection[Any]) -> None:
+        self.names = [str(name) for name in names]
+        self._columns = dict(zip(self.names, columns, strict=True))
         self._read: dict[str, Column] = {}
-        sized = (len(values) for values in columns.values() if hasattr(values, "__len__"))
+        sized = (len(values) for values in columns if hasattr(values, "__len__"))
         self.rows = next(sized, 0)
 
     def column(self, name: str) -> Column:
@@ -140,15 +156,16 @@ class _DictFrame(Frame):
 def as_frame(data: Any) -> Frame | None:
     """Return data as a Frame, or None if it has no named columns."""
     if isinstance(data, np.ndarray):
-        return _DictFrame({n: data[n] for n in data.dtype.names}) if data.dtype.names else None
+        names = data.dtype.names
+        return _DictFrame(names, [data[name] for name in names]) if names else None
     if isinstance(data, Mapping):
-        return _DictFrame(data)
+        return _DictFrame(data, data.values())
     if isinstance(data, Table):
-        return _DictFrame({name: data[name] for name in data.columns})
+        return _DictFrame(data.columns, [data[name] for name in data.columns])
     if is_instance(data, "pandas", "DataFrame"):
         return _PandasFrame(data)
     if is_instance(data, "pyarrow", "RecordBatch"):
-        return _DictFrame(dict(zip(data.schema.names, data.columns, strict=True)))
+        return _DictFrame(data.schema.names, data.columns)
     return _through_narwhals(data) if hasattr(data, "columns") else None
 
 

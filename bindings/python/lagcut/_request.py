@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lagcut._columns import Fields
-from lagcut._errors import InputError
+from lagcut._errors import InputError, warn
 from lagcut._frames import Frame, as_frame, read_value
 from lagcut._roles import (
     DATA_ROLES,
@@ -87,7 +87,9 @@ def _curves(gathering: Gathering, data: Any, arguments: Keys) -> Curves:
     if x is None:
         y, unused = arguments.get("y"), gathering.unused()
         x_by_default = (y is None or is_label(y)) and "x" in unused
-        return _from_columns(gathering, frame, ["x"] if x_by_default else unused, series)
+        names = ["x"] if x_by_default else unused
+        _check_second_roles(names, arguments)
+        return _from_columns(gathering, frame, names, series)
     if isinstance(x, Mapping):
         curves: Curves = {}
         for name, value in x.items():
@@ -99,6 +101,18 @@ def _curves(gathering: Gathering, data: Any, arguments: Keys) -> Curves:
     if (names := labels(x, frame)) is None:
         return _from_values(gathering, own_name(x, "x"), x, series)
     return _from_columns(gathering, frame, names, series)
+
+
+def _check_second_roles(names: list[str], arguments: Keys) -> None:
+    """Warn of a column that becomes a predictor by default, though its values have a role."""
+    for role in (*VECTOR_ROLES, "covariates"):
+        frame = as_frame(value := arguments.get(role))
+        own = frame.names if frame is not None and frame.named else [own_name(value, "")]
+        if shared := [name for name in own if name and name in names]:
+            warn(
+                f'{role} is given as values named "{shared[0]}", and the column of that name is '
+                "also taken for part of X; pass the name in place of the values, or drop the column"
+            )
 
 
 def _from_values(gathering: Gathering, name: str, values: Any, series: bool) -> Curves:

@@ -228,3 +228,27 @@ def test_pandas_needs_no_pyarrow(python):
         fit = lagcut.fit_series(frame, "y", "x", 4, time="t", covariates="g")
         assert len(fit.table("covariates").to_pandas()) == 3
     """)
+
+
+@pytest.mark.parametrize("role", ["y", "weights", "covariates"])
+def test_a_column_with_a_role_is_not_quietly_a_lag_too(curves, role):
+    X, y, _ = curves
+    frame = pd.DataFrame(X).add_prefix("lag").assign(pm=y**2 + 9)
+    values = frame[["pm"]] if role == "covariates" else frame["pm"]
+    with pytest.warns(lagcut.LagcutWarning, match=f'{role} is given as values named "pm"'):
+        lagcut.fit(frame, **{"y": y} | {role: values})
+
+
+STRAYS = {
+    "2 levels": lambda X: pd.concat({"a": pd.DataFrame(X), "b": pd.DataFrame(X)}, axis=1),
+    "__index_level_0__": lambda X: pa.table(pd.DataFrame(X, [*range(119), 500]).add_prefix("l")),
+    '2 columns named "a"': lambda X: pa.record_batch(list(X.T[:4].copy()), names=list("abca")),
+    '2 columns named "1"': lambda X: {1: X, "1": X},
+    '"id" a single value': lambda X: pd.DataFrame({"id": range(len(X)), "accel": list(X)}),
+}
+
+
+@pytest.mark.parametrize("message", STRAYS)
+def test_columns_that_are_not_one_curve_are_refused(curves, message):
+    with pytest.raises(lagcut.InputError, match=message):
+        lagcut.fit(STRAYS[message](curves[0]), curves[1])
