@@ -147,10 +147,11 @@ class Fit(CurveFit):
             X: Curves, one curve, or a table, in any form that `fit` takes. Columns are matched
                 by name where both the fit and the new data have names. A Dask array gives a
                 Dask array.
-            covariates: Values or column names, unless X holds them under the fit's names.
-            x: Likewise, for the curve or the series; a dict of them for several.
-            offset: Likewise.
-            time: Likewise.
+            covariates: Values or column names, unless X holds them under the fit's names. In a
+                dict, a single value stands for every row.
+            x: Values or column names for the curve or the series; a dict of them for several.
+            offset: Values, one number for every row, or a column's name.
+            time: Values or a column's name.
             group: Likewise.
             type: "response", or "link" for the linear predictor.
             **options: `threads` and `progress`.

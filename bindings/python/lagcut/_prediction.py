@@ -8,7 +8,7 @@ import numpy as np
 from lagcut import _engine, _streams
 from lagcut._columns import Fields, Floats
 from lagcut._errors import InputError
-from lagcut._frames import as_frame, check_rows, read_value
+from lagcut._frames import Frame, as_frame, check_rows, read_value
 from lagcut._model import Model
 from lagcut._request import Keys, by_name
 from lagcut._roles import (
@@ -20,7 +20,7 @@ from lagcut._roles import (
     labels,
 )
 from lagcut._rows import Digest, digest
-from lagcut._vectors import as_array, is_instance
+from lagcut._vectors import as_array, is_instance, read_column
 
 _ROLES = ("offset", "time", "group")
 
@@ -35,6 +35,7 @@ def predict(model: Model, data: Any, arguments: Keys) -> Floats:
     elif _streams.is_arrow(data):
         source, keys = _streams.open_arrow(data, None), by_name(arguments)
     else:
+        by_name(arguments)  # values would be used again for each batch
         parts = (part[0] if isinstance(part, tuple) else part for part in data)
         source, keys = _streams.chained(match(model, part, arguments) for part in parts)
     return _engine.predict(model.content, source, keys)["prediction"]
@@ -44,12 +45,12 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     """Return the table and keys that put new data in the model's terms."""
     series = bool(model.number("series"))
     covariates = arguments.get("covariates")
-    check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
     if not series:
         single = isinstance(data, Mapping) and any(_is_vector(data.get(c)) for c in model.curves)
         data = _one_row(data) if single else _as_rows(data)
     elif is_instance(data, "pandas", "Series") and len(model.curves) == 1:
         data = data.to_frame(model.text("column", model.curves[0]))
+    check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
     gathering, keys = Gathering(as_frame(data)), dict(arguments)
     given = {role: keys[role] for role in _ROLES if keys.get(role) is not None}
 
@@ -59,8 +60,8 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     if covariates is None:
         for name in model.texts("covariate"):
             _take(gathering, name, "covariates", asked=False)
-    elif (named := gathering.covariate_names(covariates)) is not None:
-        keys["covariates"], covariates = named, None
+    elif _names_covariates(model, gathering.frame, covariates):
+        keys["covariates"], covariates = gathering.covariate_names(covariates), None
 
     chosen = _by_curve(model, keys.pop("x", None))
     columns = [
@@ -75,7 +76,7 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
         keys["covariates"] = _covariates(gathering, model, covariates, rows)
     for role, value in given.items():
         if not isinstance(value, str):
-            keys[role] = gathering.vector(role, np.full(rows, value) if is_label(value) else value)
+            keys[role] = gathering.vector(role, _repeated(value, rows))
     return gathering.table(columns[0][0]), keys
 
 
@@ -87,13 +88,21 @@ def _take(gathering: Gathering, name: str, role: str, asked: bool) -> str | None
     return None  # the engine looks for the fit's own name, and says so if it is missing
 
 
+def _names_covariates(model: Model, frame: Frame | None, value: Any) -> bool:
+    """Tell names of columns from the values of a row, which may be numbers or text too."""
+    if frame is None or (names := labels(value, frame)) is None:
+        return False
+    items = [value] if is_label(value) else value
+    return all(isinstance(item, str) for item in items) or names == model.texts("covariate")
+
+
 def _as_rows(data: Any) -> Any:
     """Turn a single curve, or a single row of a frame, into data with one row."""
     if is_instance(data, "pandas", "Series") and not (len(data) and np.ndim(data.iloc[0])):
         return data.to_frame().T.infer_objects()
     if isinstance(data, Mapping):
         return _one_row(data) if _is_one_row(data) else data
-    if isinstance(data, list | tuple | np.ndarray) and as_frame(data) is None:
+    if _is_vector(data) or (isinstance(data, list | tuple | np.ndarray) and as_frame(data) is None):
         array = as_array(data, "x")
         return array[None, :] if array.ndim == 1 and len(array) and not np.ndim(array[0]) else array
     return data
@@ -102,7 +111,9 @@ def _as_rows(data: Any) -> Any:
 def _is_vector(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return bool(value) and is_label(value[0])
-    return getattr(value, "ndim", None) == 1 and value.dtype != object
+    if is_instance(value, "polars", "Series") or is_instance(value, "pyarrow", "Array"):
+        return not read_column(value, "x").is_curve
+    return getattr(value, "ndim", None) == 1 and value.dtype.kind not in "OV"
 
 
 def _is_one_row(data: Mapping[Any, Any]) -> bool:
@@ -110,7 +121,7 @@ def _is_one_row(data: Mapping[Any, Any]) -> bool:
 
 
 def _one_row(data: Mapping[Any, Any]) -> dict[Any, Any]:
-    return {name: value if np.ndim(value) == 2 else [value] for name, value in data.items()}
+    return {name: _as_rows(value) if np.ndim(value) else [value] for name, value in data.items()}
 
 
 def _by_curve(model: Model, x: Any) -> dict[str, Any]:
@@ -176,12 +187,13 @@ def _spare(gathering: Gathering, model: Model) -> list[str]:
 def _covariates(gathering: Gathering, model: Model, value: Any, rows: int) -> list[str] | None:
     """Add covariates by name where both they and the fit's have names, else by position."""
     known = model.texts("covariate")
-    if rows == 1:
-        value = _as_rows([value] if is_label(value) else value) if len(known) > 1 else value
-        value = _one_row(value) if isinstance(value, Mapping) and _is_one_row(value) else value
+    if isinstance(value, Mapping):
+        value = {name: _repeated(values, rows) for name, values in value.items()}
+    elif rows == 1 and (len(known) > 1 or _is_row_with(value, known)):
+        value = _as_rows([value] if is_label(value) else value)
     frame = as_frame(value)
     if frame is None or not frame.named or not known:
-        return gathering.covariate_values([value] if is_label(value) else value)
+        return gathering.covariate_values(_repeated(value, rows))
     if known == default_covariates(len(known)) and not all(map(frame.has, known)):
         return gathering.covariate_values(value)
     # The fit added underscores to a name that clashed with another column's.
@@ -190,6 +202,19 @@ def _covariates(gathering: Gathering, model: Model, value: Any, rows: int) -> li
         gathering.add(n, frame.column(s)) if frame.has(s) and (s == n or s not in known) else n
         for n, s in sources.items()
     ]
+
+
+def _repeated(value: Any, rows: int) -> Any:
+    """Let a single value stand for every row."""
+    return np.full(rows, value) if _is_single(value) else value
+
+
+def _is_single(value: Any) -> bool:
+    return not hasattr(value, "__len__") or isinstance(value, str)
+
+
+def _is_row_with(value: Any, names: list[str]) -> bool:
+    return is_instance(value, "pandas", "Series") and bool(names) and names[0] in value.index
 
 
 def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:

@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 
 import lagcut
@@ -58,3 +59,51 @@ def test_a_columns_own_values_keep_its_name(series):
     fit = lagcut.fit_series(series, np.exp(series["flow"] / 9), "rain", 12, covariates=covariates)
     assert list(fit.table("covariates")["covariate"][1:]) == ["temp", "kind", "kind"]
     assert "fit of flow:" in fit.summary()
+
+
+@pytest.fixture(scope="module")
+def adjusted(curves):
+    """A fit with covariates, and its predictions by hand at a load of 1 and site "b"."""
+    X, y, lags = curves
+    rng = np.random.default_rng(2)
+    Z = pd.DataFrame({"load": rng.normal(size=len(y)), "site": rng.choice(list("ab"), len(y))})
+    frame = pd.DataFrame(X, columns=lags)
+    fit = lagcut.fit({"a": frame}, y + Z["load"], covariates=Z)
+    return fit, frame, integral(fit, X) + fit.table("covariates")["estimate"][1:].sum()
+
+
+ROWS = {
+    "array": lambda row: row.to_numpy(),
+    "pandas": lambda row: row,
+    "pandas reversed": lambda row: row.iloc[::-1],
+    "polars": lambda row: pl.Series(row.to_numpy()),
+    "pyarrow": lambda row: pa.array(row.to_numpy()),
+}
+
+
+@pytest.mark.parametrize("form", ROWS)
+@pytest.mark.parametrize("covariates", [[1.0, "b"], {"site": "b", "load": 1}])
+def test_one_row_in_any_form(adjusted, form, covariates):
+    fit, frame, expected = adjusted
+    row = ROWS[form](frame.iloc[3])
+    for data in (row, {"a": row}):
+        np.testing.assert_allclose(fit.predict(data, covariates), expected[[3]])
+
+
+@pytest.mark.parametrize("site", ["b", ["b"], pd.Series({"other": 1, "site": "b"})])
+def test_one_row_with_one_covariate(curves, site):
+    X, y, lags = curves
+    fit = lagcut.fit(X, y, lags, covariates={"site": ["a", "b"] * 60})
+    expected = integral(fit, X[[3]]) + fit.table("covariates")["estimate"][1]
+    np.testing.assert_allclose(fit.predict(X[3], site), expected)
+
+
+def test_a_single_value_stands_for_every_row(adjusted):
+    fit, frame, expected = adjusted
+    np.testing.assert_allclose(fit.predict(frame, {"load": 1, "site": "b"}), expected)
+
+
+def test_values_are_not_reused_for_each_batch(curves, fitted):
+    X = curves[0]
+    with pytest.raises(lagcut.InputError, match="offset must name a column"):
+        fitted.predict(iter([X[:60], X[60:]]), offset=np.arange(60))
