@@ -101,7 +101,7 @@ def _from_pandas(values: Any, name: str) -> Column:
         return _from_numpy(values.to_numpy(), name)
     array = getattr(values, "array", values)
     if is_instance(dtype, "pandas", "CategoricalDtype"):
-        return Categories(array.codes, [str(level) for level in array.categories])
+        return Categories(array.codes, [_level(level) for level in array.categories])
     if is_instance(dtype, "pandas", "PeriodDtype"):
         return _from_times(np.asarray(array.to_timestamp()), None)
     if is_instance(dtype, "pandas", "DatetimeTZDtype") and (zone := _zone_name(dtype.tz)):
@@ -111,6 +111,13 @@ def _from_pandas(values: Any, name: str) -> Column:
     if hasattr(dtype, "numpy_dtype") and dtype.kind in "biuf":
         return Vector(array.to_numpy(dtype.numpy_dtype, na_value=0), np.asarray(array.isna()))
     return _from_numpy(np.asarray(array), name)
+
+
+def _level(value: object) -> str:
+    """Spell 1.0 as 1: one missing value is enough for pandas to hold whole codes as floats."""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    return str(value)
 
 
 def _from_polars(series: Any, name: str) -> Column:

@@ -102,3 +102,11 @@ def test_covariates_may_share_a_name_with_a_role(problem, same):
     same(fit, lagcut.fit(X, y, lags, covariates=Z))
     assert fit.table("covariates")["term"].tolist() == ["(Intercept)", "y", "x[b]", "x[c]"]
     np.testing.assert_allclose(fit.predict(X, clashing), fit.fitted_values)
+
+
+def test_whole_levels_are_the_same_as_floats_and_as_integers(curves):
+    X, y, lags = curves
+    codes = np.arange(len(y)) % 2
+    halves = [(slice(60), codes), (slice(60, None), codes.astype(float))]
+    parts = [lagcut.moments(X[r], y[r], lags, covariates=pd.Categorical(c[r])) for r, c in halves]
+    assert list(lagcut.fit(sum(parts)).table("covariates")["term"]) == ["(Intercept)", "z1[1]"]
