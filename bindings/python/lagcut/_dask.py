@@ -11,8 +11,9 @@ import numpy as np
 from lagcut import _engine, _prediction
 from lagcut._errors import InputError
 from lagcut._model import Model
+from lagcut._options import plain
 from lagcut._request import Keys, in_memory
-from lagcut._roles import DATA_ROLES, is_dask, is_label, labels
+from lagcut._roles import DATA_ROLES, check_row_order, is_dask, is_label, labels
 from lagcut._vectors import is_instance
 
 _FAN_IN = 8
@@ -51,7 +52,13 @@ def predict(model: Model, data: Any, arguments: Keys) -> Any:
 def _split(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
     """Return the arguments that differ between partitions, and those that do not."""
     if arguments.get("max_lag") is None:
-        return _split_rows(data, arguments)
+        parts, options = _split_rows(data, arguments)
+        if len(parts) > 1 and plain(options.get("ar"), "ar") not in (None, 0):
+            raise InputError(
+                "ar cannot reach across the partitions of curves; compute the collection first, "
+                "or fit a series with fit_series"
+            )
+        return parts, options
     from lagcut import _dask_series
 
     parts, options = _dask_series.split(data, arguments)
@@ -102,6 +109,7 @@ def _split_rows(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
     options = {key: value for key, value in arguments.items() if key not in by_row}
     by_row = {_DATA: data} | by_row
     leaves = _leaves(by_row)
+    check_row_order(leaves.values())
     leader = _leader(leaves)
     sizes = _known_sizes(leader)
     if sizes is None and not all(is_dask(v) and not _known_sizes(v) for v in leaves.values()):
@@ -123,7 +131,9 @@ def _holds_rows(value: Any, role: str) -> bool:
         return False
     if role not in ("x", "covariates") or (names := labels(value, None)) is None:
         return True
-    return role == "covariates" and bool(names) and not isinstance(next(iter(value)), str)
+    if role == "x" or not names:
+        return False
+    return len(set(names)) < len(names) or not isinstance(next(iter(value)), str)
 
 
 Path = tuple[str, ...]

@@ -7,7 +7,6 @@ and the frame is sorted if they overlap.
 
 import datetime
 import math
-import numbers
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -26,7 +25,7 @@ _WHEN = "__lagcut_time__"
 _LONGEST_AR = 6
 _DAY = 86400.0
 _MONTH = 30.436875 * _DAY
-_CALENDAR = re.compile(r"\s*([\d.]+)\s*(mo|y|w)[a-z]*\s*", re.IGNORECASE)
+_CALENDAR = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(mo|y|w)[a-z]*\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -160,11 +159,11 @@ def _step(surveys: list[_Survey]) -> float | str | None:
 
 def _history(arguments: Keys) -> int:
     """Return a number of rows that is sure to cover the longest window and its filter."""
-    longest, ar = arguments["max_lag"], arguments.get("ar")
+    longest, ar = arguments["max_lag"], plain(arguments.get("ar"), "ar")
     spans = longest.values() if isinstance(longest, Mapping) else [longest]
     step = plain(arguments.get("step"), "step")
-    steps = max(_steps(plain(span, "max_lag"), step) for span in spans)
-    order = int(ar) if isinstance(ar, numbers.Integral) else 0
+    steps = max((_steps(plain(span, "max_lag"), step) for span in spans), default=0)
+    order = int(ar) if isinstance(ar, int | float) else 0
     return math.ceil(1.1 * steps) + max(order, _LONGEST_AR)  # months and days vary in length
 
 

@@ -10,7 +10,7 @@ from lagcut._fit import Fit
 from lagcut._model import Model
 from lagcut._moments import Moments
 from lagcut._request import Keys, in_memory
-from lagcut._roles import is_dask
+from lagcut._roles import DATA_ROLES, is_dask
 from lagcut._rows import Rows
 
 
@@ -146,7 +146,7 @@ def _given(options: Keys, **named: Any) -> Keys:
 
 
 def _holds_dask(data: Any, arguments: Keys) -> bool:
-    values = (data, *arguments.values())
+    values = (data, *map(arguments.get, DATA_ROLES))
     flat = (
         v for value in values for v in (value.values() if isinstance(value, Mapping) else [value])
     )

@@ -108,6 +108,7 @@ def test_windows_reach_across_partitions(series, same, layout):
         (lambda d: d.assign(date=d["date"].dt.strftime("%d/%m/%Y")), {"time": "date"}, "/2020"),
         (lambda d: d, {"time": "dat"}, "dat"),
         (lambda d: d, {"missing": "interpolate"}, "across partitions"),
+        (lambda d: d, {"time": "date", "max_lag": "1.2.3 weeks"}, "max_lag"),
     ],
 )
 def test_a_bad_series_is_refused(series, change, options, message):
@@ -145,3 +146,33 @@ def test_the_cluster_example_runs():
     done = subprocess.run([sys.executable, example, "20000"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "cutoff" in done.stdout.lower()
+
+
+def test_autoregression_is_not_cut_at_the_partitions_of_curves(curves):
+    X, y, lags = curves
+    with pytest.raises(lagcut.InputError, match="ar cannot reach across"):
+        lagcut.fit(da.from_array(X, chunks=(50, -1)), y, lags, ar=1)
+
+
+def test_a_long_autoregression_gets_its_history(series, same):
+    options = SERIES | {"ar": 10.0}
+    fit = lagcut.fit_series(partitioned(series, 200, 400), **options)
+    same(fit, lagcut.fit_series(series, **options), 1e-6)
+
+
+def test_a_list_of_levels_is_split_with_the_rows(curves):
+    X, y, lags = curves
+    fit = lagcut.fit(da.from_array(X, chunks=(50, -1)), y, lags, covariates=["a", "b"] * 60)
+    assert list(fit.table("covariates")["term"]) == ["(Intercept)", "z1[b]"]
+
+
+def test_pandas_rows_in_different_orders_warn(curves):
+    X, y, lags = curves
+    shuffled, load = pd.Series(y).sample(frac=1, random_state=0), pd.Series(X[:, 0] ** 2)
+    with pytest.warns(lagcut.LagcutWarning, match="different orders"):
+        lagcut.fit(da.from_array(X, chunks=(50, -1)), shuffled, lags, covariates=load)
+
+
+def test_lags_in_dask_do_not_make_a_dask_fit(curves):
+    X, y, lags = curves
+    np.testing.assert_array_equal(lagcut.fit(X, y, da.from_array(lags)).lags, lags)
