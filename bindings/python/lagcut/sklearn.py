@@ -9,6 +9,7 @@ from lagcut._columns import Floats
 from lagcut._errors import InputError
 from lagcut._fit import Fit
 from lagcut._fitting import fit
+from lagcut._frames import as_frame
 
 try:
     from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
@@ -72,6 +73,10 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     def _find_covariates(self, X: Any) -> list[int]:
         names, width = list(getattr(self, "feature_names_in_", ())), X.shape[1]
         listed: Any = [] if self.covariates is None else np.array(self.covariates, object, ndmin=1)
+        if len(listed) and all(isinstance(column, bool | np.bool_) for column in listed):
+            if len(listed) != width:
+                raise InputError(f"covariates marks {len(listed)} columns but X has {width}")
+            return [j for j in range(width) if listed[j]]
         for column in listed:
             if column not in (names if isinstance(column, str) else range(-width, width)):
                 raise InputError(f"covariates lists {column!r}, which is not a column of X")
@@ -81,7 +86,10 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
         if not self._covariate_columns:
             return X, None
         lags = [j for j in range(X.shape[1]) if j not in self._covariate_columns]
-        return _safe_indexing(X, lags, axis=1), _safe_indexing(X, self._covariate_columns, axis=1)
+        curves = _safe_indexing(X, lags, axis=1)
+        if (frame := as_frame(X)) is not None and not frame.named:
+            curves = curves.set_axis(range(len(lags)), axis=1)  # still positions, and not lags
+        return curves, _safe_indexing(X, self._covariate_columns, axis=1)
 
     def _target(self, y: Any, dtype: Any) -> NDArray[Any]:
         if y is None:
@@ -100,7 +108,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
 
     Args:
         lags: The lag of each column of the curve.
-        covariates: Names or positions of columns of X that are covariates, not lags.
+        covariates: Names, positions or a mask of the columns of X that are covariates, not lags.
         weighting: What `sample_weight` means. The default, "frequency", counts a row that many
             times, as scikit-learn does; "precision" is for weights of arbitrary scale.
 
@@ -135,6 +143,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         weighting: str = "frequency",
         bootstrap: int | None = None,
         seed: int | None = None,
+        unit: str | None = None,
         threads: int | None = None,
         progress: bool | None = None,
     ) -> None:
@@ -175,6 +184,7 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         weighting: str = "frequency",
         bootstrap: int | None = None,
         seed: int | None = None,
+        unit: str | None = None,
         threads: int | None = None,
         progress: bool | None = None,
     ) -> None:

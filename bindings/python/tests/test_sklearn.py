@@ -60,3 +60,18 @@ def test_the_classifier_is_the_binomial_fit(curves):
     risk = lagcut.fit(X, ill, lags, family="binomial").fitted_values
     np.testing.assert_allclose(model.predict_proba(X)[:, 1], risk, atol=1e-8)
     np.testing.assert_array_equal(model.predict(X) == "ill", risk > 0.5)
+
+
+@pytest.mark.parametrize(
+    ("table", "covariates"), [(np.asarray, np.arange(22) == 0), (pd.DataFrame, [0])]
+)
+def test_the_other_columns_are_lags_from_zero(curves, table, covariates):
+    X, y, _ = curves
+    model = LagcutRegressor(covariates=covariates).fit(table(np.c_[X[:, 0] ** 2, X]), y)
+    np.testing.assert_array_equal(model.lags_, np.arange(21))
+
+
+@pytest.mark.parametrize("estimator", [LagcutRegressor, LagcutClassifier])
+def test_the_lags_may_have_a_unit(curves, estimator):
+    X, y, lags = curves
+    assert estimator(lags, unit="s").fit(X, y > 0).fit_.unit == "s"
