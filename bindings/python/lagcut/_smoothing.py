@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 from lagcut import _engine
 from lagcut._columns import Floats
 from lagcut._frames import as_frame, read_value
-from lagcut._roles import Gathering, is_label
-from lagcut._vectors import as_array
+from lagcut._roles import Gathering, check_row_order, is_label
+from lagcut._vectors import as_array, is_instance
 
 
 class SmoothedCurves(NamedTuple):
@@ -52,13 +52,16 @@ def smooth_curves(
         return _smooth_long(X, roles, keys)
     gathering, curves = Gathering(None), read_value(X, "x")
     if not curves.is_curve:
-        one: Floats = smooth_curves(as_array(X, "x")[None, :], **keys)[0]
+        labelled = is_instance(X, "pandas", "Series")  # its index may hold the lags
+        row = X.to_frame().T if labelled else as_array(X, "x")[None, :]
+        one: Floats = smooth_curves(row, **keys)[0]
         return one
     table = gathering.table(gathering.add("x", curves))
     return _engine.smooth_curves(table.stream(), keys)["x"]
 
 
 def _smooth_long(data: Any, roles: dict[str, Any], keys: dict[str, Any]) -> SmoothedCurves:
+    check_row_order([data, *roles.values()])
     gathering = Gathering(as_frame(data))
     named_first = sorted(roles, key=lambda role: not is_label(roles[role]))
     names = {role: gathering.vector(role, roles[role]) for role in named_first}

@@ -40,3 +40,14 @@ def test_long_data_may_have_its_own_times(ids):
     X, found, lags = lagcut.smooth_curves(pd.DataFrame(long), id="who", lag="t", value="v", to=to)
     assert (found.tolist(), lags.tolist()) == (ids, to)
     np.testing.assert_allclose(X, np.sin(3 * lags + PHASES), atol=0.01)
+
+
+def test_a_pandas_row_keeps_its_lags(noisy):
+    rate = lagcut.smooth_curves(pd.DataFrame(noisy, columns=LAGS).iloc[0], derivative=1)
+    np.testing.assert_allclose(rate[8:-8], 3 * np.cos(3 * LAGS[8:-8]), atol=0.3)
+
+
+def test_long_columns_in_different_orders_warn(noisy):
+    long = pd.DataFrame({"id": 1, "lag": LAGS, "value": noisy[0]})
+    with pytest.warns(lagcut.LagcutWarning, match="different orders"):
+        lagcut.smooth_curves(long, id="id", lag="lag", value=long["value"].sort_values())
