@@ -23,6 +23,7 @@ class Column(ABC):
     rows: int
     width = 1
     is_curve = False
+    names: Sequence[str] | None = None  # of a curve's lags
     copied = 0  # values a row that are converted on their way to the engine
 
     @abstractmethod
@@ -104,7 +105,7 @@ class Matrix(Column):
     def __init__(
         self, values: NDArray[Any], missing: Mask = None, names: Sequence[str] | None = None
     ) -> None:
-        self._values, self._missing, self._names = values, missing, names
+        self._values, self._missing, self.names = values, missing, names
         self.rows, self.width = values.shape
         whole_rows = names is None and values.flags.c_contiguous
         whole_columns = values.strides[0] == values.itemsize
@@ -119,14 +120,14 @@ class Matrix(Column):
             block = self._values[rows]
         if self._by_row and block.shape[1]:
             return _arrow.row_major(block)
-        return _arrow.struct(self._names, _arrow.columns_of(block), len(block))
+        return _arrow.struct(self.names, _arrow.columns_of(block), len(block))
 
     def numbers(self, rows: slice) -> Floats:
         return _filled(self._values, self._missing, rows)
 
     def detached(self) -> Column:
-        order = "C" if self._names is None else "F"
-        return Matrix(_filled(self._values, self._missing, slice(None), order), None, self._names)
+        order = "C" if self.names is None else "F"
+        return Matrix(_filled(self._values, self._missing, slice(None), order), None, self.names)
 
 
 class Fields(Column):
@@ -135,21 +136,21 @@ class Fields(Column):
     is_curve = True
 
     def __init__(self, columns: Mapping[str, Column], rows: int, named: bool = True) -> None:
-        self.columns, self.rows, self._named = columns, rows, named
+        self.columns, self.rows = columns, rows
+        self.names = list(columns) if named else None
         self.width = sum(column.width for column in columns.values())
         self.copied = sum(column.copied for column in columns.values())
 
     def export(self, rows: slice) -> ArrowArray:
         children = [column.export(rows) for column in self.columns.values()]
-        names = list(self.columns) if self._named else None
-        return _arrow.struct(names, children, len(range(self.rows)[rows]))
+        return _arrow.struct(self.names, children, len(range(self.rows)[rows]))
 
     def numbers(self, rows: slice) -> Floats:
         return np.column_stack([column.numbers(rows) for column in self.columns.values()])
 
     def detached(self) -> "Fields":
         columns = {name: column.detached() for name, column in self.columns.items()}
-        return Fields(columns, self.rows, self._named)
+        return Fields(columns, self.rows, self.names is not None)
 
     def batches(self) -> Iterator[ArrowArray]:
         """Yield the rows: at once, or in blocks where many columns have to be converted."""

@@ -123,7 +123,9 @@ class _Panel:
                 _label(ax, "row", self.curve)
                 return
             order = np.argsort(lags)
-            ax.plot(lags[order], values[:, order].T, linewidth=0.7, alpha=0.7)
+            ax.plot(
+                lags[order], values.reshape(-1, len(lags))[:, order].T, linewidth=0.7, alpha=0.7
+            )
             _label(ax, self._lag_label("lag"), f"{self.curve} (first {len(values)} curves)")
 
         return paint
@@ -200,6 +202,8 @@ def draw(
     _check(model, kind, style, source)
     curves = curves[:1] if kind == "residuals" else curves
     painters = [_KINDS[kind](_Panel(model, curve, style, source)) for curve in curves]
+    if ax is not None and not all(isinstance(one, Axes) for one in np.ravel(ax)):
+        raise InputError(f"ax must be matplotlib axes, but is of type {type(ax).__name__}")
     if ax is None:
         from matplotlib import pyplot
 
@@ -223,6 +227,10 @@ def _check(model: Model, kind: str, style: Style, source: Source) -> None:
         raise InputError(f"ratio needs a binomial or Poisson fit, but the family is {family}")
     if style.ratio and kind not in ("slope", "cumulative"):
         raise InputError(f'ratio applies to the slope and cumulative plots, but kind is "{kind}"')
+    if style.band != "posterior" and kind not in ("slope", "cumulative"):
+        raise InputError(f'band applies to the slope and cumulative plots, but kind is "{kind}"')
+    if style.level != 0.95 and kind not in ("slope", "cumulative", "cutoff"):
+        raise InputError(f'level applies to plots with a band or interval, but kind is "{kind}"')
     if unknown := set(source.columns) - {"covariates", "offset", "time", "group"}:
         raise InputError(f'plot has no option "{min(unknown)}"; style the axes that it returns')
     if source.data is None and (source.y is not None or source.columns):

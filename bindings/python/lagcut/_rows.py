@@ -1,5 +1,7 @@
 """What a fresh fit remembers of its rows, for fitted values and two of the plots."""
 
+import contextlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,14 +34,29 @@ class Digest:
 def digest(model: Model, table: Fields, keys: dict[str, Any], y: Column | None) -> Digest:
     """Predict the rows of a table, and copy what the plots show of it."""
     fitted = _engine.predict(model.content, table.stream(), keys)["prediction"]
-    response = None if y is None else y.numbers(slice(None))
+    try:
+        response = None if y is None else y.numbers(slice(None))
+    except (TypeError, ValueError):
+        raise InputError("y must hold numbers, but holds text") from None
     shown = slice(_SHOWN_STEPS if model.number("series") else _SHOWN_CURVES)
     placed = {spec["name"]: spec["columns"][0] for spec in keys.get("curves", ())}
     curves = {}
     for curve in model.curves:
-        name = placed.get(curve, model.text("column", curve))
-        curves[curve] = table.columns[name].numbers(shown)
+        column = table.columns[placed.get(curve, model.text("column", curve))]
+        curves[curve] = column.numbers(shown)
+        if curve in placed and column.names and (order := _order(model, curve, column.names)):
+            curves[curve] = curves[curve][:, order]
     return Digest(fitted, response, curves)
+
+
+def _order(model: Model, curve: str, names: Sequence[str]) -> list[int] | None:
+    """Find each of the model's lags among new columns, by its name or else by its value."""
+    for wanted, read in ((model.texts("field", curve), str), (model.numbers("lags", curve), float)):
+        with contextlib.suppress(ValueError):
+            found = [read(name) for name in names]
+            if order := [found.index(lag) for lag in wanted]:
+                return order
+    return None
 
 
 class Rows:

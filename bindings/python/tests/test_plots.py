@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from matplotlib import pyplot
 
@@ -108,3 +109,32 @@ def test_a_notebook_gets_escaped_text(curves):
 def test_a_series_named_like_another_column_shows_its_own_values(series):
     fit = lagcut.fit_series(series, "flow", {"temp": "rain"}, 12, covariates=["temp"])
     np.testing.assert_array_equal(fit.plot("curves").lines[0].get_ydata(), series["rain"])
+
+
+@pytest.mark.parametrize("named", [True, False])
+def test_new_curves_are_drawn_at_their_own_lags(curves, named):
+    X, y, lags = curves
+    frame = pd.DataFrame(X, columns=lags)
+    fit = lagcut.fit({"a": frame if named else X}, y, lags)
+    line = fit.plot("curves", data={"a": frame.iloc[:, ::-1]}).lines[0]
+    np.testing.assert_array_equal(line.get_xydata(), np.column_stack([lags, X[0]]))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"kind": "cutoff", "band": "bootstrap"}, "band applies"),
+        ({"kind": "residuals", "level": 0.5}, "level applies"),
+        ({"ax": "left"}, "matplotlib axes"),
+        ({"kind": "residuals", "data": np.ones((2, 21)), "y": ["a", "b"]}, "y must hold numbers"),
+    ],
+)
+def test_arguments_that_cannot_be_used_are_refused(fitted, options, message):
+    with pytest.raises(lagcut.InputError, match=message):
+        fitted.plot(**options)
+
+
+def test_curves_that_are_all_missing_leave_an_empty_plot(curves):
+    X, y, lags = curves
+    fit = lagcut.fit(pa.array([None] * 40 + X[40:].tolist()), y, lags, missing="drop")
+    assert not fit.plot("curves").lines
