@@ -58,6 +58,8 @@ def fit(
     arguments = _given(arguments, offset=offset, x=x)
     rows = None
     if isinstance(X, Moments):
+        if roles := [role for role in DATA_ROLES if role in arguments]:
+            raise InputError(f"{roles[0]} describes the rows; give it when computing the moments")
         model = Model(_engine.fit_moments(bytes(X), arguments))
     elif _holds_dask(X, arguments):
         from lagcut import _dask

@@ -87,6 +87,8 @@ class Gathering:
         """Use one value a row. A matrix or frame with one column counts as that column."""
         if is_label(value):
             return self.take(str(value), role)
+        if self._lists_columns(value):
+            raise InputError(f"{role} must be one column, but is the list {list(value)}")
         frame = as_frame(value)
         if frame is not None and len(frame.names) == 1:
             found = frame.names[0] if frame.named else role
@@ -98,6 +100,13 @@ class Gathering:
                 raise InputError(f"{role} must have one value a row, but has shape {array.shape}")
             column = read_column(array[:, 0], role)
         return self._add_vector(role, column, name, own_name(value, role))
+
+    def _lists_columns(self, value: Any) -> bool:
+        if self.frame is None or not isinstance(value, list | tuple):
+            return False
+        return 0 < len(value) != self.frame.rows and all(
+            isinstance(item, str) and self.frame.has(item) for item in value
+        )
 
     def _add_vector(self, role: str, column: Column, name: str | None, own: str) -> str:
         predicts = role not in ("y", "weights")

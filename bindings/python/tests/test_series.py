@@ -160,3 +160,8 @@ def test_a_mistyped_column_is_named(series):
 def test_a_repeated_time_is_named(series):
     with pytest.raises(lagcut.InputError, match="2020-01-06"):
         fit(pd.concat([series, series.iloc[[5]]]), time="date")
+
+
+def test_a_list_of_groups_is_not_taken_for_values(series):
+    with pytest.raises(lagcut.InputError, match="group must be one column"):
+        fit(series, group=["kind", "temp"])

@@ -138,3 +138,8 @@ def test_moments_of_different_requests_do_not_add(curves):
         lagcut.moments(X, y, lags) + lagcut.moments(X, y, 2 * lags)
     with pytest.raises(TypeError):
         lagcut.moments(X, y, lags) + 1
+
+
+def test_moments_take_no_more_data(curves):
+    with pytest.raises(lagcut.InputError, match="y describes the rows"):
+        lagcut.fit(lagcut.moments(*curves), curves[1])
