@@ -8,8 +8,8 @@
 `fit_series` does the same for a time series in a data frame.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+import importlib as _importlib
+import typing as _typing
 
 from lagcut import _engine
 from lagcut._curve import CumulativeEffect, CurveFit, TotalEffect
@@ -40,15 +40,15 @@ __all__ = [
     "smooth_curves",
 ]
 
-if TYPE_CHECKING:
+if _typing.TYPE_CHECKING:
     from lagcut import sklearn as sklearn
 
     __version__: str
 else:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         if name == "sklearn":  # scikit-learn is optional, and slow to import
-            return importlib.import_module("lagcut.sklearn")
+            return _importlib.import_module("lagcut.sklearn")
         if name == "__version__":
             return _engine.version()
         raise AttributeError(f"module 'lagcut' has no attribute {name!r}")

@@ -130,3 +130,8 @@ def test_the_demo_runs():
     done = subprocess.run([sys.executable, EXAMPLES / "demo.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "cutoff" in done.stdout.lower()
+
+
+def test_the_package_shows_its_public_names_alone():
+    shown = {name for name in dir(lagcut) if not name.startswith("_")}
+    assert shown - {"sklearn"} == set(lagcut.__all__)
