@@ -33,7 +33,7 @@ class Frame(ABC):
     def column(self, name: str) -> Column:
         if self.names.count(name) > 1:
             raise InputError(f'the data has {self.names.count(name)} columns named "{name}"')
-        return read_value(self._values(name), name)
+        return read_value(self.values(name), name)
 
     def holds_curves(self, name: str) -> bool:
         """Whether each cell of a column is a whole curve."""
@@ -74,7 +74,7 @@ class Frame(ABC):
             return False
 
     @abstractmethod
-    def _values(self, name: str) -> Any:
+    def values(self, name: str) -> Any:
         """Return a column as its library holds it."""
 
     def _grid(self, names: Sequence[str]) -> NDArray[Any] | None:
@@ -105,7 +105,7 @@ class _PandasFrame(Frame):
             )
         return super().curve(names)
 
-    def _values(self, name: str) -> Any:
+    def values(self, name: str) -> Any:
         if name in self._positions:
             return self._frame.iloc[:, self._positions[name]]
         return self._frame.index.get_level_values(self._levels[name])
@@ -124,7 +124,7 @@ class _ArrowFrame(Frame):
     def __init__(self, frame: Any) -> None:
         self._frame, self.rows, self.names = frame, len(frame), list(frame.columns)
 
-    def _values(self, name: str) -> Any:
+    def values(self, name: str) -> Any:
         return self._frame.get_column(name).to_native()
 
     def _grid(self, names: Sequence[str]) -> NDArray[Any] | None:
@@ -149,7 +149,7 @@ class _DictFrame(Frame):
             check_rows(name, self._read[name], self.names[0], self.rows)
         return self._read[name]
 
-    def _values(self, name: str) -> Any:
+    def values(self, name: str) -> Any:
         return self._columns[name]
 
 

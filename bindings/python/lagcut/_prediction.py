@@ -113,7 +113,7 @@ def _is_vector(value: Any) -> bool:
         return bool(value) and is_label(value[0])
     if is_instance(value, "polars", "Series") or is_instance(value, "pyarrow", "Array"):
         return not read_column(value, "x").is_curve
-    return getattr(value, "ndim", None) == 1 and value.dtype.kind not in "OV"
+    return getattr(value, "ndim", None) == 1 and getattr(value.dtype, "kind", "f") not in "OV"
 
 
 def _is_one_row(data: Mapping[Any, Any]) -> bool:

@@ -2,13 +2,14 @@
 
 from typing import Any, NamedTuple, overload
 
+import numpy as np
 from numpy.typing import NDArray
 
 from lagcut import _engine
 from lagcut._columns import Floats
 from lagcut._frames import as_frame, read_value
 from lagcut._roles import Gathering, check_row_order, is_label
-from lagcut._vectors import as_array, is_instance
+from lagcut._vectors import as_array, is_instance, is_missing
 
 
 class SmoothedCurves(NamedTuple):
@@ -67,4 +68,20 @@ def _smooth_long(data: Any, roles: dict[str, Any], keys: dict[str, Any]) -> Smoo
     names = {role: gathering.vector(role, roles[role]) for role in named_first}
     table = gathering.table(next(iter(names.values())))
     columns = _engine.smooth_curves(table.stream(), keys | names)
-    return SmoothedCurves(columns["x"], columns["id"], columns["x.lags"])
+    ids = columns["id"]
+    if ids.dtype == object:
+        frame, given = gathering.frame, roles["id"]
+        ids = _own_ids(frame.values(names["id"]) if frame and is_label(given) else given, ids)
+    return SmoothedCurves(columns["x"], ids, columns["x.lags"])
+
+
+def _own_ids(given: Any, spelled: NDArray[Any]) -> NDArray[Any]:
+    """Return dates and categories as the user holds them; the engine gives them back as text."""
+    values = np.asarray(given).reshape(-1)
+    if values.dtype.kind in "US":
+        return spelled
+    first: dict[Any, int] = {}
+    for row, value in enumerate(values):
+        if not is_missing(value):
+            first.setdefault(value, row)
+    return values[list(first.values())] if len(first) == len(spelled) else spelled

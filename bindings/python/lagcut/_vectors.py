@@ -147,7 +147,7 @@ def _zone_name(zone: datetime.tzinfo) -> str | None:
     return f"{'-' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
 
 
-def _is_missing(cell: object) -> bool:
+def is_missing(cell: object) -> bool:
     if isinstance(cell, float | np.floating | Decimal | np.datetime64):
         return bool(cell != cell)
     return cell is None or type(cell).__name__ in ("NAType", "NaTType", "MaskedConstant")
@@ -155,7 +155,7 @@ def _is_missing(cell: object) -> bool:
 
 def _from_objects(cells: list[Any], name: str) -> Column:
     """Give Python objects the one type that they share; a mixture becomes text."""
-    cells = [None if _is_missing(cell) else cell for cell in cells]
+    cells = [None if is_missing(cell) else cell for cell in cells]
     types = set(map(type, cells)) - {type(None)}
 
     def all_are(*classes: type) -> bool:

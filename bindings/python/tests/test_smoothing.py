@@ -51,3 +51,12 @@ def test_long_columns_in_different_orders_warn(noisy):
     long = pd.DataFrame({"id": 1, "lag": LAGS, "value": noisy[0]})
     with pytest.warns(lagcut.LagcutWarning, match="different orders"):
         lagcut.smooth_curves(long, id="id", lag="lag", value=long["value"].sort_values())
+
+
+@pytest.mark.parametrize(
+    "ids", [pd.to_datetime(["2024-03-01", "2024-01-01", "2024-02-01"]), pd.Categorical([5, 3, 9])]
+)
+def test_ids_come_back_as_they_were_given(noisy, ids):
+    long = {"id": ids.repeat(len(LAGS)), "lag": np.tile(LAGS, 3), "value": noisy.ravel()}
+    smoothed = lagcut.smooth_curves(pd.DataFrame(long), id="id", lag="lag", value="value")
+    np.testing.assert_array_equal(smoothed.ids, np.asarray(ids))
