@@ -87,9 +87,9 @@ def _curves(gathering: Gathering, data: Any, arguments: Keys) -> Curves:
     if x is None:
         y, unused = arguments.get("y"), gathering.unused()
         x_by_default = (y is None or is_label(y)) and "x" in unused
-        names = ["x"] if x_by_default else unused
-        _check_second_roles(names, arguments)
-        return _from_columns(gathering, frame, names, series)
+        rest = ["x"] if x_by_default else unused
+        _check_second_roles(rest, arguments)
+        return _from_columns(gathering, frame, rest, series)
     if isinstance(x, Mapping):
         curves: Curves = {}
         for name, value in x.items():
