@@ -41,6 +41,22 @@ def strings(values: Sequence[str | None]) -> ArrowArray:
         return na.c_array(escaped, na.large_string())
 
 
+def joined_strings(text: bytes, lengths: NDArray[Any], missing: Mask) -> ArrowArray:
+    """Wrap strings that lie end to end, given the length of each in bytes."""
+    offsets = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+    return _assemble(_schema("U"), len(lengths), missing, [offsets, text])
+
+
+def has_views(schema: Any) -> bool:
+    """Whether a type holds string or binary views, at any depth.
+
+    nanoarrow makes room for three buffers when it copies or exports an array. Views may have more,
+    and it then overwrites the heap, so they must never be given to it.
+    """
+    inner = [*schema.children, *filter(None, [schema.dictionary])]
+    return schema.format in ("vu", "vz") or any(map(has_views, inner))
+
+
 def dictionary(codes: NDArray[np.int32], levels: Sequence[str]) -> ArrowArray:
     """Wrap indices into levels, of which negative ones are missing."""
     names = strings(levels)

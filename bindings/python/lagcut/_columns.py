@@ -177,6 +177,21 @@ class Text(Column):
         return _arrow.strings(self._values[rows])
 
 
+class PolarsText(Column):
+    """A polars series of strings, copied out of its views without a Python object for each."""
+
+    copied = 1
+
+    def __init__(self, series: Any) -> None:
+        self._series, self.rows = series, len(series)
+
+    def export(self, rows: slice) -> ArrowArray:
+        part = self._series[rows]
+        lengths = part.str.len_bytes().fill_null(0).to_numpy()
+        text = part.drop_nulls().str.join("").item().encode()
+        return _arrow.joined_strings(text, lengths, part.is_null().to_numpy())
+
+
 class Categories(Column):
     """Levels in the user's order, and an index into them for each row."""
 
@@ -193,7 +208,7 @@ class Categories(Column):
 
 
 class Native(Column):
-    """A pyarrow array or polars series, which is Arrow already."""
+    """A pyarrow array or polars series, which is Arrow already. It must hold no views."""
 
     def __init__(self, values: Any) -> None:
         if hasattr(values, "combine_chunks") and not hasattr(values, "__arrow_c_stream__"):

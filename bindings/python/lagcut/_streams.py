@@ -11,7 +11,7 @@ from lagcut._columns import Fields
 from lagcut._errors import InputError
 from lagcut._frames import as_frame
 from lagcut._request import Keys, by_name, in_memory, named_columns
-from lagcut._vectors import is_instance
+from lagcut._vectors import is_instance, read_column
 
 # pyarrow's own defaults read many batches ahead of a consumer, in every file at once.
 _SCAN = {"batch_size": 1 << 14, "batch_readahead": 1, "fragment_readahead": 1}
@@ -67,10 +67,10 @@ def open_arrow(data: Any, columns: list[str] | None) -> Any:
     if _is_lazy(data):
         known = columns is not None and set(columns) <= set(data.collect_schema())
         frames = (data.select(columns) if known else data).collect_batches()
-        return (batch for frame in frames for batch in _arrow_batches(frame))
+        return (batch for frame in frames for batch in _polars_batches(frame))
     if is_instance(data, "pyarrow", "RecordBatchReader"):
         # Read from Python, so that a generator behind it raises its own exceptions.
-        return (batch for record in data for batch in _arrow_batches(record))
+        return map(_Record, data)
     return data
 
 
@@ -78,8 +78,17 @@ def _is_lazy(data: Any) -> bool:
     return is_instance(data, "polars", "LazyFrame")
 
 
-def _arrow_batches(table: Any) -> Iterator[ArrowArray]:
-    yield from na.c_array_stream(table)
+def _polars_batches(frame: Any) -> Iterator[ArrowArray]:
+    columns = {name: read_column(frame[name], name) for name in frame.columns}
+    return Fields(columns, len(frame)).batches()
+
+
+class _Record:
+    """A batch that pyarrow exports itself, as it may hold views; see `_arrow.has_views`."""
+
+    def __init__(self, batch: Any) -> None:
+        self.schema = na.c_schema(batch.schema)
+        self.__arrow_c_array__ = batch.__arrow_c_array__
 
 
 def _is_pair(part: object) -> bool:

@@ -7,11 +7,12 @@ import sys
 from decimal import Decimal
 from typing import Any
 
+import nanoarrow as na
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut._arrow import Mask
-from lagcut._columns import Categories, Column, Fields, Matrix, Native, Text, Vector
+from lagcut._arrow import Mask, has_views
+from lagcut._columns import Categories, Column, Fields, Matrix, Native, PolarsText, Text, Vector
 from lagcut._errors import InputError
 
 _TICKS = {"s": "s", "ms": "m", "us": "u", "ns": "n"}
@@ -29,7 +30,7 @@ def read_column(values: Any, name: str) -> Column:
         if is_instance(values, "pandas", "Series", "Index", "Categorical"):
             return _from_pandas(values, name)
         if is_instance(values, "pyarrow", "Array", "ChunkedArray"):
-            return Native(values)
+            return _from_pyarrow(values, name)
         if is_instance(values, "polars", "Series"):
             return _from_polars(values, name)
     return _from_numpy(as_array(values, name), name)
@@ -107,7 +108,7 @@ def _from_pandas(values: Any, name: str) -> Column:
     if is_instance(dtype, "pandas", "DatetimeTZDtype") and (zone := _zone_name(dtype.tz)):
         return _from_times(np.asarray(array.tz_convert(None)), None, zone)
     if getattr(dtype, "storage", None) == "pyarrow":
-        return Native(array.__arrow_array__())
+        return _from_pyarrow(array.__arrow_array__(), name)
     if hasattr(dtype, "numpy_dtype") and dtype.kind in "biuf":
         return Vector(array.to_numpy(dtype.numpy_dtype, na_value=0), np.asarray(array.isna()))
     return _from_numpy(np.asarray(array), name)
@@ -120,12 +121,35 @@ def _level(value: object) -> str:
     return str(value)
 
 
+def _from_pyarrow(values: Any, name: str) -> Column:
+    if not has_views(na.c_schema(values.type)):
+        return Native(values)
+    import pyarrow as pa
+
+    chunks = getattr(values, "chunks", [values])
+    if values.type in (pa.string_view(), pa.binary_view()):
+        return Native(values.cast(pa.large_string()))
+    if pa.types.is_dictionary(values.type) and values.type.value_type == pa.string_view():
+        text = pa.large_string()
+        plain = [pa.DictionaryArray.from_arrays(c.indices, c.dictionary.cast(text)) for c in chunks]
+        return Native(pa.chunked_array(plain, pa.dictionary(values.type.index_type, text)))
+    raise InputError(f"{name} must hold numbers, times or plain text, but has type {values.type}")
+
+
 def _from_polars(series: Any, name: str) -> Column:
-    if is_instance(series.dtype, "polars", "Object"):
+    if is_instance(series.dtype, "polars", "String"):
+        return PolarsText(series)
+    if is_instance(series.dtype, "polars", "Enum"):
+        codes = series.to_physical().cast(int).fill_null(-1).to_numpy()
+        return Categories(codes, series.dtype.categories.to_list())
+    if is_instance(series.dtype, "polars", "Object", "Binary"):
         return _from_objects(series.to_list(), name)
     if is_instance(series.dtype, "polars", "Categorical"):
         # Unlike an Enum's, its levels have no order of their own.
         return Categories(*_sorted_codes(series.to_list()))
+    schema = na.c_array_stream(series.head(0)).get_schema()
+    if has_views(schema) or schema.format.startswith("_pl"):  # polars' own, such as Int128
+        raise InputError(f"{name} has type {series.dtype}; cast it to Float64, Int64 or String")
     return Native(series)
 
 
