@@ -33,7 +33,7 @@ def predict(model: Model, data: Any, arguments: Keys) -> Floats:
         table, keys = match(model, data, arguments)
         source = table.stream()
     elif _streams.is_arrow(data):
-        source, keys = _streams.open_arrow(data, None), by_name(arguments)
+        source, keys = _streams.open_arrow(data, []), by_name(arguments)
     else:
         by_name(arguments)  # values would be used again for each batch
         parts = (part[0] if isinstance(part, tuple) else part for part in data)

@@ -58,16 +58,19 @@ def is_arrow(data: Any) -> bool:
 
 
 def open_arrow(data: Any, columns: list[str] | None) -> Any:
-    """Start a stream, reading only the given columns where the source can leave others out."""
+    """Start a stream, reading only the given columns where the source can leave others out.
+
+    None stands for all columns, and an empty list for those that the engine will pick.
+    """
     if is_instance(data, "pyarrow.dataset", "Dataset"):
-        known = columns is not None and set(columns) <= set(data.schema.names)
+        known = columns and set(columns) <= set(data.schema.names)
         data = data.scanner(columns=columns if known else None, **_SCAN)
     if is_instance(data, "pyarrow.dataset", "Scanner"):
         data = data.to_reader()
     if _is_lazy(data):
-        known = columns is not None and set(columns) <= set(data.collect_schema())
+        known = columns and set(columns) <= set(data.collect_schema())
         frames = (data.select(columns) if known else data).collect_batches()
-        return (batch for frame in frames for batch in _polars_batches(frame))
+        return (batch for frame in frames for batch in _polars_batches(frame, columns))
     if is_instance(data, "pyarrow", "RecordBatchReader"):
         # Read from Python, so that a generator behind it raises its own exceptions.
         return map(_Record, data)
@@ -78,8 +81,14 @@ def _is_lazy(data: Any) -> bool:
     return is_instance(data, "polars", "LazyFrame")
 
 
-def _polars_batches(frame: Any) -> Iterator[ArrowArray]:
-    columns = {name: read_column(frame[name], name) for name in frame.columns}
+def _polars_batches(frame: Any, needed: list[str] | None) -> Iterator[ArrowArray]:
+    columns = {}
+    for name in frame.columns:
+        try:
+            columns[name] = read_column(frame[name], name)
+        except InputError:
+            if needed is None or name in needed:
+                raise
     return Fields(columns, len(frame)).batches()
 
 

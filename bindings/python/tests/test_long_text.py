@@ -63,3 +63,10 @@ def test_long_text_gives_the_fit_of_short_text(series, same, form):
 def test_types_that_cannot_be_passed_on_are_refused(curves, column):
     with pytest.raises(lagcut.InputError, match="has type"):
         lagcut.fit(*curves, covariates=column)
+
+
+def test_an_unused_column_of_such_a_type_does_not_stop_a_prediction(series):
+    fit = lagcut.fit_series(series, "flow", "rain", 12)
+    lazy = pl.from_pandas(series).with_columns(tags=pl.lit([LEVELS["dry"]])).lazy()
+    expected = fit.intercept + np.convolve(series["rain"], fit.slope(), "valid")
+    np.testing.assert_allclose(fit.predict(lazy)[12:], expected)
