@@ -86,7 +86,7 @@ def _in_order(frame: Any, time: str | None, group: str | None) -> tuple[list[Any
     surveys = list(dask.compute(*(dask.delayed(_survey)(part, group) for part in parts)))
     if time is None or _follow_one_another(surveys):
         return parts, surveys
-    order = np.argsort(pd.Series([s.spans["min"].min() for s in surveys]).to_numpy(), kind="stable")
+    order = pd.Series([s.spans["min"].min() for s in surveys]).sort_values(kind="stable").index
     if _follow_one_another(reordered := [surveys[i] for i in order]):
         return [parts[i] for i in order], reordered
     parts = frame.sort_values(_WHEN).to_delayed()
@@ -100,7 +100,9 @@ def _with_sortable_time(part: Any, time: str) -> Any:
         times = times.dt.to_timestamp()
     if times.dtype.kind == "m":
         when = times.dt.total_seconds()
-    elif times.dtype.kind in "iuf":
+    elif times.dtype.kind == "i":
+        when = times.astype("Int64")  # its differences stay exact, as nanoseconds since 1970 need
+    elif times.dtype.kind in "uf":
         when = times
     else:
         when = pd.to_datetime(times, format="ISO8601", utc=True, errors="coerce")

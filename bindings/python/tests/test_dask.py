@@ -176,3 +176,12 @@ def test_pandas_rows_in_different_orders_warn(curves):
 def test_lags_in_dask_do_not_make_a_dask_fit(curves):
     X, y, lags = curves
     np.testing.assert_array_equal(lagcut.fit(X, y, da.from_array(lags)).lags, lags)
+
+
+@pytest.mark.parametrize("arrange", [np.sort, np.flip, np.random.default_rng(0).permutation])
+def test_large_whole_times_keep_their_step(series, arrange):
+    series["date"] = 1_700_000_000 * 10**9 + 10**6 * np.arange(len(series))
+    frame = partitioned(series.iloc[arrange(np.arange(len(series)))], 200, 200, 400)
+    fit = lagcut.fit_series(frame, "flow", "rain", 12 * 10**6, time="date")
+    np.testing.assert_array_equal(fit.lags, 10**6 * np.arange(13))
+    assert fit.nobs == len(series) - 12
