@@ -148,12 +148,15 @@ func (d marginal) quantile(probability, mean, sd float64) float64 {
 		return distuv.UnitNormal.Quantile(max(1e-300, min(weight/(d.total-d.zero), 1-1e-16)))
 	}
 	goal := probit(target)
-	at, slope := mean+sd*goal, 1/sd
+	bracketed := func(x float64) float64 {
+		if x > low && x < high {
+			return x
+		}
+		return (low + high) / 2
+	}
+	at, slope := bracketed(mean+sd*goal), 1/sd
 	var before, missedBefore float64
 	for step := range 100 {
-		if !(at > low && at < high) {
-			at = (low + high) / 2
-		}
 		missed := probit(d.below(at)) - goal
 		if math.Abs(missed) < 1e-9 || high-low < 1e-12*sd {
 			break
@@ -166,7 +169,7 @@ func (d marginal) quantile(probability, mean, sd float64) float64 {
 		if step > 0 {
 			slope = (missed - missedBefore) / (at - before)
 		}
-		before, missedBefore, at = at, missed, at-missed/slope
+		before, missedBefore, at = at, missed, bracketed(at-missed/slope)
 	}
 	return at
 }

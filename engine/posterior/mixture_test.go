@@ -57,6 +57,15 @@ func TestQuantilesInvertMixturesWithAnAtom(t *testing.T) {
 	}
 }
 
+func TestQuantileOfASpreadBelowRounding(t *testing.T) {
+	d := marginal{parts: []part{{1, 1e12, 1e-3}}, total: 1, freedom: math.Inf(1)}
+	for p := 0.01; p < 1; p += 0.01 {
+		if got, want := d.quantile(p, 1e12, 1e-3), 1e12+1e-3*distuv.UnitNormal.Quantile(p); !(math.Abs(got-want) < 5e-4) {
+			t.Fatalf("quantile %v is %v, want %v", p, got, want)
+		}
+	}
+}
+
 func TestIntervalSpansWholeCells(t *testing.T) {
 	knots := []float64{2, 4, 6, 8}
 	for _, c := range []struct {
