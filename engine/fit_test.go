@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
+
 	"lagcut/engine"
 	"lagcut/engine/basis"
 	"lagcut/engine/frame"
@@ -309,5 +311,26 @@ func BenchmarkFit(b *testing.B) {
 	o := options(b, `{"threads": 1}`, sample(b, 1, 1, 101, 1).Lags)
 	for i := 0; b.Loop(); i++ {
 		must(must(engine.Fit(b.Context(), frame.Batches(batches[i%len(batches)]), o)).MarshalBinary())
+	}
+}
+
+// A history measured from its present value, such as a change in level, is zero
+// at lag 0. Then the data say nothing of the first coefficient.
+func TestCurvesThatAreZeroAtTheNearestLags(t *testing.T) {
+	const n, width = 40, 3
+	for seed := range uint64(30) {
+		r, x, last, y := generator(seed), make([]float64, n*width), make([]float64, n), make([]float64, n)
+		for i := range y {
+			last[i] = r.NormFloat64()
+			x[i*width+width-1], y[i] = last[i], float64(seed%3)*last[i]/4+r.NormFloat64()
+		}
+		data := batchOf(n, frame.Numbers("y", y), frame.RowMajor("x", x, width))
+		for _, method := range []string{"bridge", "average"} {
+			// Whatever a fit shrinks, it lies between the mean and least squares.
+			explained := value(t, fit(t, `{"method": "`+method+`"}`, nil, data), "r_squared")
+			if most := math.Pow(stat.Correlation(last, y, nil), 2); !(explained > -1e-9 && explained < most+1e-9) {
+				t.Errorf("seed %d: %s explains %v of y; least squares explains %v", seed, method, explained, most)
+			}
+		}
 	}
 }

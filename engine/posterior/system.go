@@ -60,6 +60,9 @@ func (s *System) penalise(p Penalty, ridge float64) {
 		data += s.gram[(p.Start+i)*(s.size+1)]
 		rough += p.Roughness.At(i, i)
 	}
+	if data <= 0 { // the curves never vary at these lags, so any scale serves
+		data = rough
+	}
 	smoothing := min(p.Smoothing, stiffest*data/rough)
 	for i := range p.Size {
 		row := s.penalty.Upper[(p.Start+i)*s.penalty.Width:]
