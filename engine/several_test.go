@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -50,4 +51,46 @@ func TestEachSeriesHasItsOwnWindow(t *testing.T) {
 	near(t, "windows", values(t, m, "max_lag"), []float64{20, 6}, 0)
 	near(t, "totals", table(t, m, "total", "").Column("effect").Float64, []float64{3.5, 2}, 0.15)
 	near(t, "rows", values(t, m, "nobs"), []float64{760}, 0)
+}
+
+// With few rows, the lines that the penalty leaves free in the other curves
+// explain a curve exactly, and its reduced problem is rounding error.
+func TestCurvesThatExplainEachOtherStillFit(t *testing.T) {
+	for seed := range uint64(20) {
+		n := 5 + int(seed%4)
+		columns := []frame.Column{frame.Numbers("y", sample(t, 2, n, 11, seed).Y)}
+		for i, name := range []string{"a", "b", "c", "d"} {
+			columns = append(columns, frame.RowMajor(name, sample(t, 2, n, 11, 100*seed+uint64(i)).X, 11))
+		}
+		m := fit(t, `{"x": ["a", "b", "c", "d"]}`, nil, batchOf(n, columns...))
+		total := table(t, m, "total", "")
+		for i, lower := range total.Column("lower").Float64 {
+			if upper := total.Column("upper").Float64[i]; !(lower <= upper) {
+				t.Errorf("seed %d: curve %d has the interval %v to %v", seed, i, lower, upper)
+			}
+		}
+	}
+}
+
+func TestIdleCurvesStayIdleWhereRowsAreFew(t *testing.T) {
+	const n, curves, replicates = 30, 16, 10
+	found, mistaken := 0, 0
+	for seed := range uint64(replicates) {
+		s := respond(sample(t, 2, n, 11, seed), 0.05, seed, scenario(2))
+		columns, names := curveBatch(s).Columns, `"x"`
+		for i := range uint64(curves - 1) {
+			name := fmt.Sprint("idle", i)
+			columns, names = append(columns, frame.RowMajor(name, sample(t, 2, n, 11, 1000+100*seed+i).X, 11)), names+`, "`+name+`"`
+		}
+		for i, p := range values(t, fit(t, `{"x": [`+names+`]}`, nil, batchOf(n, columns...)), "p_effect") {
+			if i == 0 && p > 0.5 {
+				found++
+			} else if i > 0 && p > 0.95 {
+				mistaken++
+			}
+		}
+	}
+	if idle := replicates * (curves - 1); found < replicates-1 || mistaken > idle/20 {
+		t.Errorf("found the effect in %d of %d fits, and was sure of %d of %d idle curves", found, replicates, mistaken, idle)
+	}
 }

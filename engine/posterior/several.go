@@ -3,6 +3,7 @@ package posterior
 import (
 	"context"
 	"math"
+	"slices"
 	"sort"
 
 	"lagcut/engine/basis"
@@ -86,6 +87,10 @@ type Reduction struct {
 	links   []float64 // R⁻ᵀ times the Gram block of the others with this curve, a row a coefficient
 }
 
+// cancellation is the share of its diagonal that a Gram block keeps. Where the
+// other curves explain it exactly, the rest is rounding error of either sign.
+const cancellation = 1e-10
+
 // Reduce eliminates the kept part of every other curve.
 func (j *Joint) Reduce(curve int, kept []Kept) (*Reduction, error) {
 	kept = append([]Kept(nil), kept...)
@@ -105,6 +110,7 @@ func (j *Joint) Reduce(curve int, kept []Kept) (*Reduction, error) {
 				p.Gram[a*size+b] = row[r.start+b] - kernel.Dot(link, r.links[b*n:])
 				p.Gram[b*size+a] = p.Gram[a*size+b]
 			}
+			p.Gram[a*size+a] += cancellation * row[r.start+a]
 		}
 	}
 	p.Cross, p.Square = r.Response(j.Cross, j.Square)
@@ -146,8 +152,9 @@ const upperEnd = 0.975
 // nil. It starts from whole windows and cycles, strongest curve first, so that
 // the order in which the curves were given does not matter.
 func (j *Joint) Curves(ctx context.Context, ladders [][]float64) ([]Curve, error) {
-	c := cycle{j, ladders, make([]Curve, len(j.Bases)), make([]Kept, len(j.Bases)), make([]bool, len(j.Bases))}
-	order := make([]int, len(j.Bases))
+	n := len(j.Bases)
+	c := cycle{j, ladders, make([]Curve, n), make([]*models, n), make([]Kept, n), make([]bool, n)}
+	order := make([]int, n)
 	for curve := range order {
 		order[curve] = curve
 		if err := c.update(ctx, curve); err != nil {
@@ -159,7 +166,8 @@ func (j *Joint) Curves(ctx context.Context, ladders [][]float64) ([]Curve, error
 	}
 	sort.SliceStable(order, func(a, b int) bool { return c.curves[order[a]].LogOdds > c.curves[order[b]].LogOdds })
 	for curve, own := range c.curves {
-		c.kept[curve] = Kept{len(own.Mean), own.Smoothing, own.Roughness()}
+		c.alone[curve] = own.models
+		c.keep(curve, Kept{len(own.Mean), own.Smoothing, own.Roughness()})
 	}
 	for {
 		if err := c.settle(ctx, order); err != nil {
@@ -171,10 +179,27 @@ func (j *Joint) Curves(ctx context.Context, ladders [][]float64) ([]Curve, error
 	}
 }
 
+// withProperPrior gives a curve that is kept whole the prior of the model without
+// a cutoff. Under V alone its polynomials would be free, and each would use up a
+// row that the evidence of the other curves does not allow for.
+func (s *models) withProperPrior(k Kept) Kept {
+	if k.Size <= s.proper {
+		return k
+	}
+	k.Roughness.Upper = slices.Clone(k.Roughness.Upper)
+	for a := range s.Order {
+		for b := a; b < s.Order; b++ {
+			k.Roughness.Upper[(s.proper+a)*k.Roughness.Width+b-a] += s.corner[a*s.Order+b] / k.Smoothing
+		}
+	}
+	return k
+}
+
 type cycle struct {
 	joint    *Joint
 	ladders  [][]float64
 	curves   []Curve
+	alone    []*models // of each curve without the others
 	kept     []Kept
 	excluded []bool
 }
@@ -189,6 +214,19 @@ func (c *cycle) update(ctx context.Context, curve int) error {
 	return err
 }
 
+// keep makes a curve a covariate of the others, and returns it as it was kept.
+// Where rows are so few that all the curves together could fit any response, only
+// those with a probable effect are; else each would find an effect in the little
+// that the others leave.
+func (c *cycle) keep(curve int, k Kept) Kept {
+	crowded := float64(max(c.joint.Order, 2)*len(c.curves)) > c.joint.Freedom/2
+	if crowded && c.curves[curve].LogOdds < 0 {
+		k.Size = 0
+	}
+	c.kept[curve] = c.alone[curve].withProperPrior(k)
+	return c.kept[curve]
+}
+
 func (c *cycle) settle(ctx context.Context, order []int) error {
 	for range 8 {
 		settled := true
@@ -199,9 +237,9 @@ func (c *cycle) settle(ctx context.Context, order []int) error {
 			if c.excluded[curve] {
 				continue
 			}
-			was, now := c.kept[curve], c.curves[curve].Kept(upperEnd)
+			was := c.kept[curve]
+			now := c.keep(curve, c.curves[curve].Kept(upperEnd))
 			settled = settled && now.Size == was.Size && math.Abs(math.Log(now.Smoothing/was.Smoothing)) < 0.05
-			c.kept[curve] = now
 		}
 		if settled {
 			break
