@@ -63,6 +63,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		`{"y": "one"}`:                                   `response column "one" must vary, but is 0.1 in every row`,
 		`{"y": "twice", "covariates": "z"}`:              "the covariates explain response column \"twice\" exactly",
 		`{"x": ["one", "one"], "lags": [0, 1]}`:          "X must vary between rows",
+		`{"covariates": ["z", "w", "z"]}`:                `covariates must be distinct, but "z" is repeated`,
 		`{"x": "z"}`:                                     "for a series, pass max_lag",
 		`{"covariates": "sight"}`:                        `the data has no column "sight" for covariates; it has "y", "x", "z"`,
 		`{"x": "z", "max_lag": 58}`:                      "at least 4 rows but has 2 after dropping 58 with an incomplete window",
@@ -107,6 +108,38 @@ func TestMisreadFilesAreRecognised(t *testing.T) {
 	data.Columns = append(data.Columns, frame.Numbers("Unnamed: 1", slices.Repeat([]float64{math.NaN()}, 50)))
 	wantInputError(t, tryFit(t, `{"max_lag": 5, "x": "rain"}`, data), "lines above its header")
 	wantInputError(t, tryFit(t, `{"max_lag": 5, "x": "x", "covariates": "Unnamed: 1"}`, data), `check covariate "Unnamed: 1" for empty values`)
+}
+
+func TestColumnsThatAreNotInLagOrderNeedLags(t *testing.T) {
+	for want, names := range map[string][]string{
+		`named by date, such as "2024-03-01"`: {"2024-03-01", "2024-03-02", "2024-03-03"},
+		`"Unnamed: 0" of X has no header`:     {"Unnamed: 0", "now", "before"},
+	} {
+		columns := []frame.Column{frame.Numbers("y", autoregressive(generator(0), 30, 0))}
+		for i, name := range names {
+			columns = append(columns, frame.Numbers(name, autoregressive(generator(uint64(i+1)), 30, 0)))
+		}
+		wantInputError(t, tryFit(t, "", batchOf(30, columns...)), want)
+		if err := tryFit(t, `{"lags": [2, 1, 0]}`, batchOf(30, columns...)); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestUnsignedIntegersAreExactAsLabelsAndPositiveAsNumbers(t *testing.T) {
+	const n = 80
+	id, size := frame.Column{Name: "id", Kind: frame.Integer, Unsigned: true}, make([]float64, n)
+	large := frame.Column{Name: "large", Kind: frame.Integer, Unsigned: true}
+	for i := range n {
+		value := uint64(i%7) << 61
+		id.Int64, large.Int64, size[i] = append(id.Int64, math.MinInt64+int64(2*i/n)), append(large.Int64, int64(value)), float64(value)
+	}
+	data := batchOf(n, frame.Numbers("y", autoregressive(generator(1), n, 0)), frame.Numbers("x", autoregressive(generator(2), n, 0)),
+		id, large, frame.Numbers("size", size))
+	m := fit(t, `{"max_lag": 5, "group": "id", "covariates": "large"}`, nil, data)
+	near(t, "rows", values(t, m, "nobs"), []float64{n - 2*5}, 0)
+	near(t, "prediction", predict(t, m, data), predict(t, fit(t, `{"max_lag": 5, "group": "id", "covariates": "size"}`, nil, data), data), 0)
+	wantInputError(t, tryFit(t, `{"max_lag": 5, "time": "id"}`, data), "below 2^63")
 }
 
 func TestTheResponseCannotExplainItself(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"lagcut/engine/basis"
 	"lagcut/engine/frame"
@@ -25,13 +26,16 @@ func (d *Data) layout(index rows.Index, missing string, binary bool) (*rows.Layo
 		return nil, nil, fault.Input("%s holds the labels %s; a binomial response is 0 or 1, so compare it with the label that means 1",
 			rows.Label("y", l.Response), text.List(labels, "and"))
 	}
-	for _, name := range d.Covariates {
+	for i, name := range d.Covariates {
 		column, err := index.Find("covariates", name)
 		if err != nil {
 			return nil, nil, err
 		}
 		if name == l.Response {
 			return nil, nil, fault.Input("covariates must not include the response, %s", text.Quote(name))
+		}
+		if slices.Contains(d.Covariates[:i], name) {
+			return nil, nil, fault.Input("covariates must be distinct, but %s is repeated", text.Quote(name))
 		}
 		l.Covariates = append(l.Covariates, rows.Covariate{Name: name, Categorical: column.Kind == frame.Text || column.Kind == frame.Category})
 	}
@@ -170,10 +174,22 @@ func defaultLags(c *rows.Curve, count int) ([]float64, error) {
 	if named > count/2 || named > 0 && text.Recognise(stray) == text.CommaNumber {
 		return nil, fault.Input("the columns of %s are named by lag, except for some such as %s; leave those out or rename them, or pass lags", c.Label(), text.Quote(stray))
 	}
+	if text.Recognise(stray) == text.Date {
+		return nil, fault.Input("the columns of %s are named by date, such as %s, which does not say how long ago each is; pass lags, with 0 for the present",
+			c.Label(), text.Quote(stray))
+	}
+	if i := slices.IndexFunc(c.Fields, isUnheaded); i >= 0 {
+		return nil, fault.Input("column %s of %s has no header, so it is not taken for a lag; leave it out, or pass lags", text.Quote(c.Fields[i]), c.Label())
+	}
 	for i := range lags {
 		lags[i] = float64(i)
 	}
 	return lags, nil
+}
+
+// isUnheaded recognises what pandas and pyarrow call a column of row labels.
+func isUnheaded(name string) bool {
+	return strings.HasPrefix(name, "Unnamed: ") || strings.HasPrefix(name, "__index_level_")
 }
 
 func checkLags(lags []float64) error {

@@ -141,12 +141,13 @@ func (o *SmoothOptions) readLong(ctx context.Context, reader *rows.Reader, resul
 	return curves, commonGrid(known, len(curves)), nil
 }
 
-// idColumn returns the ids in the given rows, as numbers if they were numbers.
+// idColumn returns the ids in the given rows, as numbers if they were numbers
+// that a result can hold.
 func idColumn(source *frame.Column, ids rows.Categories, firsts []int) frame.Column {
 	id, labels := frame.Column{Name: "id", Kind: source.Kind}, []string{}
 	for _, row := range firsts {
 		switch {
-		case source.Kind == frame.Integer:
+		case source.Kind == frame.Integer && !source.Unsigned:
 			id.Int64 = append(id.Int64, source.Int64[row])
 		case source.Kind == frame.Number && source.Float32 == nil:
 			id.Float64 = append(id.Float64, source.Float64[row])

@@ -5,6 +5,7 @@ package frame
 
 import (
 	"io"
+	"strconv"
 	"time"
 )
 
@@ -43,8 +44,9 @@ type Column struct {
 	Float32 []float32
 	Width   int
 
-	Int64   []int64
-	Missing []bool // nil when no value is missing
+	Int64    []int64
+	Unsigned bool   // an Integer column's values are the bits of uint64s
+	Missing  []bool // nil when no value is missing
 
 	Codes  []int32 // indices into Levels; negative when missing
 	Levels []string
@@ -55,6 +57,14 @@ type Column struct {
 	Children []Column
 
 	Type string // the caller's name for an Unsupported type
+}
+
+// Whole returns the decimal digits of a value in Int64.
+func (c *Column) Whole(row int) string {
+	if c.Unsigned {
+		return strconv.FormatUint(uint64(c.Int64[row]), 10)
+	}
+	return strconv.FormatInt(c.Int64[row], 10)
 }
 
 // Batch is a run of rows. Every column has Rows values.

@@ -34,6 +34,9 @@ func readTimes(c *frame.Column, firstRow int) (*times, error) {
 			}
 		}
 	case frame.Integer, frame.Time:
+		if c.Unsigned {
+			return nil, fault.Input("time column %s must hold integers below 2^63; subtract the first time", text.Quote(c.Name))
+		}
 	case frame.Text, frame.Category:
 		return t, t.parse(c)
 	default:

@@ -89,12 +89,8 @@ func (c converter) integer(w window) (column frame.Column, err error) {
 	if err != nil {
 		return column, err
 	}
-	if w.field.format == "L" {
-		for i, value := range column.Int64 {
-			if value < 0 && !w.nulls.at(i) { // past the range of int64
-				return c.number(w)
-			}
-		}
+	for i := 0; w.field.format == "L" && i < len(column.Int64) && !column.Unsigned; i++ {
+		column.Unsigned = column.Int64[i] < 0 && !w.nulls.at(i) // past the range of int64
 	}
 	column.Missing = w.missing()
 	return column, nil

@@ -190,9 +190,9 @@ func TestTimestampKeepsUnitAndZone(t *testing.T) {
 }
 
 func TestHugeUnsignedIntegersDoNotWrap(t *testing.T) {
-	got := convert(t, parse(t, primitive.Uint64, `[1, 18446744073709551615]`))
-	if !slices.Equal(got.Float64, []float64{1, 1 << 64}) {
-		t.Errorf("got %v", rows(got))
+	got := convert(t, parse(t, primitive.Uint64, `[1, 18446744073709551614, 18446744073709551615]`))
+	if labels := []string{got.Whole(0), got.Whole(1), got.Whole(2)}; !slices.Equal(labels, []string{"1", "18446744073709551614", "18446744073709551615"}) {
+		t.Errorf("got %v", labels)
 	}
 }
 

@@ -162,7 +162,7 @@ func spell(column *frame.Column, i int) (label string, present bool) {
 	case column.Kind == frame.Logical:
 		return strconv.FormatBool(column.Int64[i] != 0), true
 	case column.Kind == frame.Integer:
-		return strconv.FormatInt(column.Int64[i], 10), true
+		return column.Whole(i), true
 	case column.Tick == day:
 		return time.Unix(0, 0).UTC().AddDate(0, 0, int(column.Int64[i])).Format(time.DateOnly), true
 	}

@@ -65,7 +65,7 @@ func extend(into, from *frame.Column, has, rows int) error {
 		return fault.Input("column %s changes its type or width in row %d", text.Quote(from.Name), has+1)
 	}
 	into.Float64 = widen(append(into.Float64, from.Float64...), from.Float32)
-	into.Int64 = append(into.Int64, from.Int64...)
+	into.Int64, into.Unsigned = append(into.Int64, from.Int64...), into.Unsigned || from.Unsigned
 	if into.Missing != nil || from.Missing != nil {
 		into.Missing = append(into.Missing, make([]bool, has+rows-len(into.Missing))...)
 		copy(into.Missing[has:], from.Missing)

@@ -105,7 +105,10 @@ func Numbers(c *frame.Column, label string) ([]float64, error) {
 	case frame.Integer, frame.Logical:
 		values := make([]float64, len(c.Int64))
 		for i, v := range c.Int64 {
-			if values[i] = float64(v); c.Missing != nil && c.Missing[i] {
+			if values[i] = float64(v); c.Unsigned {
+				values[i] = float64(uint64(v))
+			}
+			if c.Missing != nil && c.Missing[i] {
 				values[i] = math.NaN()
 			}
 		}
@@ -199,11 +202,11 @@ func AsCategories(c *frame.Column, label string) (Categories, error) {
 			return recoded[old]
 		})
 	case frame.Integer, frame.Logical, frame.Time:
-		result.Codes = recode(c.Int64, func(row int, v int64) int32 {
+		result.Codes = recode(c.Int64, func(row int, _ int64) int32 {
 			if c.Missing != nil && c.Missing[row] {
 				return -1
 			}
-			return code(strconv.FormatInt(v, 10))
+			return code(c.Whole(row))
 		})
 	default:
 		values, err := Numbers(c, label)
