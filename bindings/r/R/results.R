@@ -35,6 +35,9 @@ total_effect <- function(fit, level = 0.95, kind = "posterior", curve = NULL) {
 
 confint.lagcut <- function(object, parm = "cutoff", level = 0.95, ...) {
   check_no_dots(...)
+  if (identical(parm, "cutoff") && identical(level, 0.95) && !object$pending) {
+    return(held_intervals(object$curves))
+  }
   cutoffs <- table_columns(object, "interval", level = level)
   terms <- if (!identical(parm, "cutoff")) covariate_table(object, level = level)
   if (is.numeric(parm)) parm <- names(object$coefficients)[parm]
@@ -48,4 +51,11 @@ confint.lagcut <- function(object, parm = "cutoff", level = 0.95, ...) {
   tails <- 100 * c(1 - level, 1 + level) / 2
   colnames(limits) <- paste(format(tails, trim = TRUE, scientific = FALSE, digits = 3L), "%")
   limits
+}
+
+# A fit holds its cutoffs' 95% intervals, which spares a small fit a call of the engine.
+held_intervals <- function(curves) {
+  limits <- vapply(curves, function(curve) c(curve[["lower"]], curve[["upper"]]), c(0, 0))
+  rows <- if (length(curves) > 1L) names(curves) else "cutoff"
+  matrix(limits, ncol = 2L, byrow = TRUE, dimnames = list(rows, c("2.5 %", "97.5 %")))
 }

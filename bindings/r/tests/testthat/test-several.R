@@ -16,6 +16,10 @@ test_that("each history has its own results, by name", {
   expect_refusal(slope(fit, curve = "snow"), "snow")
 })
 
+test_that("the intervals that a fit holds are those of its table", {
+  expect_identical(confint(fit), confint(fit, level = 0.95 + 1e-12))
+})
+
 test_that("a table of series with options by name is the same model", {
   spans <- c(temp = 10, rain = 15, noise = 10)
   by_table <- quietly(lagcut(data[c("rain", "temp", "noise")], data$flow, max_lag = spans))
