@@ -12,8 +12,8 @@ const (
 	// wideColumns is the width from which threads share the columns of one
 	// segment, since a segment for each would take too much memory.
 	wideColumns = 4 * slabColumns
-	// waveValues bounds the cross-products that wait to be merged.
-	waveValues = 1 << 21
+	// waitingValues bounds the cross-products that wait to be merged.
+	waitingValues = 1 << 21
 )
 
 // Of returns the moments of rows, computed on at most the given threads.
@@ -23,27 +23,24 @@ func Of(ctx context.Context, rows Rows, threads int) (*Moments, error) {
 	}
 	width, threads := rows.width(), max(threads, 1)
 	p := newPass(rows)
-	waveSize := min(16*threads, waveValues/((width+1)*(width+1)))
+	window := min(8*threads, waitingValues/((width+1)*(width+1)))
 	if width >= wideColumns {
-		p.threads, threads, waveSize = threads, 1, 1
+		p.threads, threads = threads, 1
 	}
-	wave := make([]*sums, min(waveSize, p.pieces()))
-	for i := range wave {
-		wave[i] = borrowSums(width)
-		defer wave[i].release()
+	if threads == 1 {
+		window = 1
+	}
+	slots := make([]*sums, min(window, p.pieces()))
+	for i := range slots {
+		slots[i] = borrowSums(width)
+		defer slots[i].release()
 	}
 	total := zero(width)
-	for first := 0; first < p.pieces(); first += len(wave) {
-		wave = wave[:min(len(wave), p.pieces()-first)]
-		err := parallel.For(ctx, threads, len(wave), func(_, i int) error { return p.sum(ctx, first+i, wave[i]) })
-		if err != nil {
-			return nil, err
-		}
-		for _, s := range wave {
-			if err := s.addTo(ctx, total, p.threads); err != nil {
-				return nil, err
-			}
-		}
+	err := parallel.InOrder(ctx, threads, p.pieces(), len(slots),
+		func(i int) error { return p.sum(ctx, i, slots[i%len(slots)]) },
+		func(i int) error { return slots[i%len(slots)].addTo(ctx, total, p.threads) })
+	if err != nil {
+		return nil, err
 	}
 	if err := mirror(ctx, total.Cross, width, p.threads); err != nil {
 		return nil, err

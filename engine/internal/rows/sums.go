@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"bytes"
 	"context"
 	"math"
 	"slices"
@@ -80,11 +81,11 @@ func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
 	if computed += len(keys); p.Depth > 0 && t.Weights != nil {
 		computed += features
 	}
-	size := max(256, min(1<<18, 1<<21/(computed+1)))
+	size := max(256, 1<<21/(computed+1))
 	for from := 0; from < b.Rows; from += size {
 		start, to := max(from-p.Depth, 0), min(from+size, b.Rows)
 		depths := b.depths(from, to, p.Depth)
-		first := slices.IndexFunc(depths, func(d int8) bool { return d >= 0 })
+		first := slices.IndexFunc(depths, func(d byte) bool { return d != uncounted })
 		if first < 0 {
 			continue
 		}
@@ -108,36 +109,27 @@ func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
 }
 
 // addChunk adds the rows of strips from lead on, each to the part of its depth.
-func (s *Sums) addChunk(ctx context.Context, p Pass, strips []moments.Strip, weights []float64, depths []int8, lead int) error {
+func (s *Sums) addChunk(ctx context.Context, p Pass, strips []moments.Strip, weights []float64, depths []byte, lead int) error {
 	if s.Lagged.Parts == nil {
 		s.Lagged = series.Lagged{Tracks: tracks(strips, len(s.Keys), p.Depth), Parts: make([]moments.Moments, p.Depth+1)}
 		if err := checkSize(&s.Lagged); err != nil {
 			return err
 		}
 	}
-	first, last := slices.Repeat([]int{-1}, p.Depth+1), make([]int, p.Depth+1)
-	for row, depth := range depths {
-		if depth >= 0 {
-			if last[depth] = row; first[depth] < 0 {
-				first[depth] = row
-			}
-		}
-	}
-	for depth, from := range first {
+	for depth := range p.Depth + 1 {
+		from := bytes.IndexByte(depths, byte(depth))
 		if from < 0 {
 			continue
 		}
-		to := last[depth] + 1
+		to := bytes.LastIndexByte(depths, byte(depth)) + 1
 		rows := moments.Rows{Count: to - from, Strips: advance(strips, lead+from-depth), Weights: span(weights, from, to)}
 		for i := range rows.Strips {
 			rows.Strips[i].Width += depth * rows.Strips[i].Stride
 		}
-		for row, own := range depths[from:to] {
-			if int(own) != depth {
-				if rows.Skip == nil {
-					rows.Skip = make([]bool, rows.Count)
-				}
-				rows.Skip[row] = true
+		if bytes.Count(depths[from:to], []byte{byte(depth)}) < rows.Count {
+			rows.Skip = make([]bool, rows.Count)
+			for row, own := range depths[from:to] {
+				rows.Skip[row] = int(own) != depth
 			}
 		}
 		part, err := moments.Of(ctx, rows, p.Threads)

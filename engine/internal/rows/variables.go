@@ -164,14 +164,20 @@ func scaled(strips []moments.Strip, rows int, shift, weights []float64) moments.
 	return moments.Strip{Float64: values, Width: size, Stride: size}
 }
 
+// uncounted is the depth of a row that does not belong to the fit.
+const uncounted = math.MaxUint8
+
 // depths returns, for rows from … to−1, how many usable rows come just before
-// each, up to most; or −1 for a row that is not counted.
-func (b *Block) depths(from, to, most int) []int8 {
-	depths, run := make([]int8, to-from), 0
+// each, up to most; or uncounted.
+func (b *Block) depths(from, to, most int) []byte {
+	depths, run := make([]byte, to-from), 0
+	if most == 0 && b.Skip == nil && b.Spare == nil {
+		return depths
+	}
 	for row := max(from-most, 0); row < to; row++ {
 		if row >= from {
-			if depths[row-from] = int8(run); !b.Counted(row) {
-				depths[row-from] = -1
+			if depths[row-from] = byte(run); !b.Counted(row) {
+				depths[row-from] = uncounted
 			}
 		}
 		if run = min(run+1, most); !b.Usable(row) {

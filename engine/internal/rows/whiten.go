@@ -34,7 +34,7 @@ func (p Pass) Whiten(ctx context.Context, b *Block, t Target, w Whitening, visit
 		plain := scaled(strips, to-start, w.Mean, span(t.Weights, start, to)).Float64
 		rows, values := make([]int, 0, to-from), make([]float64, (to-from)*size)
 		for i, depth := range b.depths(from, to, most) {
-			if depth < 0 {
+			if depth == uncounted {
 				continue
 			}
 			for h, tap := range filters[depth] {
