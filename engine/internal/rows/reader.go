@@ -120,8 +120,13 @@ func (r *Reader) Each(ctx context.Context, l *Layout, visit func(*Block) error) 
 	for _, c := range l.Curves {
 		lags += len(c.Lags)
 	}
-	// Large enough to keep threads busy, small enough to repair in a copy.
-	size := max(64, min(1<<18, 1<<23/lags))
+	// Threads wait for each other at the end of a block, so it is large, unless it
+	// may have to be repaired in a copy.
+	values := 1 << 26
+	if l.Missing == Interpolate {
+		values = 1 << 23
+	}
+	size := max(64, min(1<<19, values/lags))
 	return r.batches(ctx, r.Keep, func(batch *frame.Batch) error {
 		whole, err := newBlock(l, batch, r.FirstRow+r.rows)
 		for from := 0; err == nil && from < batch.Rows; from += size {
