@@ -38,17 +38,19 @@ func TestInOrderFinishesEachSlotBeforeItIsReused(t *testing.T) {
 
 func TestInOrderEndsWhenEitherStageFails(t *testing.T) {
 	for range 50 {
-		for want, fail := range map[string]func(context.CancelFunc) error{
-			"refused":  func(context.CancelFunc) error { return errors.New("refused") },
-			"broken":   func(context.CancelFunc) error { panic("broken") },
-			"canceled": func(cancel context.CancelFunc) error { cancel(); return nil },
-		} {
+		for _, want := range []string{"refused", "broken", "canceled"} {
 			for failing := range 2 {
 				ctx, cancel := context.WithCancel(t.Context())
 				stage := func(number int) func(int) error {
 					return func(i int) error {
-						if number == failing && i == 10 {
-							return fail(cancel)
+						switch {
+						case number != failing || i != 10:
+						case want == "refused":
+							return errors.New(want)
+						case want == "broken":
+							panic(want)
+						default:
+							cancel()
 						}
 						return nil
 					}
