@@ -156,7 +156,7 @@ func (l *lasso) enter(halfWeights []float64) int {
 	worst, excess, direction := -1, 0.0, 0.0
 	sign := l.sign[:len(halfWeights)]
 	for k, limit := range halfWeights {
-		if math.Float64bits(sign[k]) != 0 || limit > math.MaxFloat64 {
+		if sign[k] != 0 || limit > math.MaxFloat64 {
 			continue
 		}
 		pull := l.cross[k] - l.system.RowTimes(k, b)
