@@ -1,0 +1,213 @@
+// Package compatibility_test holds later versions to what a release saved, gave
+// and exported. It uses public names alone.
+package compatibility_test
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"lagcut/engine"
+	"lagcut/engine/frame"
+)
+
+// Relative tolerances. What is computed again, as bands and fits of moments are,
+// differs by up to about 1e-6 between the kernels of different processors.
+const (
+	stored     = 1e-8
+	recomputed = 1e-5
+)
+
+// results is what the release gave for one file. A value is a number, text, or
+// nil for NaN.
+type results struct {
+	Model  map[string][]any // by "curve/name"
+	Tables []struct {
+		Name    string
+		Keys    json.RawMessage
+		Columns map[string][]any
+	}
+	Inputs      string
+	Predictions []any
+	Doubled     *results // of moments added to themselves, where the release could add them
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func read(name string) []byte {
+	if strings.HasPrefix(name, "v1/") {
+		return must(os.ReadFile(filepath.Join("../../engine/testdata", name)))
+	}
+	return must(os.ReadFile(filepath.Join("testdata/0.1.0", name)))
+}
+
+func decoded[T any](name string) (entries map[string]T) {
+	must(0, json.Unmarshal(read(name), &entries))
+	return entries
+}
+
+func eachFile(t *testing.T, extension string, test func(*testing.T, []byte, results)) {
+	found := false
+	for name, want := range decoded[results]("results.json") {
+		if filepath.Ext(name) == extension {
+			found = true
+			t.Run(name, func(t *testing.T) { test(t, read(name), want) })
+		}
+	}
+	if !found {
+		t.Fatalf("no %s file has results", extension)
+	}
+}
+
+func TestReleasedModelsGiveTheirResults(t *testing.T) {
+	eachFile(t, ".model", func(t *testing.T, saved []byte, want results) {
+		m := must(engine.ParseModel(saved))
+		check(t, m, want, stored)
+		t.Run("saved again", func(t *testing.T) { check(t, savedAgain(m), want, stored) })
+	})
+}
+
+func TestReleasedMomentsGiveTheirFit(t *testing.T) {
+	eachFile(t, ".moments", func(t *testing.T, saved []byte, want results) {
+		m := must(engine.ParseMoments(saved))
+		again := must(engine.ParseMoments(must(m.MarshalBinary())))
+		fit := func(m *engine.Moments) *engine.Model { return savedAgain(must(m.Fit(t.Context(), engine.Options{}))) }
+		check(t, fit(m), want, recomputed)
+		t.Run("saved again", func(t *testing.T) { check(t, fit(again), want, recomputed) })
+		if want.Doubled == nil {
+			return
+		}
+		t.Run("doubled", func(t *testing.T) { check(t, fit(must(m.Add(m))), *want.Doubled, recomputed) })
+		t.Run("added to a new copy", func(t *testing.T) { check(t, fit(must(m.Add(again))), *want.Doubled, recomputed) })
+	})
+}
+
+func TestAReleasedPendingModelFinishesAsItWouldHave(t *testing.T) {
+	var options engine.Options
+	must(0, engine.ParseOptions([]byte(`{"y": "count", "x": "dose", "max_lag": 8, "family": "poisson"}`), &options))
+	m := must(engine.ParseModel(read("pending.model")))
+	for round := 0; round < 100 && described(t, m)["/pending"][0] == 1.0; round++ {
+		moments := must(engine.Accumulate(t.Context(), inputs("counts"), options, m))
+		m = must(moments.Fit(t.Context(), engine.Options{}))
+	}
+	check(t, m, decoded[results]("results.json")["last_round.moments"], recomputed)
+}
+
+func savedAgain(m *engine.Model) *engine.Model {
+	return must(engine.ParseModel(must(m.MarshalBinary())))
+}
+
+// check allows new columns, and new names in the model table.
+func check(t *testing.T, m *engine.Model, want results, tolerance float64) {
+	got := described(t, m)
+	for name, values := range want.Model {
+		compare(t, name, got[name], values, tolerance)
+	}
+	if want.Model["/warning_code"] == nil {
+		compare(t, "warnings", got["/warning_code"], nil, 0)
+	}
+	for _, asked := range want.Tables {
+		var options engine.TableOptions
+		must(0, engine.ParseOptions(asked.Keys, &options))
+		table := must(m.Table(t.Context(), asked.Name, options))
+		for name, values := range asked.Columns {
+			var kept []any
+			for row, cell := range cells(table.Column(name)) {
+				if asked.Name != "tuning" || table.Column("chosen").Int64[row] == 1 {
+					kept = append(kept, cell)
+				}
+			}
+			compare(t, asked.Name+string(asked.Keys)+" "+name, kept, values, recomputed)
+		}
+	}
+	if want.Inputs != "" {
+		predicted := must(m.Predict(t.Context(), inputs(want.Inputs), engine.PredictOptions{}))
+		compare(t, "prediction", cells(predicted.Column("prediction")), want.Predictions, tolerance)
+	}
+	if want.Tables != nil && must(m.Summary(t.Context())) == "" {
+		t.Error("the summary is empty")
+	}
+}
+
+func described(t *testing.T, m *engine.Model) map[string][]any {
+	table := must(m.Table(t.Context(), "model", engine.TableOptions{}))
+	curves, names, numbers := cells(table.Column("curve")), cells(table.Column("name")), cells(table.Column("number"))
+	found := map[string][]any{}
+	for row, value := range cells(table.Column("text")) {
+		if value == "" {
+			value = numbers[row]
+		}
+		key := curves[row].(string) + "/" + names[row].(string)
+		found[key] = append(found[key], value)
+	}
+	return found
+}
+
+// cells returns a column as JSON would hold it.
+func cells(c *frame.Column) (all []any) {
+	if c == nil {
+		return nil
+	}
+	for _, code := range c.Codes {
+		all = append(all, c.Levels[code])
+	}
+	for _, v := range c.Int64 {
+		all = append(all, float64(v))
+	}
+	for _, v := range c.Float64 {
+		if math.IsNaN(v) {
+			all = append(all, nil)
+		} else {
+			all = append(all, v)
+		}
+	}
+	return all
+}
+
+// compare measures numbers on the scale of the largest wanted one.
+func compare(t *testing.T, what string, got, want []any, tolerance float64) {
+	t.Helper()
+	same, scale := len(got) == len(want), 0.0
+	for _, w := range want {
+		number, _ := w.(float64)
+		scale = max(scale, math.Abs(number))
+	}
+	for i := 0; same && i < len(want); i++ {
+		g, gotNumber := got[i].(float64)
+		w, wantNumber := want[i].(float64)
+		same = got[i] == want[i] || gotNumber && wantNumber && math.Abs(g-w) <= tolerance*scale
+	}
+	if !same {
+		t.Errorf("%s is %v, but the release gave %v", what, got, want)
+	}
+}
+
+func inputs(name string) frame.Source {
+	batch := &frame.Batch{}
+	for column, raw := range decoded[map[string]json.RawMessage]("inputs.json")[name] {
+		var (
+			numbers []float64
+			words   []string
+			matrix  [][]float64
+		)
+		switch {
+		case json.Unmarshal(raw, &numbers) == nil:
+			batch.Rows, batch.Columns = len(numbers), append(batch.Columns, frame.Numbers(column, numbers))
+		case json.Unmarshal(raw, &words) == nil:
+			batch.Rows, batch.Columns = len(words), append(batch.Columns, frame.Strings(column, words))
+		default:
+			must(0, json.Unmarshal(raw, &matrix))
+			batch.Rows, batch.Columns = len(matrix), append(batch.Columns, frame.RowMajor(column, slices.Concat(matrix...), len(matrix[0])))
+		}
+	}
+	return frame.Batches(batch)
+}
