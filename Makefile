@@ -92,7 +92,7 @@ build/rlib/lagcut/DESCRIPTION: $(R_SOURCES) $(LIBRARY) | need-r
 # Tests
 
 TESTS := test-install test-engine test-python test-r test-cross test-go test-across test-c test-paper \
-         test-capi test-arm
+         test-capi test-arm test-compatibility
 .PHONY: $(TESTS)
 
 test: setup ## run every test
@@ -130,7 +130,12 @@ test-go: r | need-r-tests ## the Go tests under tests/: oracles and accuracy
 	go test -count=1 ./tests/...
 
 test-across: build/truck r .venv/dev | need-r-tests ## the docs' code, and agreement between languages
-	$(VENV)/pytest -q tests --ignore=tests/install
+	$(VENV)/pytest -q tests --ignore=tests/install --ignore=tests/compatibility
+
+test-compatibility: lib r .venv/dev | need-r-tests ## what releases saved and exported
+	go test -count=1 ./tests/compatibility
+	$(VENV)/pytest -q tests/compatibility
+	Rscript -e 'library(lagcut); testthat::test_dir("tests/compatibility", reporter = "check")'
 
 test-paper: lib .venv/dev ## the paper's study, with two replicates
 	$(VENV)/python -m paper --data "$(DATA)" --out build/paper-trial --replicates 2
