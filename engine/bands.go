@@ -61,11 +61,14 @@ type curveView struct {
 	index      int
 	cumulative bool
 	lags       []float64 // increasing
+	zeroBefore float64
 }
 
 func (s *modelState) view(curve int, cumulative bool) *curveView {
 	_, lags := basis.Ascending(s.Layout.Curves[curve].Lags)
-	return &curveView{&s.Terms[curve], s, curve, cumulative, lags}
+	v := &curveView{term: &s.Terms[curve], state: s, index: curve, cumulative: cumulative, lags: lags}
+	v.zeroBefore = v.start() - 1e-12*lags[len(lags)-1]
+	return v
 }
 
 func (v *curveView) functional(b basis.Spline) functional {
@@ -82,6 +85,9 @@ func (v *curveView) evaluate(f functional, weights, coefficients []float64, t, c
 			return 0
 		}
 		weights = f(cutoff)
+	}
+	if !v.cumulative && t < v.zeroBefore {
+		return 0
 	}
 	return kernel.Dot(weights, coefficients)
 }
@@ -123,17 +129,21 @@ func (v *curveView) spread(ctx context.Context, own functional, o *TableOptions)
 	case v.state.Settings.Method == methodSpline:
 		return v.splineSpread(own, o.Level)
 	}
-	post, err := v.posterior(ctx)
-	if err != nil {
-		return nil, err
-	}
-	mixture, err := post.Mixture(ctx)
+	mixture, err := v.mixture(ctx)
 	f := v.functional(v.Problem.Basis)
 	return func(t, _ float64) (se, lower, upper float64) { return mixture.Band(f(t), o.Level) }, err
 }
 
 func (v *curveView) posterior(ctx context.Context) (*posterior.Posterior, error) {
 	return posterior.Of(ctx, &v.Problem, v.state.Settings.ladders()[v.index])
+}
+
+func (v *curveView) mixture(ctx context.Context) (*posterior.Mixture, error) {
+	post, err := v.posterior(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return post.Mixture(ctx)
 }
 
 // splineSpread is the posterior of the one model that the spline is the mean of.

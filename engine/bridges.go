@@ -44,9 +44,9 @@ func (s *solution) bridge(ctx context.Context) (*estimate, error) {
 			return nil, err
 		}
 		fit := tuning.Fits[tuning.Chosen]
-		tuning.Groups.Start, b = len(b), append(b, fit.Coefficients...)
+		kept[i] = c.Whole(fit.Smoothing)
+		tuning.Groups.Start, b = len(b), append(b, fit.Coefficients[kept[i].First:]...)
 		all.active, all.groups = append(all.active, i), append(all.groups, tuning.Groups)
-		kept[i] = posterior.Kept{Size: len(c.Mean), Smoothing: fit.Smoothing, Roughness: c.Roughness()}
 		e.terms[i].Smoothing, e.terms[i].Shrinkage, e.converged = fit.Smoothing, fit.Shrinkage, fit.Converged
 	}
 	var err error
@@ -77,9 +77,13 @@ func (all *bridges) prepare(ctx context.Context) (func() refit, error) {
 	splines := make([]*bridge.Splines, len(all.active))
 	for i, curve := range all.active {
 		c := all.curves[curve]
-		p := c.Reduction.Problem
+		whole := c.Whole(c.Smoothing)
+		p, ladder := c.Reduction.Problem.From(whole.First), []float64{c.Smoothing}
+		if p.Prior == nil {
+			ladder = p.Ladder(whole.Roughness)
+		}
 		var err error
-		if splines[i], err = bridge.NewSplines(ctx, p, c.Roughness(), p.Ladder(c.Roughness())); err != nil {
+		if splines[i], err = bridge.NewSplines(ctx, p, whole.Roughness, ladder); err != nil {
 			return nil, err
 		}
 	}
@@ -92,7 +96,8 @@ func (all *bridges) prepare(ctx context.Context) (func() refit, error) {
 				err error
 			)
 			for i, curve := range all.active {
-				initial := splines[i].Best(all.curves[curve].Response(cross, square)).Coefficients
+				own, left := all.curves[curve].Response(cross, square)
+				initial := splines[i].Best(own[len(own)-groups[i].Size:], left).Coefficients
 				groups[i].Weights = bridge.NewGroups(initial, len(groups[i].Weights), all.settings.Gamma, all.settings.forBridge(curve).Adaptive).Weights
 				b = append(b, initial...)
 			}

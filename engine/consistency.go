@@ -22,10 +22,13 @@ func all[T any](values []T, ok func(T) bool) bool {
 
 func (s *settings) consistent(l *rows.Layout) bool {
 	o := Options{
-		Method: s.Method, Tuning: s.Tuning, GroupWeights: s.GroupWeights, Weighting: s.Weighting, Family: string(s.Family),
+		Method: s.Method, Profile: s.Profile, Tuning: s.Tuning, GroupWeights: s.GroupWeights, Weighting: s.Weighting, Family: string(s.Family),
 		Quadrature: string(s.Quadrature), Gamma: s.Gamma, Degree: &s.Degree, PenaltyOrder: &s.PenaltyOrder, Bootstrap: s.Bootstrap,
 	}
 	for _, c := range s.Curves {
+		if c.Knots != nil && !consistentBasis(basis.Spline{Knots: c.Knots}) {
+			return false
+		}
 		o.Curves = append(o.Curves, Curve{Intervals: c.Intervals, Smoothing: c.Smoothing, Shrinkage: c.Shrinkage})
 	}
 	return s.Method != "" && s.Family != "" && s.Gamma != 0 && len(s.Curves) == len(l.Curves) && len(l.Curves) > 0 &&
@@ -62,6 +65,21 @@ func (s *modelState) consistent() bool {
 		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && all(s.Terms, consistentTerm)
 }
 
+// suits reports whether looks from an earlier round can serve a plan.
+func (p *plan) suits(looks []look) bool {
+	if len(looks) != len(p.spaces) || !p.settings.shaped() {
+		return false
+	}
+	total := 0
+	for i, l := range looks {
+		if total += len(l.Knots); !consistentBasis(basis.Spline{Knots: l.Knots}) || !l.Prior.Valid(len(l.Knots)) ||
+			p.spaces[i].mapping != nil && !slices.Equal(l.Knots, p.spaces[i].firstKnots) {
+			return false
+		}
+	}
+	return total <= 2*mostCoefficients
+}
+
 func consistentBasis(b basis.Spline) bool {
 	increasing := len(b.Knots) >= 2 && len(b.Knots) <= 1001 && all(b.Knots, kernel.Finite)
 	for i := 1; increasing && i < len(b.Knots); i++ {
@@ -76,6 +94,9 @@ func consistentTerm(t term) bool {
 		return false
 	}
 	size, own := p.Basis.Size(), t.Basis.Size()
+	if (p.Prior == nil) != (t.Onsets == nil) || p.Prior != nil && (p.Basis.Degree != 1 || !p.Prior.Valid(size) || len(t.Onsets) != size || t.Basis.Degree != 1 || own != size) {
+		return false
+	}
 	replicates := len(t.Replicates) / own
 	return len(t.Coefficients) == own && len(t.Replicates) == replicates*own && replicates != 1 &&
 		(t.Truncated && len(t.ReplicateCutoffs) == replicates || !t.Truncated && own == size) &&

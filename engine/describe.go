@@ -3,6 +3,8 @@ package engine
 import (
 	"math"
 	"slices"
+
+	"lagcut/engine/basis"
 )
 
 // description writes the rows of the "model" table that belong to one curve,
@@ -37,6 +39,11 @@ func (d description) text(name string, values ...string) {
 func (s *modelState) modelRows(t *table, _ *TableOptions) {
 	d, l := description{table: t}, &s.Layout
 	d.text("method", s.Settings.Method)
+	if s.Settings.shaped() {
+		d.text("profile", "auto")
+	} else {
+		d.text("profile", "even")
+	}
 	d.text("family", string(s.Settings.Family))
 	d.text("response", l.Response)
 	d.text("time", l.Time)
@@ -76,6 +83,12 @@ func (s *modelState) describeCurve(t *table, curve int) {
 	d.numbers("cutoff", own.Cutoff)
 	d.numbers("lower", lower)
 	d.numbers("upper", upper)
+	view := s.view(curve, false)
+	onset := view.onset(defaultLevel)
+	d.numbers("onset", onset.estimate)
+	d.numbers("onset_lower", onset.lower)
+	d.numbers("onset_upper", onset.upper)
+	d.flag("fades", own.fades())
 	d.numbers("p_effect", own.Distribution.Effect())
 	d.numbers("p_beyond", own.Distribution.Beyond())
 	d.numbers("smoothing", own.Smoothing)
@@ -84,9 +97,36 @@ func (s *modelState) describeCurve(t *table, curve int) {
 	d.numbers("max_lag", slices.Max(c.Lags))
 	d.flag("series", c.Series)
 	d.numbers("lags", c.Lags...)
-	d.numbers("knots", own.Basis.Knots...)
-	d.numbers("coefficients", own.Coefficients...)
+	knots, coefficients := own.Basis.Knots, own.Coefficients
+	if own.Onsets != nil {
+		knots, coefficients = asCubic(own.Basis, own.Coefficients, view.start())
+	}
+	d.numbers("knots", knots...)
+	d.numbers("coefficients", coefficients...)
 	d.text("unit", c.Unit)
 	d.text("column", c.Columns...)
 	d.text("field", c.Fields...)
+}
+
+// asCubic returns a broken line, zero before start, as the cubic spline that callers
+// expect. A knot stands three times where the line may bend, and four where it jumps.
+func asCubic(line basis.Spline, values []float64, start float64) (knots, coefficients []float64) {
+	corners := line.Knots
+	if at, found := slices.BinarySearch(corners, start); !found {
+		values = slices.Insert(slices.Clone(values), at, line.Evaluate(values, []float64{start}, 0)...)
+		corners = slices.Insert(slices.Clone(corners), at, start)
+	}
+	knots, coefficients = []float64{corners[0]}, []float64{values[0]}
+	for k := 1; k < len(corners); k++ {
+		from, to := values[k-1], values[k]
+		if corners[k] == start {
+			knots, coefficients = append(knots, start), append(coefficients, 0, 0, 0, to)
+		} else {
+			coefficients = append(coefficients, (2*from+to)/3, (from+2*to)/3, to)
+		}
+		if knots = append(knots, corners[k]); k+1 < len(corners) {
+			knots = append(knots, corners[k], corners[k])
+		}
+	}
+	return knots, coefficients
 }

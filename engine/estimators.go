@@ -56,7 +56,7 @@ func (s *solution) newEstimate() *estimate {
 	e := &estimate{converged: true}
 	for _, c := range s.curves {
 		e.coefficients = append(e.coefficients, make([]float64, len(c.Mean)))
-		e.terms = append(e.terms, term{Basis: c.Reduction.Problem.Basis, Smoothing: c.Smoothing, Problem: *c.Reduction.Problem, Distribution: c.Distribution})
+		e.terms = append(e.terms, term{Basis: c.Reduction.Problem.Basis, Smoothing: c.Smoothing, Problem: *c.Reduction.Problem, Distribution: c.Distribution, Onsets: c.Onsets})
 	}
 	return e
 }
@@ -158,7 +158,7 @@ func (s *solution) average(context.Context) (*estimate, error) {
 	e, kept := s.newEstimate(), make([]posterior.Kept, len(s.curves))
 	e.coefficients = means(s.curves)
 	for i, c := range s.curves {
-		e.terms[i].Cutoff, kept[i] = c.Median(), c.Kept(0.5)
+		e.terms[i].Cutoff, kept[i] = c.Cutoff(c.End()), c.Kept(0.5)
 	}
 	system, _, err := s.joint.System(kept)
 	if err != nil {
@@ -168,6 +168,9 @@ func (s *solution) average(context.Context) (*estimate, error) {
 	e.prepare = shared(func(ctx context.Context, cross []float64, square float64) (replicate, error) {
 		joint := *s.joint
 		joint.Cross, joint.Square = s.integrals(cross), square
+		for i, l := range s.looks() {
+			joint.Priors = append(joint.Priors[:i:i], &l.Prior)
+		}
 		curves, err := joint.Curves(ctx, s.settings.ladders())
 		if err != nil {
 			return replicate{}, err

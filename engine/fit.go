@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/family"
@@ -19,26 +20,73 @@ func Fit(ctx context.Context, source frame.Source, options Options) (*Model, err
 	defer reader.Close()
 	reader.Keep = p.settings.rereads()
 
-	var model *Model
-	for model == nil || model.pending() {
-		read, err := p.accumulate(ctx, reader, model)
-		if err != nil {
+	r, err := p.converge(ctx, reader)
+	if err != nil {
+		return nil, err
+	}
+	if r, err = r.lookCloser(ctx, reader); err != nil {
+		return nil, err
+	}
+	model := r.model
+	if p.settings.Bootstrap > 0 {
+		if err := r.bootstrap(ctx, reader, r.working, model); err != nil {
 			return nil, err
-		}
-		var f *fitted
-		if model, f, err = p.advance(ctx, read); err != nil {
-			return nil, err
-		}
-		if f != nil && p.settings.Bootstrap > 0 {
-			if err := f.bootstrap(ctx, reader, read.Current, model); err != nil {
-				return nil, err
-			}
 		}
 	}
 	if p.settings.Family == family.Gaussian && p.pass().Depth == 0 && !options.Streaming {
 		err = p.checkLeadingRows(ctx, reader, model)
 	}
 	return model, err
+}
+
+// result is a complete model, with the estimate behind it.
+type result struct {
+	*fitted
+	model   *Model
+	working *modelState // at which the rows were weighted for the estimate
+}
+
+// converge goes over the rows until the model is complete.
+func (p *plan) converge(ctx context.Context, reader *rows.Reader) (*result, error) {
+	r := &result{}
+	for r.model == nil || r.model.pending() {
+		read, err := p.accumulate(ctx, reader, r.model)
+		if err != nil {
+			return nil, err
+		}
+		var f *fitted
+		if r.model, f, err = p.advance(ctx, read); err != nil {
+			return nil, err
+		}
+		if f != nil {
+			r.fitted, r.working = f, read.Current
+		}
+	}
+	return r, nil
+}
+
+// lookCloser fits again while a long window hides a sharp effect between its knots.
+// Where the rows are gone, or more knots would break a limit, the fit keeps its warning.
+func (r *result) lookCloser(ctx context.Context, reader *rows.Reader) (*result, error) {
+	const mostLooks = 4
+	for range mostLooks {
+		settings, found := r.closer()
+		if !found || !reader.Whole() {
+			break
+		}
+		p, err := newPlan(settings, r.layout, r.run)
+		closer := r
+		if err == nil {
+			closer, err = p.converge(ctx, reader)
+		}
+		if refused := new(InputError); errors.As(err, &refused) {
+			break
+		} else if err != nil {
+			return nil, err
+		}
+		r = closer
+	}
+	return r, nil
 }
 
 // advance turns moments into a model. For a Gaussian response that is the
@@ -48,7 +96,7 @@ func (p *plan) advance(ctx context.Context, read *reading) (*Model, *fitted, err
 	if p.settings.Family != family.Gaussian {
 		return p.reweigh(ctx, read)
 	}
-	s, err := p.solve(ctx, &read.Sums)
+	s, err := p.solve(ctx, &read.Sums, nil)
 	if err != nil {
 		return nil, nil, err
 	}

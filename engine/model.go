@@ -3,9 +3,11 @@ package engine
 import (
 	"context"
 	"math"
+	"slices"
 
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/profile"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/posterior"
 	"lagcut/engine/series"
@@ -49,6 +51,7 @@ type term struct {
 	Smoothing, Shrinkage float64
 
 	Distribution posterior.Distribution
+	Onsets       profile.Onsets    // nil under one smoothness
 	Problem      posterior.Problem // from which bands and the tuning table are computed again
 	Path         []truncate.Candidate
 
@@ -83,9 +86,11 @@ func (f *fitted) model(ctx context.Context) (*Model, error) {
 	if s.StandardErrors, err = f.standardErrors(ctx); err != nil {
 		return nil, err
 	}
-	s.warnOfEstimates()
+	s.warnOfEstimates(f.curves)
 	for i, c := range f.curves {
-		if from, to, found := c.Leftover(); found {
+		if coarse := f.tooCoarse(i); coarse != nil {
+			s.warnOfCoarseKnots(&s.Layout.Curves[i], c.Knots[slices.Min(coarse)], c.Knots[slices.Max(coarse)+1])
+		} else if from, to, found := c.Leftover(); found {
 			s.warnOfLeftover(&s.Layout.Curves[i], from, to)
 		}
 	}

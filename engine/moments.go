@@ -35,6 +35,9 @@ func Accumulate(ctx context.Context, source frame.Source, options Options, curre
 	if options.Bootstrap > 0 {
 		return nil, errNoRows()
 	}
+	if current != nil && options.Profile == "" && current.state.Settings.Profile != "auto" {
+		options.Profile = "even" // as the rounds began
+	}
 	p, reader, err := open(ctx, source, &options)
 	if err != nil {
 		return nil, err
@@ -81,13 +84,14 @@ func (m *Moments) Add(other *Moments) (*Moments, error) {
 	if err := sameLayout(&a.Layout, &b.Layout); err != nil {
 		return nil, err
 	}
-	if !reflect.DeepEqual(a.Settings, b.Settings) {
-		return nil, fault.Input("moments can only be added if they were computed with the same options")
+	settings, err := sharedSettings(a, b)
+	if err != nil {
+		return nil, err
 	}
 	if (a.Current == nil) != (b.Current == nil) || a.Current != nil && !reflect.DeepEqual(a.Current.Predictor, b.Current.Predictor) {
 		return nil, fault.Input("moments can only be added if they were computed with the same pending model")
 	}
-	sum := reading{Settings: a.Settings, Layout: a.Layout, Current: a.Current, Tally: a.Tally}
+	sum := reading{Settings: settings, Layout: a.Layout, Current: a.Current, Tally: a.Tally}
 	sum.Tally.Merge(b.Tally)
 	for _, part := range []*reading{a, b} {
 		if err := sum.Sums.Merge(&sum.Layout, &part.Sums); err != nil {
@@ -95,6 +99,30 @@ func (m *Moments) Add(other *Moments) (*Moments, error) {
 		}
 	}
 	return &Moments{sum}, nil
+}
+
+// sharedSettings returns the settings of a sum. Moments of version 1 name no profile, so
+// they add to any that hold the same features, and the sum keeps their even one.
+func sharedSettings(a, b *reading) (settings, error) {
+	if b.Settings.Profile == "" {
+		a, b = b, a
+	}
+	other := b.Settings
+	if a.Settings.Profile == "" {
+		other.Profile = ""
+	}
+	if !reflect.DeepEqual(a.Settings, other) {
+		return other, fault.Input("moments can only be added if they were computed with the same options")
+	}
+	if a.Settings.shaped() != b.Settings.shaped() {
+		even, shaped := plan{settings: a.Settings, layout: &a.Layout}, plan{settings: b.Settings, layout: &b.Layout}
+		for i := range a.Layout.Curves {
+			if even.newSpace(i).mapping != nil || shaped.newSpace(i).mapping != nil {
+				return other, fault.Input(`with this many lags, moments from release 0.1.0 can only be added to ones computed with profile="even"`)
+			}
+		}
+	}
+	return other, nil
 }
 
 func sameLayout(a, b *rows.Layout) error {
@@ -141,6 +169,11 @@ func (m *Moments) Fit(ctx context.Context, options Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	if before.settings.shaped() && !p.settings.shaped() && !p.settings.truncates() && p.settings.Quadrature == before.settings.Quadrature {
+		for i := range p.spaces {
+			p.spaces[i].adopt(&before.spaces[i])
+		}
+	}
 	if changed := p.changesRows(before, options.Missing); changed != "" {
 		return nil, fault.Input("%s changes how the rows are read; give it when computing the moments", changed)
 	}
@@ -160,7 +193,7 @@ func (p *plan) changesRows(before *plan, missing string) string {
 	case p.pass().Depth > before.pass().Depth:
 		return "a higher ar"
 	case !reflect.DeepEqual(p.pass().Maps, before.pass().Maps):
-		return "with this many lags, a change of method, intervals, degree or quadrature"
+		return "with this many lags, a change of method, profile, intervals, degree or quadrature"
 	}
 	return ""
 }

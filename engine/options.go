@@ -57,6 +57,7 @@ type Options struct {
 	Data
 
 	Method       string    `json:"method" choice:"bridge,average,spline,truncate_a,truncate_b"`
+	Profile      string    `json:"profile" choice:"auto,even"`
 	Tuning       string    `json:"tuning" choice:"auto,bic"`
 	Smoothing    []float64 `json:"smoothing" most:"100" range:"[0,Inf)"` // κ
 	Shrinkage    []float64 `json:"shrinkage" most:"200" range:"[0,Inf)"` // λ
@@ -113,5 +114,6 @@ type TableOptions struct {
 	Curve string    `json:"curve"`
 	T     []float64 `json:"t" most:"1000000"`
 	Level float64   `json:"level" range:"(0,1)"`
+	Share float64   `json:"share" range:"(0,1)"`
 	Kind  string    `json:"kind" choice:"posterior,bootstrap,none"`
 }

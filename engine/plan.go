@@ -9,6 +9,7 @@ import (
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/profile"
 	"lagcut/engine/internal/request"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
@@ -30,6 +31,10 @@ type space struct {
 	design  *basis.Design // features → integrals against the basis; nil if they are the same
 	grid    []float64     // the features' lags, if they are values of the curve
 	rule    basis.Rule    // for integrals over the grid
+
+	// Where the effect may start late and fade:
+	step       float64
+	firstKnots []float64 // before any are added
 }
 
 // Past this many lags, it is cheaper to map each row to fewer features than to
@@ -37,6 +42,8 @@ type space struct {
 const (
 	widestCurve  = 300
 	widestSeries = 1000
+	// Knots are placed where the moments of all lags call for them: up to three years of days.
+	widestShapedSeries = 1100
 )
 
 func newPlan(s settings, l *rows.Layout, run Run) (*plan, error) {
@@ -63,20 +70,64 @@ func (p *plan) newSpace(curve int) space {
 	lags := c.ColumnLags()
 	intervals := cmp.Or(s.Curves[curve].Intervals, min(len(lags)-1, defaultIntervals))
 	sp := space{basis: basis.Uniform(slices.Min(lags), slices.Max(lags), intervals, s.Degree), grid: lags, rule: s.Quadrature}
+	if s.shaped() {
+		sp.shape(s.Curves[curve], lags)
+	}
 	widest := widestCurve
 	if c.Series && len(p.layout.Curves) <= 2 && p.layout.Weights == "" && s.Family == family.Gaussian && !s.truncates() {
-		widest = widestSeries
+		if widest = widestSeries; s.shaped() {
+			widest = widestShapedSeries
+		}
 	}
 	switch {
 	case len(lags) > widest && s.truncates():
 		sp.mapping, sp.grid = localMeans(lags)
 		sp.rule = basis.Trapezoid
 	case len(lags) > max(widest, sp.basis.Size()):
+		if own := s.Curves[curve]; s.shaped() && own.Intervals == 0 {
+			_, sorted := basis.Ascending(lags)
+			sp.firstKnots = firstGiven(own.Knots, profile.Grid(sorted))
+			sp.basis.Knots = sp.firstKnots
+		}
 		sp.mapping, sp.grid = sp.basis.Design(lags, sp.rule), nil
 		return sp
 	}
 	sp.design = sp.basis.Design(sp.grid, sp.rule)
 	return sp
+}
+
+// shape makes the basis a broken line, which can start and end abruptly.
+func (s *space) shape(c curveSettings, lags []float64) {
+	_, sorted := basis.Ascending(lags)
+	if s.step, s.firstKnots = profile.Step(sorted), s.basis.Knots; c.Intervals == 0 {
+		s.firstKnots = profile.Knots(sorted)
+	}
+	s.basis = basis.Spline{Degree: 1, Knots: s.firstKnots}
+}
+
+// place moves the knots of a basis whose features are the lags.
+func (s *space) place(knots []float64) {
+	if s.grid != nil && !slices.Equal(knots, s.basis.Knots) {
+		s.basis.Knots = knots
+		s.design = s.basis.Design(s.grid, s.rule)
+	}
+}
+
+// adopt takes the features of a space in which the rows were read. Integrals against
+// a broken line serve a smooth basis, which is taken to be straight between their knots.
+func (s *space) adopt(read *space) {
+	if s.mapping, s.grid = read.mapping, read.grid; read.grid != nil {
+		s.design = s.basis.Design(s.grid, s.rule)
+		return
+	}
+	knots := read.basis.Knots
+	s.design = s.basis.Design(knots, basis.Trapezoid)
+	widths := basis.Trapezoid.Weights(knots)
+	for k, weights := range s.design.Weights {
+		for i := range weights {
+			weights[i] /= widths[s.design.From[k]+i]
+		}
+	}
 }
 
 // localMeans maps a curve to its weighted means around some of its lags. The
@@ -101,8 +152,8 @@ func localMeans(lags []float64) (*basis.Design, []float64) {
 }
 
 func (s *space) features() int {
-	if s.grid == nil {
-		return s.basis.Size()
+	if s.mapping != nil {
+		return s.mapping.Size()
 	}
 	return len(s.grid)
 }

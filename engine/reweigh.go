@@ -30,9 +30,14 @@ type round struct {
 	OriginDeviance float64
 
 	Separated bool
+
+	Looks []look // once the steps are short
 }
 
-const mostRounds = 60
+const (
+	mostRounds       = 60
+	mostSearchRounds = 8
+)
 
 // eachResidual passes on the residuals of neighbouring usable rows. The function
 // gets each row with the root of its weight.
@@ -126,7 +131,10 @@ func (p *plan) reweigh(ctx context.Context, read *reading) (*Model, *fitted, err
 		}
 	}
 	p.run.report("rounds", next.Number, 0)
-	s, err := p.solve(ctx, &read.Sums)
+	if !p.suits(next.Looks) {
+		next.Looks = nil
+	}
+	s, err := p.solve(ctx, &read.Sums, next.Looks)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -148,6 +156,9 @@ func (p *plan) reweigh(ctx context.Context, read *reading) (*Model, *fitted, err
 	step := s.distance(effects, predictor, next.Effects, current.Predictor)
 	if p.settings.Family == family.QuasiPoisson {
 		step /= max(tally.Pearson/s.regression.n, 1e-12)
+	}
+	if next.Looks == nil && (step < 10 || next.Number > mostSearchRounds) {
+		next.Looks = s.looks()
 	}
 	if step > 0.9*next.Step && next.Number > 3 {
 		next.Damping /= 2 // the evidence moves with the weights, so steps can circle

@@ -6,7 +6,7 @@ import (
 )
 
 // formatVersion rises when an older release would misread what this one saves.
-const formatVersion = 1
+const formatVersion = 2
 
 // MarshalBinary returns the saved form of the model: an Arrow IPC file with a
 // format version and a checksum.

@@ -25,6 +25,9 @@ const (
 type settings struct {
 	Method, Tuning, GroupWeights, Weighting string
 
+	// Profile is the one asked for. It is empty in version 1, which knew only "even".
+	Profile string
+
 	Family               family.Family
 	Quadrature           basis.Rule
 	Gamma                float64
@@ -38,18 +41,21 @@ type settings struct {
 type curveSettings struct {
 	Intervals            int
 	Smoothing, Shrinkage []float64
+	Knots                []float64 // at which to read a long window again; nil at first
 }
 
 const (
 	defaultGamma     = 0.5
+	defaultDegree    = 3
+	defaultOrder     = 2
 	defaultIntervals = 150 // at most
 	mostCoefficients = 2000
 )
 
 func defaultSettings(o *Options, curves int, hasSeries bool) settings {
 	s := settings{
-		Method: methodBridge, Tuning: "auto", GroupWeights: "adaptive", Weighting: "precision", Family: family.Gaussian,
-		Quadrature: basis.Trapezoid, Gamma: defaultGamma, Degree: 3, PenaltyOrder: 2, Curves: make([]curveSettings, curves),
+		Method: methodBridge, Profile: "auto", Tuning: "auto", GroupWeights: "adaptive", Weighting: "precision", Family: family.Gaussian,
+		Quadrature: basis.Trapezoid, Gamma: defaultGamma, Degree: defaultDegree, PenaltyOrder: defaultOrder, Curves: make([]curveSettings, curves),
 	}
 	if hasSeries {
 		s.Quadrature = basis.Sum
@@ -63,6 +69,7 @@ func defaultSettings(o *Options, curves int, hasSeries bool) settings {
 // with returns the settings overridden by the options that are set.
 func (s settings) with(o *Options) settings {
 	s.Method, s.Tuning = cmp.Or(o.Method, s.Method), cmp.Or(o.Tuning, s.Tuning)
+	s.Profile = cmp.Or(o.Profile, s.Profile)
 	s.GroupWeights, s.Weighting = cmp.Or(o.GroupWeights, s.GroupWeights), cmp.Or(o.Weighting, s.Weighting)
 	s.Family, s.Quadrature = cmp.Or(family.Family(o.Family), s.Family), cmp.Or(basis.Rule(o.Quadrature), s.Quadrature)
 	s.Gamma, s.Bootstrap, s.Seed = cmp.Or(o.Gamma, s.Gamma), cmp.Or(o.Bootstrap, s.Bootstrap), cmp.Or(o.Seed, s.Seed)
@@ -98,6 +105,13 @@ func firstGiven(lists ...[]float64) []float64 {
 }
 
 func (s *settings) truncates() bool { return s.Method == methodA || s.Method == methodB }
+
+// shaped reports whether the effect may start late and fade. The options that
+// describe the paper's spline, or its tuning, imply the paper's even profile.
+func (s *settings) shaped() bool {
+	return s.Profile == "auto" && (s.Method == methodBridge || s.Method == methodAverage) && s.Tuning == "auto" &&
+		s.Degree == defaultDegree && s.PenaltyOrder == defaultOrder && all(s.Curves, func(c curveSettings) bool { return c.Smoothing == nil })
+}
 
 func (s *settings) frequency() bool { return s.Weighting == "frequency" }
 

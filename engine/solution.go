@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/profile"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/scratch"
 	"lagcut/engine/internal/text"
@@ -30,17 +32,30 @@ type solution struct {
 
 // solve alternates between the posterior and the autoregression of its
 // residuals, until that settles.
-func (p *plan) solve(ctx context.Context, sums *rows.Sums) (*solution, error) {
+// It keeps any looks that it is given.
+func (p *plan) solve(ctx context.Context, sums *rows.Sums, looks []look) (*solution, error) {
 	const (
-		mostRounds = 100
-		freeRounds = 20 // after these the order stays, or it might flip for ever
-		tolerance  = 1e-4
+		mostRounds   = 100
+		freeRounds   = 20 // after these the order stays, or it might flip for ever
+		tolerance    = 1e-4
+		mostSearches = 6
+		stale        = 0.05 // a change of the errors that calls for a new search
 	)
-	s := &solution{plan: p, sums: sums}
-	for round := 0; ; round++ {
-		if err := s.update(ctx); err != nil {
+	own := *p
+	own.spaces = slices.Clone(p.spaces)
+	s := &solution{plan: &own, sums: sums}
+	var searched series.Autoregression
+	for round, searches := 0, 0; ; round++ {
+		if round > 0 && searches < mostSearches && drift(searched, s.errors) > stale {
+			looks = nil
+		}
+		if looks == nil {
+			searched, searches = s.errors, searches+1
+		}
+		if err := s.update(ctx, looks); err != nil {
 			return nil, err
 		}
+		looks = s.looks()
 		if s.settled = p.settings.AR == 0; s.settled {
 			return s, nil
 		}
@@ -61,6 +76,22 @@ func (p *plan) solve(ctx context.Context, sums *rows.Sums) (*solution, error) {
 		s.errors = next
 		p.run.report("autoregression", round+1, 0)
 	}
+}
+
+// drift returns the largest change of a partial autocorrelation, beside its distance from ±1.
+func drift(a, b series.Autoregression) float64 {
+	if len(a) < len(b) {
+		a, b = b, a
+	}
+	largest := 0.0
+	for k, partial := range a {
+		other := 0.0
+		if k < len(b) {
+			other = b[k]
+		}
+		largest = max(largest, math.Abs(math.Atanh(partial)-math.Atanh(other)))
+	}
+	return largest
 }
 
 // residuals returns the lagged products of the errors under the features' effects.
@@ -86,7 +117,7 @@ func lowerDepth(products []series.Products, depth int) []series.Products {
 	return append(products[:depth], last)
 }
 
-func (s *solution) update(ctx context.Context) error {
+func (s *solution) update(ctx context.Context, looks []look) error {
 	n := float64(s.sums.Lagged.Count())
 	if s.settings.frequency() {
 		n = s.sums.Weight
@@ -106,10 +137,16 @@ func (s *solution) update(ctx context.Context) error {
 	if err := s.checkVariation(); err != nil {
 		return err
 	}
+	return s.weigh(ctx, looks)
+}
+
+// weighCurves finds each curve's posterior on the knots that it has.
+func (s *solution) weighCurves(ctx context.Context, priors []*profile.Prior) (err error) {
+	r := s.regression
 	cross := s.integrals(r.cross())
 	s.joint = &posterior.Joint{
 		Order: s.settings.PenaltyOrder, Gram: s.gram(len(cross)), Cross: cross, Square: r.square(),
-		N: n, Freedom: r.freedom(), Dispersion: s.settings.Family.Dispersion(),
+		N: r.n, Freedom: r.freedom(), Dispersion: s.settings.Family.Dispersion(), Priors: priors,
 	}
 	for _, sp := range s.spaces {
 		s.joint.Bases = append(s.joint.Bases, sp.basis)
@@ -270,11 +307,15 @@ func (s *solution) pilot(ctx context.Context) ([]float64, error) {
 		}
 		return s.effectsOf(e.coefficients), nil
 	}
+	return s.effectsOf(s.means()), nil
+}
+
+func (s *solution) means() [][]float64 {
 	means := make([][]float64, len(s.curves))
 	for i, c := range s.curves {
 		means[i] = c.Mean
 	}
-	return s.effectsOf(means), nil
+	return means
 }
 
 // predictor completes the features' effects to a predictor of rows.

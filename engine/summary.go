@@ -66,7 +66,24 @@ func (s *modelState) summariseCurve(ctx context.Context, r *report, curve int) {
 	d := t.Distribution
 	lower, upper := d.Interval(defaultLevel)
 	r.line("\nHistory of %s, lags %s to %s", text.Plain(c.Name), text.Digits(slices.Min(c.Lags), 5), withUnit(slices.Max(c.Lags), c))
-	r.line("  Cutoff\t%s (95%% interval %s to %s)", withUnit(t.Cutoff, c), text.Digits(lower, 5), text.Digits(upper, 5))
+	view := s.view(curve, false)
+	lag := func(name string, e estimated) {
+		r.line("  %s\t%s (95%% interval %s to %s)", name, withUnit(e.estimate, c), text.Digits(e.lower, 5), text.Digits(e.upper, 5))
+	}
+	reach, peak, _ := view.reachAndPeak(ctx, defaultShare, defaultLevel)
+	if t.fades() {
+		lag("90% reach", reach)
+	}
+	lag("Cutoff", estimated{t.Cutoff, lower, upper})
+	if d.Effect() >= 0.5 {
+		if !t.fades() {
+			lag("90% reach", reach)
+		}
+		if t.Onsets != nil {
+			lag("Onset", view.onset(defaultLevel))
+		}
+		lag("Peak", peak)
+	}
 	if total, err := s.total(ctx, curve, &TableOptions{Level: defaultLevel, Run: Run{Threads: 1}}); err == nil {
 		r.line("  Total effect\t%s (95%% interval %s to %s, standard error %s)",
 			short(total.estimate[0]), short(total.lower[0]), short(total.upper[0]), short(total.se[0]))
@@ -82,6 +99,8 @@ func (s *modelState) summariseCurve(ctx context.Context, r *report, curve int) {
 		r.line("  Tuning\tsmoothing %s, shrinkage %s (%s)", short(t.Smoothing), short(t.Shrinkage), s.Settings.Tuning)
 	}
 	switch {
+	case t.fades():
+		r.line("  The data show no end to this effect. Quote the reach: the lag by which 90%% of it has arrived.")
 	case s.Settings.Method == methodSpline:
 		r.line("  The spline has no cutoff of its own; the interval is the posterior's.")
 	case s.Settings.Method == methodBridge && t.Cutoff > upper:

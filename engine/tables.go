@@ -24,6 +24,7 @@ var tableKinds = []struct {
 	{"cumulative", "curve:text lag effect se lower upper", []string{"curve", "t", "level", "kind"}, nil, bandRows(true)},
 	{"total", "curve:text effect se lower upper", []string{"curve", "level", "kind"}, nil, (*modelState).totalRow},
 	{"interval", "curve:text cutoff lower upper p_effect p_beyond", []string{"curve", "level"}, nil, (*modelState).intervalRow},
+	{"timing", "curve:text quantity:text share estimate lower upper", []string{"curve", "level", "share"}, nil, (*modelState).timingRows},
 	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, (*modelState).cutoffRows},
 	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical", []string{"curve"}, nil, (*modelState).tuningRows},
 	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level"}, (*modelState).covariateRows, nil},
@@ -49,7 +50,8 @@ func (m *Model) Table(ctx context.Context, name string, options TableOptions) (*
 	own := options
 	own.Run = Run{}
 	for _, option := range request.Given(own) {
-		if !slices.Contains(kind.options, option) && (option != "level" || options.Level != defaultLevel) && (option != "kind" || options.Kind != "posterior") {
+		if !slices.Contains(kind.options, option) && (option != "level" || options.Level != defaultLevel) && (option != "kind" || options.Kind != "posterior") &&
+			(option != "share" || options.Share != defaultShare) {
 			return nil, fault.Input("%s does not apply to the table %q", option, name)
 		}
 	}

@@ -5,9 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/basis"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
+	"lagcut/engine/posterior"
 )
 
 type warning struct{ Code, Message string }
@@ -16,7 +18,7 @@ func (s *modelState) warn(code, format string, args ...any) {
 	s.Warnings = append(slices.Clip(s.Warnings), warning{code, fmt.Sprintf(format, args...)})
 }
 
-func (s *modelState) warnOfEstimates() {
+func (s *modelState) warnOfEstimates(curves []posterior.Curve) {
 	for i := range s.Terms {
 		t, c := &s.Terms[i], &s.Layout.Curves[i]
 		d := t.Distribution
@@ -27,10 +29,13 @@ func (s *modelState) warnOfEstimates() {
 		switch {
 		case d.Effect() < 0.5:
 			s.warn("no_effect", "no evidence that %s has an effect (p_effect %s)", c.Label(), probability(d.Effect()))
-		case d.Beyond() > 0.25 || 20*d.Cell(0.5) > 19*intervals:
+		case outlasts(curves[i].Posterior):
 			sign := "p_beyond " + probability(d.Beyond())
 			if d.Beyond() <= 0.25 {
 				sign = "the median cutoff is " + text.Digits(d.Median(), 5)
+			}
+			if t.Onsets != nil {
+				sign = "the slope there is still " + text.Digits(100*levelAtEnd(curves[i].Posterior), 2) + "% of its average"
 			}
 			s.warn("window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), withUnit(d.Cutoff(intervals), c), sign, remedy)
 		case t.Truncated && t.Cutoff == t.Path[0].Cutoff && len(t.Path) > 1:
@@ -46,6 +51,39 @@ func (s *modelState) warnOfEstimates() {
 	}
 }
 
+// outlasts reports that the window is too short. An effect that fades never quite
+// ends, so there what counts is whether a material part of it is still arriving.
+func outlasts(p *posterior.Posterior) bool {
+	const material = 0.15
+	if p.Onsets == nil {
+		return p.Beyond() > 0.25 || 20*p.Cell(0.5) > 19*(len(p.Knots)-1)
+	}
+	first, last := p.Knots[0], p.Knots[len(p.Knots)-1]
+	return (p.Beyond() > 0.25 || p.Median()-first > 0.95*(last-first)) && levelAtEnd(p) > material
+}
+
+// levelAtEnd returns the size of the posterior mean over the window's last tenth, as a
+// share of that over the whole window.
+func levelAtEnd(p *posterior.Posterior) float64 {
+	first, last := p.Knots[0], p.Knots[len(p.Knots)-1]
+	var whole, end, endWidth float64
+	for k, width := range basis.Trapezoid.Weights(p.Knots) {
+		if whole += width * math.Abs(p.Mean[k]); p.Knots[k]-first > 0.9*(last-first)*(1+1e-9) {
+			end, endWidth = end+width*math.Abs(p.Mean[k]), endWidth+width
+		}
+	}
+	return end / endWidth / (whole / (last - first))
+}
+
+func (s *modelState) warnOfCoarseKnots(c *rows.Curve, from, to float64) {
+	remedy := "fit those lags alone"
+	if c.Series {
+		remedy = "set min_lag and max_lag around it"
+	}
+	s.warn("leftover", "the effect of %s at lags %s to %s is sharper than the knots of so long a window can show; fit the data in memory, or %s",
+		c.Label(), text.Digits(from, 5), withUnit(to, c), remedy)
+}
+
 func (s *modelState) warnOfLeftover(c *rows.Curve, from, to float64) {
 	where, remedy := "near lag "+withUnit(to, c), "fit those lags alone"
 	if from < to {
@@ -53,6 +91,13 @@ func (s *modelState) warnOfLeftover(c *rows.Curve, from, to float64) {
 	}
 	if c.Series {
 		remedy = "set min_lag and max_lag around it"
+	}
+	if s.Settings.shaped() {
+		if c.Series {
+			remedy = "give those lags a history of their own, with min_lag and max_lag"
+		}
+		s.warn("leftover", "%s seems to have an effect %s that the slope misses: an echo or a second pulse does not suit one slope; %s", c.Label(), where, remedy)
+		return
 	}
 	s.warn("leftover", "%s seems to have an effect %s, which the cutoff's interval misses: a delay, an echo or a faint tail does not suit one smooth slope; %s",
 		c.Label(), where, remedy)

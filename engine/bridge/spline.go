@@ -133,13 +133,20 @@ func contenders(p *posterior.Problem, ladder []posterior.Spline) []float64 {
 	return open
 }
 
-// Initial returns b⁰: the spline with the least BIC on the posterior's ladder.
+// Initial returns b⁰: the spline with the least BIC on the posterior's ladder. A
+// posterior that picks its own roughness has no ladder, and gives the spline at κ̄.
 func Initial(ctx context.Context, post *posterior.Posterior) (Fit, error) {
-	p := post.Problem()
-	splines, err := NewSplines(ctx, p, post.Roughness(), contenders(p, post.Splines))
+	whole := post.Whole(post.Smoothing)
+	p, smoothing := post.Problem().From(whole.First), []float64{post.Smoothing}
+	if post.Splines != nil {
+		smoothing = contenders(p, post.Splines)
+	}
+	splines, err := NewSplines(ctx, p, whole.Roughness, smoothing)
 	if err != nil {
 		return Fit{}, err
 	}
 	defer splines.Release()
-	return splines.Best(p.Cross, p.Square), nil
+	best := splines.Best(p.Cross, p.Square)
+	best.pad(whole.First)
+	return best, nil
 }

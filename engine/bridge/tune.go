@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/posterior"
 )
@@ -31,11 +32,18 @@ type Fit struct {
 	exact bool
 }
 
+// pad puts back the zeros before the onset.
+func (f *Fit) pad(first int) {
+	if first > 0 {
+		f.Coefficients = append(make([]float64, first), f.Coefficients...)
+	}
+}
+
 // Tuning is the outcome of a search.
 type Tuning struct {
 	Fits   []Fit
 	Chosen int
-	Groups Groups // at the chosen λ
+	Groups Groups // at the chosen λ, from the onset on
 }
 
 // rough is the tolerance along a path. Whichever fit wins is then made exact.
@@ -44,7 +52,9 @@ const rough = 0.02
 type search struct {
 	Settings
 	post       *posterior.Posterior
-	problem    *posterior.Problem
+	problem    *posterior.Problem // from the onset on, as is all that follows
+	roughness  basis.Band
+	target     int // the cell that the cutoff should be near
 	initial    []float64
 	groups     Groups
 	system     posterior.System
@@ -64,14 +74,15 @@ func Tune(ctx context.Context, post *posterior.Posterior, settings Settings, des
 	if err != nil {
 		return nil, err
 	}
-	p, size := post.Problem(), len(post.Mean)
+	p, whole := post.Problem(), post.Whole(post.Smoothing)
+	first, start := whole.First, initial.Coefficients[whole.First:]
 	s := &search{
-		Settings: settings, post: post, problem: p, initial: initial.Coefficients, solver: NewSolver(size),
-		groups:   NewGroups(initial.Coefficients, p.Basis.Intervals(), settings.Gamma, settings.Adaptive),
-		gramMean: make([]float64, size), work: make([]float64, size), least: math.Inf(1), describe: describe || settings.ByBIC,
+		Settings: settings, post: post, problem: p.From(first), roughness: whole.Roughness, target: post.End() - first,
+		initial: start, solver: NewSolver(whole.Size), groups: NewGroups(start, p.Basis.Intervals()-first, settings.Gamma, settings.Adaptive),
+		gramMean: make([]float64, len(post.Mean)), work: make([]float64, whole.Size), least: math.Inf(1), describe: describe || settings.ByBIC,
 	}
-	kernel.MulVec(s.gramMean, p.Gram, size, post.Mean)
-	s.meanEnergy = kernel.Dot(post.Mean, s.gramMean)
+	kernel.MulVec(s.gramMean, p.Gram, len(post.Mean), post.Mean)
+	s.meanEnergy, s.gramMean = kernel.Dot(post.Mean, s.gramMean), s.gramMean[first:]
 	defer s.system.Release()
 	defer s.solver.Release()
 	if err := s.explore(ctx); err != nil {
@@ -79,6 +90,9 @@ func Tune(ctx context.Context, post *posterior.Posterior, settings Settings, des
 	}
 	chosen, err := s.choose(ctx)
 	s.groups.Shrinkage = s.fits[chosen].Shrinkage
+	for i := range s.fits {
+		s.fits[i].pad(first)
+	}
 	return &Tuning{s.fits, chosen, s.groups}, err
 }
 
@@ -129,7 +143,7 @@ func (s *search) exploreLadder(ctx context.Context, shrinkage []float64) error {
 // no fork if the path reached its least score before then, or stayed so far from
 // the posterior mean that it is no guide to the others.
 func (s *search) fork() (fork Fit, found bool) {
-	intervals, median := len(s.groups.Weights), s.post.Cell(0.5)
+	intervals, median := len(s.groups.Weights), s.target
 	for i, fit := range s.fits {
 		if cell := Cell(fit.Coefficients, intervals); 2*cell < median+intervals && i > 0 {
 			fork = s.fits[i-1]
@@ -164,7 +178,7 @@ func (s *search) shrinkageGrid() []float64 {
 // follow takes λ upwards at one κ, and returns the least score on the way. Under
 // the paper's rule every fit begins at start; otherwise at the fit before it.
 func (s *search) follow(ctx context.Context, smoothing float64, shrinkage, start []float64) (float64, error) {
-	if err := reset(&s.system, s.problem, s.post.Roughness(), smoothing); err != nil {
+	if err := reset(&s.system, s.problem, s.roughness, smoothing); err != nil {
 		return 0, err
 	}
 	tolerance := rough
@@ -241,7 +255,7 @@ func (s *search) choose(ctx context.Context) (int, error) {
 		if fit.exact {
 			return best, nil
 		}
-		err := reset(&s.system, s.problem, s.post.Roughness(), fit.Smoothing)
+		err := reset(&s.system, s.problem, s.roughness, fit.Smoothing)
 		if err != nil {
 			return best, err
 		}
@@ -255,8 +269,8 @@ func (s *search) choose(ctx context.Context) (int, error) {
 // nearestMedian takes, among the fits within σ̂²/n of the nearest to the
 // posterior mean, the one whose cutoff is nearest the posterior median.
 func (s *search) nearestMedian() int {
-	intervals := s.problem.Basis.Intervals()
-	median, best := min(s.post.Cell(0.5), intervals), 0
+	intervals := len(s.groups.Weights)
+	median, best := min(s.target, intervals), 0
 	for i, fit := range s.fits {
 		if fit.Score < s.fits[best].Score {
 			best = i

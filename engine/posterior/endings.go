@@ -2,15 +2,8 @@ package posterior
 
 import "math"
 
-// tail returns fₑ of model j, and the row at which it starts.
-func (r *rung) tail(j, e int) (f []float64, first int) {
-	d := r.Basis.Degree
-	first = max(j-d, 0)
-	return r.tails[((j-1)*r.Order+e)*d:][:j-first], first
-}
-
 // weighEndings borders the factor of model j with one piece after another.
-func (r *rung) weighEndings(j int, occam product, residual float64) {
+func (r *evenRung) weighEndings(j int, occam product, residual float64) {
 	m, d := r.Order, r.Basis.Degree
 	for e := range m {
 		f, first := r.tail(j, e)
@@ -59,7 +52,7 @@ func seen(precision, pivot, stiffness float64) bool { return precision > 0 && pi
 
 // weighCubicEndings is weighEndings unrolled for the default spline, on which
 // short loops would spend a seventh of a small fit.
-func (r *rung) weighCubicEndings(j int, occam product, residual float64) {
+func (r *evenRung) weighCubicEndings(j int, occam product, residual float64) {
 	top := j - 3
 	coupling, tails := (*[6]float64)(r.coupling[(j-1)*6:]), (*[6]float64)(r.tails[(j-1)*6:])
 	stiffness, precision := (*[4]float64)(r.stiffness[(j-1)*4:]), (*[2]float64)(r.precision[(j-1)*2:])

@@ -3,8 +3,12 @@ package posterior
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"lagcut/engine/internal/kernel"
 )
 
 // Mixture gives the posterior of linear functions of the coefficients: the
@@ -20,26 +24,32 @@ type Mixture struct {
 // faint is the probability below which a model is left out of a Mixture.
 const faint = 1e-7
 
+// sparse is the share of an effect's probability below which a search's many
+// models are sampled, each one drawn standing for that much.
+const sparse = 5e-4
+
 // Mixture factors again the rungs that carry weight.
 func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) {
-	x := &Mixture{zero: p.Probability[0], freedom: p.models.Freedom}
-	if p.models.Dispersion > 0 {
+	x := &Mixture{zero: p.Probability[0], freedom: p.problem.Freedom}
+	if p.problem.Dispersion > 0 {
 		x.freedom = math.Inf(1)
 	}
+	sample := sampler{least: faint}
+	if p.Onsets != nil {
+		sample = sampler{least: sparse * floats.Sum(p.rungs), carried: 0.5, systematic: true}
+	}
 	for i, probability := range p.rungs {
-		if probability < faint {
+		if sample.skips(probability) {
 			continue
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		r := p.models.newRung()
-		r.decompose(p.Splines[i].Smoothing)
-		r.weigh()
+		r, logPrior := p.prior.rung(i)
 		var weights []float64
 		kept := r.candidates[:0]
 		for _, c := range r.candidates {
-			if weight := c.score.over(p.scale); weight >= faint {
+			if weight := sample.weigh(c.score.over(p.scale - logPrior)); weight > 0 {
 				kept, weights = append(kept, c), append(weights, weight)
 			}
 		}
@@ -47,6 +57,73 @@ func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) {
 		x.rungs, x.weights, x.count = append(x.rungs, r), append(x.weights, weights), x.count+len(kept)
 	}
 	return x, nil
+}
+
+// sampler drops the weights below the least, or gathers them up to it.
+type sampler struct {
+	least      float64
+	systematic bool
+	carried    float64 // in units of the least
+}
+
+// skips reports whether nothing would be kept of some weights, given their sum.
+func (s *sampler) skips(sum float64) bool {
+	if !s.systematic {
+		return sum < s.least
+	}
+	if s.carried+sum/s.least >= 1 {
+		return false
+	}
+	s.carried += sum / s.least
+	return true
+}
+
+func (s *sampler) weigh(weight float64) float64 {
+	switch {
+	case weight >= s.least:
+		return weight
+	case s.skips(weight):
+		return 0
+	}
+	s.carried += weight/s.least - 1
+	return s.least
+}
+
+// Draw visits draws of the coefficients, given that there is an effect. The models
+// take turns in proportion to their probability. A visit must not keep its draw.
+func (x *Mixture) Draw(count int, random *rand.Rand, visit func(b []float64)) {
+	total := 0.0
+	for _, weights := range x.weights {
+		total += floats.Sum(weights)
+	}
+	reached, drawn := 0.0, 0
+	for i, r := range x.rungs {
+		b := make([]float64, len(r.problem.Cross))
+		for k, c := range r.candidates {
+			for reached += x.weights[i][k]; drawn < count && (float64(drawn)+0.5)*total < reached*float64(count); drawn++ {
+				r.draw(b, c, x.freedom, random)
+				visit(b)
+			}
+		}
+	}
+}
+
+// draw sets b to a draw from one model's posterior.
+func (r *rung) draw(b []float64, c candidate, freedom float64, random *rand.Rand) {
+	variance := r.problem.noise(c.residual)
+	if !math.IsInf(freedom, 1) {
+		variance *= freedom / distuv.ChiSquared{K: freedom, Src: random}.Rand()
+	}
+	clear(b)
+	own, sd := b[r.first:r.first+c.kept], math.Sqrt(variance)
+	for k := range own {
+		own[k] = r.z[k] + sd*random.NormFloat64()
+	}
+	for e := range c.pieces {
+		f, first := r.tail(c.kept, e)
+		kernel.Axpy(shortDot(f, r.z[first:])+sd*random.NormFloat64(), f, own[first:])
+	}
+	r.factor.Backward(own)
 }
 
 // Band returns the standard deviation of aᵀb and its equal-tailed interval.
@@ -77,7 +154,7 @@ func (x *Mixture) marginal(a []float64) marginal {
 	d := marginal{make([]part, 0, x.count), x.zero, x.zero, x.freedom}
 	u := make([]float64, len(a))
 	for i, r := range x.rungs {
-		copy(u, a)
+		copy(u, a[r.first:])
 		r.factor.Forward(u[:r.factor.Order()])
 		reached, mean, spread := 0, 0.0, 0.0
 		for k, c := range r.candidates {
@@ -97,7 +174,7 @@ func (x *Mixture) marginal(a []float64) marginal {
 			if variance == 0 {
 				d.zero += weight
 			} else {
-				d.parts = append(d.parts, part{weight, centre, math.Sqrt(variance * r.noise(c.residual))})
+				d.parts = append(d.parts, part{weight, centre, math.Sqrt(variance * r.problem.noise(c.residual))})
 			}
 		}
 	}

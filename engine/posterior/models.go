@@ -41,7 +41,7 @@ const beyondPrior = 0.1
 
 func newModels(p *Problem) *models {
 	size, m := len(p.Cross), p.Order
-	s := &models{Problem: p, roughness: p.Basis.Roughness(m), proper: size - m, shift: max(p.Basis.Degree-1, 0) / 2}
+	s := &models{Problem: p, roughness: p.Basis.Roughness(m), proper: size - m, shift: p.shift()}
 	s.pivots = bandPivots(s.roughness, s.proper)
 	count := 0
 	for j := 1; j <= s.proper; j++ {

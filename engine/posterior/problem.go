@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"lagcut/engine/basis"
+	"lagcut/engine/internal/profile"
 )
 
 // Problem is a penalised least-squares problem in Gram form, after the
@@ -23,6 +24,23 @@ type Problem struct {
 
 	// Dispersion is the noise variance where it is known, and 0 otherwise.
 	Dispersion float64
+
+	// Prior lets the effect start late and fade, on a basis of degree 1. Where it is
+	// nil, one smoothness serves the whole window.
+	Prior *profile.Prior
+}
+
+// From returns the problem of the coefficients from the first given on.
+func (p *Problem) From(first int) *Problem {
+	if first == 0 {
+		return p
+	}
+	rest, size := *p, len(p.Cross)
+	rest.Cross, rest.Gram = p.Cross[first:], make([]float64, 0, (size-first)*(size-first))
+	for k := first; k < size; k++ {
+		rest.Gram = append(rest.Gram, p.Gram[k*size+first:(k+1)*size]...)
+	}
+	return &rest
 }
 
 // Ladder returns the values of κ that the data choose from:
@@ -35,6 +53,9 @@ func (p *Problem) Ladder(roughness basis.Band) []float64 {
 	}
 	return ladder
 }
+
+// shift returns how many knots a coefficient lies past the one that it acts at.
+func (p *Problem) shift() int { return max(p.Basis.Degree-1, 0) / 2 }
 
 func (p *Problem) meanDiagonal() float64 {
 	size, sum := len(p.Cross), 0.0

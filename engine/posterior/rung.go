@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/scratch"
 )
 
 // candidate is one model at one κ. With RᵀR = G + κV and z = R⁻ᵀc, its mean is
@@ -17,101 +16,45 @@ type candidate struct {
 	residual     float64 // penalised
 }
 
-// rung holds every model at one κ.
+// rung holds the models that share a factor: those of one roughness, one κ and
+// one first coefficient, whatever their ending.
 type rung struct {
-	*models
-	smoothing  float64
+	problem    *Problem
+	first      int // the coefficient that the factor starts at
 	factor     *kernel.Factor
 	z          []float64
-	tails      []float64 // fₑ, laid out as coupling is
 	candidates []candidate
-	schur      []float64
-	cubic      bool // d = 3 and m = 2
 
-	// The best log scores so far, to within logGap, at any κ: of all models and of
-	// smooth endings. Candidates far below them are not listed.
-	best, bestSmooth float64
+	// tails holds fₑ by J − 1, then by piece.
+	tails         []float64
+	pieces, width int // of each model: m, and the rows of an fₑ
+
+	// The best log scores so far, to within logGap: of all models and of smooth
+	// endings. Candidates more than negligible below them are not listed.
+	best, bestSmooth, negligible float64
 }
 
-func (c candidate) smooth() bool { return c.pieces == 0 && c.kept == c.cell }
+func (r *rung) smooth(c candidate) bool { return c.pieces == 0 && r.first+c.kept == c.cell }
 
-// negligible is the log of a relative weight that, summed over all candidates,
-// still leaves ten digits alone.
-const negligible = -32
-
-func (s *models) newRung() *rung {
-	size := len(s.Cross)
-	return &rung{
-		models: s, factor: scratch.Factor(size), z: make([]float64, size),
-		tails: make([]float64, len(s.coupling)), schur: make([]float64, s.Order*s.Order),
-		candidates: make([]candidate, 0, size*(s.Order+1)), best: math.Inf(-1), bestSmooth: math.Inf(-1),
-		cubic: s.Basis.Degree == 3 && s.Order == 2,
-	}
-}
-
-// decompose factors G + κV as far as it is definite.
-func (r *rung) decompose(smoothing float64) {
-	size := len(r.Cross)
-	r.smoothing = smoothing
-	r.factor.Decompose(r.Gram, size, size, smoothing, r.roughness.Upper, r.roughness.Width)
-	copy(r.z, r.Cross)
-	r.factor.Forward(r.z[:r.factor.Order()])
-}
-
-// spline describes the smoothing spline at this κ. It must come before weigh,
-// which changes the end of the factor.
-func (r *rung) spline(work []float64) Spline {
-	if r.factor.Order() < len(r.z) {
-		return Spline{r.smoothing, math.NaN(), math.NaN()}
-	}
-	copy(work, r.z)
-	r.factor.Backward(work)
-	determinant := product{value: 1}
-	for k := range r.z {
-		determinant.times(r.factor.At(k, k))
-	}
-	residual := r.Square - kernel.Dot(r.z, r.z) - r.smoothing*r.roughness.Quadratic(work)
-	return Spline{r.smoothing, residual, 2 * determinant.log()}
-}
-
-// weigh lists the candidates by running sums over J.
-func (r *rung) weigh() {
-	r.candidates = r.candidates[:0]
-	reach := min(r.factor.Order(), len(r.pivots))
-	root, residual := math.Sqrt(r.smoothing), r.Square
-	occam := product{1, r.logPrior} // the prior times √(|κV_J| / |G_J + κV_J|)
-	for j := 1; j <= reach; j++ {
-		occam.times(root * r.pivots[j-1] * r.factor.Reciprocal(j-1))
-		residual -= r.z[j-1] * r.z[j-1]
-		if j <= r.Basis.Intervals() {
-			r.add(j, 0, j, occam, residual)
-		}
-		switch {
-		case !r.hasEndings(j):
-		case r.cubic && j >= 3:
-			r.weighCubicEndings(j, occam, residual)
-		default:
-			r.weighEndings(j, occam, residual)
-		}
-	}
-	if reach == r.proper {
-		r.weighBeyond(occam.log()-r.logPrior, residual)
-	}
+// tail returns fₑ of model j, and the row at which it starts.
+func (r *rung) tail(j, e int) (f []float64, first int) {
+	first = max(j-r.width, 0)
+	return r.tails[((j-1)*r.pieces+e)*r.width:][:j-first], first
 }
 
 // add lists a candidate, unless a bound that needs no logarithm rules it out.
 func (r *rung) add(kept, pieces, cell int, occam product, residual float64) {
-	c := candidate{kept: kept, pieces: pieces, cell: cell, residual: r.Floor(residual)}
+	c := candidate{kept: kept, pieces: pieces, cell: cell, residual: r.problem.Floor(residual)}
 	best := &r.best
-	if c.smooth() {
+	if r.smooth(c) {
 		best = &r.bestSmooth
 	}
 	roughly := occam.logged + logBelow(occam.value)
-	if roughly+logGap+r.gainAbove(c.residual) < *best+negligible {
+	if roughly+logGap+r.problem.gainAbove(c.residual) < *best+r.negligible {
 		return
 	}
-	gain := r.gain(c.residual)
-	if roughly += gain; roughly+logGap > *best+negligible {
+	gain := r.problem.gain(c.residual)
+	if roughly += gain; roughly+logGap > *best+r.negligible {
 		if roughly > *best {
 			*best, r.best = roughly, max(r.best, roughly)
 		}
@@ -120,30 +63,47 @@ func (r *rung) add(kept, pieces, cell int, occam product, residual float64) {
 	}
 }
 
-// weighBeyond refactors the last m columns under the prior of the model
-// without a cutoff.
-func (r *rung) weighBeyond(occam, residual float64) {
-	size := len(r.z)
-	r.factor.Truncate(r.proper)
-	for k := r.proper; k < size; k++ {
-		column := r.z[:k+1]
-		for i := range column {
-			column[i] = r.Gram[k*size+i] + r.smoothing*r.roughness.At(i, k)
-			if i >= r.proper {
-				column[i] += r.corner[(k-r.proper)*r.Order+i-r.proper]
+// tally is the mixture within one rung, in units of exp(top).
+type tally struct {
+	top, total, noise float64
+	cells, mean       []float64
+	smooth            float64 // the log of the smooth endings' total
+}
+
+// tally sums the candidates. Padded with zeros, every candidate's mean is R⁻¹
+// times a vector, so one back-substitution serves them all.
+func (r *rung) tally(kept []float64) tally {
+	t := tally{top: r.best, cells: make([]float64, r.problem.Basis.Intervals()+2), mean: make([]float64, len(r.problem.Cross))}
+	mean := t.mean[r.first:]
+	smoothTotal, smoothUnit := 0.0, math.Exp(r.best-r.bestSmooth)
+	clear(kept)
+	for _, c := range r.candidates {
+		weight := c.score.over(t.top)
+		if r.smooth(c) && smoothUnit < 1e100 {
+			smoothTotal += weight * smoothUnit
+		} else if r.smooth(c) {
+			smoothTotal += c.score.over(r.bestSmooth)
+		}
+		t.total += weight
+		t.noise += weight * r.problem.noise(c.residual)
+		t.cells[c.cell] += weight
+		kept[c.kept-1] += weight
+		for e := range c.pieces {
+			f, first := r.tail(c.kept, e)
+			step := weight * shortDot(f, r.z[first:])
+			for i, v := range f {
+				mean[first+i] += step * v
 			}
 		}
-		if !r.factor.Append(column[:k], column[k], 1e-15) {
-			break
-		}
-		occam -= math.Log(r.factor.At(k, k))
 	}
-	copy(r.z, r.Cross)
-	r.factor.Forward(r.z[:r.factor.Order()])
-	if r.factor.Order() == size {
-		last := r.z[r.proper:]
-		r.add(size, 0, r.Basis.Intervals()+1, product{beyondPrior, occam + r.cornerLogDet}, residual-shortDot(last, last))
+	t.smooth = r.bestSmooth + math.Log(smoothTotal)
+	reaching := 0.0
+	for k := r.factor.Order() - 1; k >= 0; k-- {
+		reaching += kept[k]
+		mean[k] += reaching * r.z[k]
 	}
+	r.factor.Backward(mean[:r.factor.Order()])
+	return t
 }
 
 // shortDot is an inner product that inlines, for a handful of terms.

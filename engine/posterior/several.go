@@ -8,6 +8,7 @@ import (
 
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/profile"
 )
 
 // Joint is a Problem with the coefficients of several curves side by side.
@@ -17,6 +18,8 @@ type Joint struct {
 
 	Gram, Cross                    []float64
 	Square, N, Freedom, Dispersion float64
+
+	Priors []*profile.Prior // for each curve, or nil where the smoothness is even
 }
 
 // Start returns the position of a curve's first coefficient.
@@ -28,21 +31,22 @@ func (j *Joint) Start(curve int) int {
 	return start
 }
 
-// Kept describes a curve as a penalised covariate of the others: its first
-// Size coefficients, under a roughness penalty.
+// Kept describes a curve as a penalised covariate of the others: Size of its
+// coefficients from First on, under a roughness penalty that starts there.
 type Kept struct {
 	Size      int
 	Smoothing float64
 	Roughness basis.Band
+	First     int
 }
 
 // Kept keeps a curve up to a quantile of its cutoff, at κ̄.
 func (p *Posterior) Kept(probability float64) Kept {
-	size := p.Cell(probability)
-	if size > p.models.Basis.Intervals() {
-		size = len(p.Mean)
+	kept := p.Whole(p.Smoothing)
+	if cell := p.Cell(probability); cell <= p.problem.Basis.Intervals() {
+		kept.Size = max(cell-kept.First, min(cell, 1))
 	}
-	return Kept{size, p.Smoothing, p.Roughness()}
+	return kept
 }
 
 // System returns the penalised system of the kept coefficients of all curves,
@@ -58,7 +62,7 @@ func (j *Joint) System(kept []Kept) (*System, []int, error) {
 		}
 		penalties = append(penalties, Penalty{len(columns), k.Size, k.Smoothing, k.Roughness})
 		for i := range k.Size {
-			columns = append(columns, j.Start(curve)+i)
+			columns = append(columns, j.Start(curve)+k.First+i)
 		}
 	}
 	system := &System{}
@@ -101,6 +105,9 @@ func (j *Joint) Reduce(curve int, kept []Kept) (*Reduction, error) {
 	}
 	total, size, n := len(j.Cross), j.Bases[curve].Size(), len(columns)
 	p := &Problem{Basis: j.Bases[curve], Order: j.Order, Gram: j.Gram, N: j.N, Freedom: j.Freedom, Dispersion: j.Dispersion}
+	if j.Priors != nil {
+		p.Prior = j.Priors[curve]
+	}
 	r := &Reduction{p, j.Start(curve), others, columns, make([]float64, size*n)}
 	if total > size {
 		p.Gram = make([]float64, size*size)
@@ -153,7 +160,7 @@ const upperEnd = 0.975
 // the order in which the curves were given does not matter.
 func (j *Joint) Curves(ctx context.Context, ladders [][]float64) ([]Curve, error) {
 	n := len(j.Bases)
-	c := cycle{j, ladders, make([]Curve, n), make([]*models, n), make([]Kept, n), make([]bool, n)}
+	c := cycle{j, ladders, make([]Curve, n), make([]prior, n), make([]Kept, n), make([]bool, n)}
 	order := make([]int, n)
 	for curve := range order {
 		order[curve] = curve
@@ -166,8 +173,8 @@ func (j *Joint) Curves(ctx context.Context, ladders [][]float64) ([]Curve, error
 	}
 	sort.SliceStable(order, func(a, b int) bool { return c.curves[order[a]].LogOdds > c.curves[order[b]].LogOdds })
 	for curve, own := range c.curves {
-		c.alone[curve] = own.models
-		c.keep(curve, Kept{len(own.Mean), own.Smoothing, own.Roughness()})
+		c.alone[curve] = own.prior
+		c.keep(curve, own.Whole(own.Smoothing))
 	}
 	for {
 		if err := c.settle(ctx, order); err != nil {
@@ -199,7 +206,7 @@ type cycle struct {
 	joint    *Joint
 	ladders  [][]float64
 	curves   []Curve
-	alone    []*models // of each curve without the others
+	alone    []prior // of each curve without the others
 	kept     []Kept
 	excluded []bool
 }
@@ -210,8 +217,12 @@ func (c *cycle) update(ctx context.Context, curve int) error {
 		return err
 	}
 	own, err := Of(ctx, reduction.Problem, c.ladders[curve])
+	if err != nil {
+		return err
+	}
+	reduction.Problem = own.problem
 	c.curves[curve] = Curve{own, reduction}
-	return err
+	return nil
 }
 
 // keep makes a curve a covariate of the others, and returns it as it was kept.
@@ -223,8 +234,11 @@ func (c *cycle) keep(curve int, k Kept) Kept {
 	if crowded && c.curves[curve].LogOdds < 0 {
 		k.Size = 0
 	}
-	c.kept[curve] = c.alone[curve].withProperPrior(k)
-	return c.kept[curve]
+	if even, ok := c.alone[curve].(*evenPrior); ok {
+		k = even.withProperPrior(k)
+	}
+	c.kept[curve] = k
+	return k
 }
 
 func (c *cycle) settle(ctx context.Context, order []int) error {
@@ -239,7 +253,7 @@ func (c *cycle) settle(ctx context.Context, order []int) error {
 			}
 			was := c.kept[curve]
 			now := c.keep(curve, c.curves[curve].Kept(upperEnd))
-			settled = settled && now.Size == was.Size && math.Abs(math.Log(now.Smoothing/was.Smoothing)) < 0.05
+			settled = settled && now.Size == was.Size && now.First == was.First && math.Abs(math.Log(now.Smoothing/was.Smoothing)) < 0.05
 		}
 		if settled {
 			break

@@ -16,12 +16,13 @@ type Reader struct {
 	// FirstRow is the number of rows before the source's, for messages.
 	FirstRow int
 
-	source frame.Source
-	first  *frame.Batch
-	held   []*frame.Batch
-	blocks []*Block
-	read   bool
-	rows   int
+	source  frame.Source
+	first   *frame.Batch
+	held    []*frame.Batch
+	blocks  []*Block
+	read    bool
+	partial bool // some blocks were not kept
+	rows    int
 }
 
 // Open reads the first batch, which tells what the columns are. Batches without
@@ -131,8 +132,11 @@ func (r *Reader) Each(ctx context.Context, l *Layout, visit func(*Block) error) 
 		whole, err := newBlock(l, batch, r.FirstRow+r.rows)
 		for from := 0; err == nil && from < batch.Rows; from += size {
 			block := whole.slice(from, min(from+size, batch.Rows))
-			if r.Keep || r.blocks == nil {
+			// The first batch is held anyway, and its blocks are views unless they are repaired.
+			if r.Keep || r.blocks == nil || batch == r.first && l.Missing != Interpolate {
 				r.blocks = append(r.blocks, block)
+			} else {
+				r.partial = true
 			}
 			if err = block.screenColumns(); err == nil {
 				err = visit(block)
@@ -141,6 +145,9 @@ func (r *Reader) Each(ctx context.Context, l *Layout, visit func(*Block) error) 
 		return err
 	})
 }
+
+// Whole reports whether Each would visit every row again.
+func (r *Reader) Whole() bool { return !r.partial }
 
 // Leading returns a view of the first rows that were read, or nil.
 func (r *Reader) Leading(rows int) *Block {

@@ -10,6 +10,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"testing"
 
@@ -87,6 +88,11 @@ func (f Fit) Numbers(name string) []float64 {
 		}
 	}
 	return result
+}
+
+// Warns reports whether the fit has a warning of some code.
+func (f Fit) Warns(code string) bool {
+	return slices.Contains(f.table("warnings", Request{}).Column("code").Levels, code)
 }
 
 // Predict returns the predictions for the columns.

@@ -1,0 +1,36 @@
+package profile
+
+import "math"
+
+// ladder is the values of κ for one profile, half a decade apart, from the
+// stiffest down. They are equally likely as far as one at which the prior hardly
+// binds, and ever less so after it.
+type ladder struct {
+	top    float64
+	length float64 // the rungs of full prior
+}
+
+const (
+	logRung = math.Ln10 / 2
+	// spareRungs serve data with next to no noise.
+	spareRungs = 10
+)
+
+// newLadder starts where the prior expects a slope that the data could not see.
+func newLadder(x *Axis, p Profile, data Data) ladder {
+	faintest := 0.1 // the prior's expected χ²
+	if p.Fades() {
+		faintest = 1
+	}
+	bottom := x.Scale * 0.01 / max(data.Rows(), 10)
+	top := max(data.Signal(Shape{Profile: p, Smoothing: x.Scale})*x.Scale/faintest, 100*bottom)
+	return ladder{top, 1 + math.Log(top/bottom)/logRung}
+}
+
+func (l ladder) rungs() int { return int(l.length) + spareRungs }
+
+func (l ladder) smoothing(rung int) float64 { return l.top * math.Exp(-logRung*float64(rung)) }
+
+func (l ladder) logPrior(rung int) float64 {
+	return -math.Log(l.length) - 2*max(float64(rung)+1-l.length, 0)
+}
