@@ -20,6 +20,7 @@ type Block struct {
 	before   int     // rows of the data before this block's batch
 	start    int     // the batch's row at which the block starts
 	source   []int32 // or the batch's row behind each row, negative in a gap
+	cuts     []cut   // of the time grid, on which the block starts at start
 	screened bool
 }
 
@@ -108,7 +109,7 @@ func (b *Block) slice(from, to int) *Block {
 	part := &Block{
 		Rows: to - from, layout: b.layout, before: b.before, start: b.start + from, source: span(b.source, from, to),
 		Y: span(b.Y, from, to), Weights: span(b.Weights, from, to), Offset: span(b.Offset, from, to),
-		Skip: span(b.Skip, from, to), Spare: span(b.Spare, from, to), screened: b.screened,
+		Skip: span(b.Skip, from, to), Spare: span(b.Spare, from, to), cuts: b.cuts, screened: b.screened,
 	}
 	for _, strips := range b.Curves {
 		part.Curves = append(part.Curves, advance(strips, from))

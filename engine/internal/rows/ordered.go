@@ -61,12 +61,13 @@ func (o *Ordered) Lay(ctx context.Context, history int) error {
 	for _, c := range o.layout.Curves {
 		nearest, lead = max(nearest, c.First), max(lead, c.Last)
 	}
-	source, places, err := o.grid(nearest, lead)
+	source, places, cuts, err := o.grid(nearest, lead)
 	if err != nil {
 		return err
 	}
 	if source != nil {
 		b = b.take(source)
+		b.cuts = cuts
 	}
 	if history > 0 {
 		b.Spare = make([]bool, b.Rows)
@@ -112,8 +113,8 @@ func (o *Ordered) check(b *Block) error {
 // grid returns the row at each point of the time grid, or nil if that is every
 // row in order. A gap is cut short at the length from which no window can leap
 // it, or at a whole window if it is to be filled. Then places holds each
-// point's true step.
-func (o *Ordered) grid(nearest, farthest int) (source []int32, places []float64, err error) {
+// point's true step. Cuts lists the shortened gaps and the edges of groups.
+func (o *Ordered) grid(nearest, farthest int) (source []int32, places []float64, cuts []cut, err error) {
 	line, fill := o.Timeline, o.layout.Missing == Interpolate && o.layout.HasSeries()
 	filler := func(gap series.Gap) int {
 		switch {
@@ -132,10 +133,10 @@ func (o *Ordered) grid(nearest, farthest int) (source []int32, places []float64,
 		plain = line.Row(position) == position
 	}
 	if plain && size == line.Rows {
-		return nil, nil, nil
+		return nil, nil, nil, nil
 	}
 	if most := min(4*line.Rows+10_000_000, math.MaxInt32); size > most {
-		return nil, nil, fault.Input("with its gaps the series spans %d steps for %d rows, and the limit is %d; check time and group", size, line.Rows, most)
+		return nil, nil, nil, fault.Input("with its gaps the series spans %d steps for %d rows, and the limit is %d; check time and group", size, line.Rows, most)
 	}
 	source, gaps, step := make([]int32, 0, size), line.Gaps, 0.0
 	add := func(row int, place float64) {
@@ -153,12 +154,17 @@ func (o *Ordered) grid(nearest, farthest int) (source []int32, places []float64,
 					add(-1, step-float64(back))
 				}
 			}
+			if hidden := gaps[0].Steps - filler(gaps[0]); gaps[0].Steps == 0 {
+				cuts = append(cuts, cut{len(source), groupEdge})
+			} else if hidden > 0 {
+				cuts = append(cuts, cut{len(source), hidden})
+			}
 			gaps = gaps[1:]
 		}
 		add(line.Row(position), step)
 		step++
 	}
-	return source, places, nil
+	return source, places, cuts, nil
 }
 
 // take copies the given rows, and skips the points that have none.

@@ -8,6 +8,7 @@ import (
 
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/leap"
 	"lagcut/engine/moments"
 	"lagcut/engine/series"
 )
@@ -16,6 +17,8 @@ import (
 type Sums struct {
 	Keys   []Key
 	Lagged series.Lagged
+	// Leaps joins rows at depth 0 to the usable rows before them, where there is a depth.
+	Leaps leap.Set
 	// Shift is set where rows have both weights and a depth. Weights do not
 	// commute with a filter, so the variables are then those of scaled.
 	Shift []float64
@@ -68,7 +71,7 @@ func (s *Sums) Add(ctx context.Context, p Pass, b *Block, t Target) error {
 }
 
 func (s *Sums) finite() bool {
-	return !slices.ContainsFunc(s.Lagged.Parts, func(part moments.Moments) bool { return !part.Finite() })
+	return s.Leaps.Finite() && !slices.ContainsFunc(s.Lagged.Parts, func(part moments.Moments) bool { return !part.Finite() })
 }
 
 func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
@@ -81,7 +84,7 @@ func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
 	if computed += len(keys); p.Depth > 0 && t.Weights != nil {
 		computed += features
 	}
-	size := max(256, 1<<21/(computed+1))
+	size, finder := max(256, 1<<21/(computed+1)), b.leapFinder()
 	for from := 0; from < b.Rows; from += size {
 		start, to := max(from-p.Depth, 0), min(from+size, b.Rows)
 		depths := b.depths(from, to, p.Depth)
@@ -103,6 +106,19 @@ func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
 		}
 		if err := s.addChunk(ctx, p, strips, weights, depths, from-start); err != nil {
 			return nil, err
+		}
+		// Only a row at depth 0 can be a leap.
+		if p.Depth == 0 || bytes.IndexByte(depths, 0) < 0 {
+			continue
+		}
+		if leaps := finder.until(to); len(leaps) > 0 {
+			ends, err := p.leapEnds(ctx, b, t, keys, s.Shift, strips, start, leaps[0])
+			if err == nil {
+				err = s.Leaps.Add(ctx, leaps, width(strips), p.Threads, ends.read)
+			}
+			if err != nil {
+				return nil, err
+			}
 		}
 	}
 	return s, nil
@@ -205,10 +221,11 @@ func (s *Sums) Merge(l *Layout, other *Sums) error {
 	if err != nil {
 		return err
 	}
-	for depth := range mine.Parts {
-		mine.Parts[depth].Merge(&theirs.Parts[depth])
+	for depth := range mine.Lagged.Parts {
+		mine.Lagged.Parts[depth].Merge(&theirs.Lagged.Parts[depth])
 	}
-	s.Keys, s.Lagged = keys, mine
+	mine.Leaps.Merge(&theirs.Leaps)
+	s.Keys, s.Lagged, s.Leaps = keys, mine.Lagged, mine.Leaps
 	return nil
 }
 
@@ -217,22 +234,19 @@ func (s *Sums) leading() []series.Track { return s.Lagged.Tracks[:len(s.Lagged.T
 
 // widen returns the moments with the given covariate columns: zero for levels
 // that its rows lack.
-func (s *Sums) widen(keys []Key) (series.Lagged, error) {
+func (s *Sums) widen(keys []Key) (*Sums, error) {
 	if slices.Equal(s.Keys, keys) {
-		return s.Lagged, nil
+		return s, nil
 	}
 	wide := series.Lagged{
 		Tracks: slices.Concat(s.leading(), slices.Repeat([]series.Track{{Width: 1, Step: 1}}, len(keys))),
 		Parts:  make([]moments.Moments, len(s.Lagged.Parts)),
 	}
 	if err := checkSize(&wide); err != nil {
-		return wide, err
+		return nil, err
 	}
 	known := positions(s.Keys)
-	for depth := range wide.Parts {
-		if s.Lagged.Parts[depth].Count == 0 {
-			continue
-		}
+	columnsAt := func(depth int) []int {
 		lead := wide.Width(depth) - len(keys)*(depth+1)
 		columns := slices.Repeat([]int{-1}, wide.Width(depth))
 		for j := range lead {
@@ -244,14 +258,44 @@ func (s *Sums) widen(keys []Key) (series.Lagged, error) {
 				columns[lead+i*(depth+1)+h] = lead + old*(depth+1) + h
 			}
 		}
-		wide.Parts[depth] = *s.Lagged.Parts[depth].Select(columns)
+		return columns
 	}
-	return wide, nil
+	for depth, part := range s.Lagged.Parts {
+		if part.Count > 0 {
+			wide.Parts[depth] = *part.Select(columnsAt(depth))
+		}
+	}
+	return &Sums{Keys: keys, Lagged: wide, Leaps: s.Leaps.Select(columnsAt(0))}, nil
+}
+
+// ConsistentLeaps reports whether loaded leaps fit the lagged moments, which
+// must have been checked.
+func (s *Sums) ConsistentLeaps() bool {
+	if len(s.Lagged.Parts) < 2 {
+		return s.Leaps.Consistent(0, 0)
+	}
+	return s.Leaps.Consistent(s.Lagged.Width(0), s.Lagged.Parts[0].Count)
+}
+
+// rowsFromDepth returns the number of rows with at least depth rows just before them.
+func (s *Sums) rowsFromDepth(depth int) int {
+	count := 0
+	for _, part := range s.Lagged.Parts[depth:] {
+		count += part.Count
+	}
+	return count
 }
 
 // Moments returns the moments of the variables once the errors are filtered.
 func (s *Sums) Moments(ctx context.Context, errors series.Autoregression) (*moments.Moments, error) {
+	return s.filter(ctx, errors, leap.Filter{})
+}
+
+func (s *Sums) filter(ctx context.Context, errors series.Autoregression, leaps leap.Filter) (*moments.Moments, error) {
 	m, err := s.Lagged.Filter(ctx, errors)
+	if err == nil {
+		err = leaps.Apply(ctx, m)
+	}
 	if err != nil || s.Shift == nil {
 		return m, err
 	}
@@ -271,8 +315,13 @@ func (s *Sums) Moments(ctx context.Context, errors series.Autoregression) (*mome
 // Residuals returns the lagged products of Σ coefficients[j]·variable j − intercept,
 // each times the root of its weight.
 func (s *Sums) Residuals(coefficients []float64, intercept float64) []series.Products {
+	return s.Lagged.Residuals(s.combination(coefficients, intercept))
+}
+
+// combination expresses a residual in the variables that the moments hold.
+func (s *Sums) combination(coefficients []float64, intercept float64) ([]float64, float64) {
 	if s.Shift != nil {
-		return s.Lagged.Residuals(append(slices.Clone(coefficients), kernel.Dot(s.Shift, coefficients)-intercept), 0)
+		return append(slices.Clone(coefficients), kernel.Dot(s.Shift, coefficients)-intercept), 0
 	}
-	return s.Lagged.Residuals(coefficients, intercept)
+	return coefficients, intercept
 }

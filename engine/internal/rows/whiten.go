@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/leap"
+	"lagcut/engine/moments"
 	"lagcut/engine/series"
 )
 
@@ -13,6 +15,7 @@ type Whitening struct {
 	Keys   []Key
 	Mean   []float64 // of the variables
 	Errors series.Autoregression
+	Leaps  leap.Filter
 }
 
 // Whiten visits the counted rows of a screened block, some at a time: their
@@ -24,21 +27,39 @@ func (p Pass) Whiten(ctx context.Context, b *Block, t Target, w Whitening, visit
 	for depth := range filters {
 		filters[depth] = w.Errors.Filter(depth)
 	}
-	tile := max(64, 1<<15/size)
+	tile, finder, previous := max(64, 1<<15/size), b.leapFinder(), make([]float64, size)
 	for from := 0; from < b.Rows; from += tile {
 		start, to := max(from-most, 0), min(from+tile, b.Rows)
 		strips, err := p.variables(ctx, b, t, w.Keys, start, to)
 		if err != nil {
 			return err
 		}
-		plain := scaled(strips, to-start, w.Mean, span(t.Weights, start, to)).Float64
+		plain := scaled(strips, to-start, w.Mean, span(t.Weights, start, to))
+		var leaps []leap.Leap
+		var ends leapEnds
+		if w.Leaps.Count() > 0 {
+			leaps = finder.until(to)
+		}
+		if len(leaps) > 0 {
+			if ends, err = p.leapEnds(ctx, b, t, w.Keys, w.Mean, []moments.Strip{plain}, start, leaps[0]); err != nil {
+				return err
+			}
+		}
 		rows, values := make([]int, 0, to-from), make([]float64, (to-from)*size)
 		for i, depth := range b.depths(from, to, most) {
 			if depth == uncounted {
 				continue
 			}
+			row := values[len(rows)*size:][:size]
 			for h, tap := range filters[depth] {
-				kernel.Axpy(tap, plain[(from+i-start-h)*size:][:size], values[len(rows)*size:])
+				kernel.Axpy(tap, plain.Float64[(from+i-start-h)*size:][:size], row)
+			}
+			if len(leaps) > 0 && leaps[0].Row == from+i {
+				own, before := w.Leaps.Taps(leaps[0].Steps)
+				ends.read(previous, leaps[0].Previous)
+				kernel.Scale(row, own, row)
+				kernel.Axpy(before*filters[0][0], previous, row)
+				leaps = leaps[1:]
 			}
 			rows = append(rows, from+i)
 		}

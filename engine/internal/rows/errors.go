@@ -1,0 +1,149 @@
+package rows
+
+import (
+	"context"
+	"math"
+
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/leap"
+	"lagcut/engine/moments"
+	"lagcut/engine/series"
+)
+
+// ErrorRule says which autoregressions a fit may have.
+type ErrorRule struct {
+	Order int  // the highest, if Auto
+	Auto  bool // BIC picks the order
+	Leaps bool // the errors stay correlated across gaps
+}
+
+// Errors is a model of the errors of some Sums. It is a value.
+type Errors struct {
+	sums     *Sums
+	rule     ErrorRule
+	partials series.Autoregression
+	leaps    leap.Filter
+}
+
+// Independent returns the errors from which a fit starts.
+func (s *Sums) Independent(rule ErrorRule) Errors {
+	rule.Leaps = rule.Leaps && len(s.Leaps.Classes) > 0
+	return Errors{sums: s, rule: rule}.with(nil)
+}
+
+func (e Errors) with(partials series.Autoregression) Errors {
+	if e.partials = partials; e.rule.Leaps {
+		e.leaps = e.sums.Leaps.Filter(partials)
+	}
+	return e
+}
+
+// Coefficients returns φ of the autoregression.
+func (e Errors) Coefficients() []float64 { return e.partials.Coefficients(len(e.partials)) }
+
+// Gaps returns the number of gaps across which the errors are correlated.
+func (e Errors) Gaps() int { return e.leaps.Count() }
+
+// Moments returns the moments of the variables once the errors are filtered.
+func (e Errors) Moments(ctx context.Context) (*moments.Moments, error) {
+	return e.sums.filter(ctx, e.partials, e.leaps)
+}
+
+// LogDet returns the log determinant of the filter, which the likelihood needs.
+func (e Errors) LogDet() float64 { return e.sums.Lagged.LogDet(e.partials) + e.leaps.LogDet() }
+
+// Whitening returns the filter for rows, about the given mean of the variables.
+func (e Errors) Whitening(mean []float64) Whitening {
+	return Whitening{Keys: e.sums.Keys, Mean: mean, Errors: e.partials, Leaps: e.leaps}
+}
+
+// Next returns the errors that suit the residuals
+// Σ coefficients[j]·variable j − intercept. With keepOrder, BIC has no say.
+func (e Errors) Next(coefficients []float64, intercept float64, keepOrder bool) Errors {
+	products := e.sums.Residuals(coefficients, intercept)
+	if e.rule.Auto && len(products) > e.rule.Order+1 {
+		products = lowerDepth(products, e.rule.Order)
+	}
+	highest, best := series.Burg(products)
+	order, free := e.rule.Order, e.rule.Auto && !keepOrder
+	if free {
+		order = best
+	} else if e.rule.Auto {
+		order = len(e.partials)
+	}
+	// Leaps cannot tell the sign of ρ, so a negative one is left to Burg's method.
+	alternates := best > 0 && highest[0] < 0
+	if keepOrder {
+		alternates = len(e.partials) > 0 && e.partials[0] < 0
+	}
+	if alternates || !e.sparse() {
+		return e.with(highest[:order])
+	}
+	rho, needed := leap.Decay(products, e.sums.Leaps.Residuals(e.sums.combination(coefficients, intercept)))
+	if free {
+		if order = 0; needed {
+			order = 1
+		}
+	}
+	partials := make(series.Autoregression, order)
+	copy(partials, []float64{rho})
+	return e.with(partials)
+}
+
+// sparse reports whether the errors must be estimated from the leaps: where
+// they outnumber adjacent rows, unless a fixed order above 1 has runs enough.
+func (e Errors) sparse() bool {
+	const rowsForEachOrder = 25
+	if !e.rule.Leaps || e.sums.rowsFromDepth(1) >= e.sums.Leaps.Count() {
+		return false
+	}
+	return e.rule.Auto || e.rule.Order == 1 || e.sums.rowsFromDepth(e.rule.Order) < rowsForEachOrder*e.rule.Order
+}
+
+// lowerDepth folds the products of deeper rows into those of the given depth.
+func lowerDepth(products []series.Products, depth int) []series.Products {
+	n := depth + 1
+	last := series.Products{Sums: make([]float64, n*n)}
+	for d := depth; d < len(products); d++ {
+		last.Count += products[d].Count
+		for g := 0; products[d].Count > 0 && g < n; g++ {
+			kernel.Axpy(1, products[d].Sums[g*(d+1):][:n], last.Sums[g*n:])
+		}
+	}
+	return append(products[:depth], last)
+}
+
+// Distance returns how far two models of the same sums lie apart. With leaps it
+// is on Fisher's scale, since τ = −1/log ρ matters then, and it covers only the
+// correlations that some pair of rows has.
+func (e Errors) Distance(other Errors) float64 {
+	switch {
+	case !e.rule.Leaps:
+		return e.partials.Distance(other.partials)
+	case len(e.partials) != len(other.partials):
+		return math.Inf(1)
+	case e.sums.rowsFromDepth(1) == 0:
+		return e.leaps.Distance(other.leaps)
+	}
+	return max(e.leaps.Distance(other.leaps), leap.FisherDistance(e.partials, other.partials))
+}
+
+// Serial is the correlation of some pairs of residuals.
+type Serial struct {
+	Correlation float64
+	Pairs       int
+}
+
+// Ignored returns the correlations of the residuals that the rule leaves out of
+// the model: of adjacent rows, and across gaps. The others have no pairs.
+func (e Errors) Ignored(coefficients []float64, intercept float64) (adjacent, acrossGaps Serial) {
+	s := e.sums
+	if e.rule.Order == 0 && len(s.Lagged.Parts) > 1 {
+		partials, _ := series.Burg(s.Residuals(coefficients, intercept))
+		adjacent = Serial{partials[0], s.rowsFromDepth(1)}
+	}
+	if e.rule.Order == 0 || !e.rule.Leaps {
+		acrossGaps.Correlation, acrossGaps.Pairs = leap.Correlation(s.Leaps.Residuals(s.combination(coefficients, intercept)))
+	}
+	return adjacent, acrossGaps
+}
