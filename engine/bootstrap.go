@@ -90,7 +90,7 @@ func (f *fitted) bootstrap(ctx context.Context, reader *rows.Reader, working *mo
 // whiten visits the whitened rows. Links holds the fit's linear predictor for
 // the block, unless the response is Gaussian.
 func (r *resampler) whiten(ctx context.Context, visit func(b *rows.Block, links []float64, at []int, values []float64) error) error {
-	whitening := rows.Whitening{Keys: r.sums.Keys, Mean: r.regression.moments.Mean, Errors: r.errors}
+	whitening := r.errors.Whitening(r.regression.moments.Mean)
 	return r.reader.Each(ctx, r.layout, func(b *rows.Block) error {
 		target, err := r.target(ctx, b, r.working, &family.Tally{})
 		var links []float64

@@ -116,7 +116,7 @@ func (r *reading) consistent() bool {
 	}
 	lagged, variables := &r.Sums.Lagged, 1+len(r.Sums.Keys)
 	if len(lagged.Parts) == 0 {
-		return lagged.Parts == nil
+		return lagged.Parts == nil && r.Sums.ConsistentLeaps()
 	}
 	for _, sp := range p.spaces {
 		variables += sp.features()
@@ -129,7 +129,7 @@ func (r *reading) consistent() bool {
 			return false
 		}
 	}
-	return true
+	return r.Sums.ConsistentLeaps()
 }
 
 func consistentTracks(s *rows.Sums, variables int) bool {

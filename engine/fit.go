@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"math"
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/family"
@@ -122,5 +123,8 @@ func (p *plan) checkLeadingRows(ctx context.Context, reader *rows.Reader, model 
 	var serial family.Serial
 	eachResidual(block, &serial, func(row int, root float64) float64 { return (block.Y[row] - predicted[row]) * root })
 	model.state.warnOfAutocorrelation(serial.Correlation(), serial.Pairs)
+	model.state.warnOfCorrelationAcrossGaps(block.CorrelationAcrossGaps(func(row int) float64 {
+		return (block.Y[row] - predicted[row]) * math.Sqrt(weightOf(block, row))
+	}))
 	return nil
 }

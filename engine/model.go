@@ -10,7 +10,6 @@ import (
 	"lagcut/engine/internal/profile"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/posterior"
-	"lagcut/engine/series"
 	"lagcut/engine/truncate"
 )
 
@@ -30,6 +29,7 @@ type modelState struct {
 	// StandardErrors is for the intercept and then each key, at unit noise variance.
 	StandardErrors []float64
 	AR             []float64
+	Gaps           int // across which the errors are correlated
 
 	Observations float64
 	Dropped      rows.Dropped
@@ -69,7 +69,7 @@ func (f *fitted) model(ctx context.Context) (*Model, error) {
 	residual := r.residual(f.effects)
 	s := modelState{
 		Settings: f.settings, Layout: *f.layout, Predictor: f.predictor(f.effects), Terms: f.terms,
-		AR: f.errors.Coefficients(len(f.errors)), Observations: r.n, Dropped: f.sums.Dropped,
+		AR: f.errors.Coefficients(), Gaps: f.errors.Gaps(), Observations: r.n, Dropped: f.sums.Dropped,
 		DF: f.df + float64(len(r.kept)), Deviance: r.n * residual, Converged: f.converged && f.settled,
 	}
 	for i := range s.Terms {
@@ -78,7 +78,7 @@ func (f *fitted) model(ctx context.Context) (*Model, error) {
 	s.Sigma = math.Sqrt(s.Deviance / s.residualFreedom())
 	s.BIC = r.n*math.Log(residual) + math.Log(r.n)*s.DF
 	s.RSquared = 1 - s.Deviance/r.moments.Cross[r.features*(len(r.moments.Mean)+1)]
-	s.LogLik = -r.n/2*(math.Log(2*math.Pi*residual)+1) + f.sums.Lagged.LogDet(f.errors)
+	s.LogLik = -r.n/2*(math.Log(2*math.Pi*residual)+1) + f.errors.LogDet()
 	if !f.settings.frequency() {
 		s.LogLik += f.sums.LogWeights / 2
 	}
@@ -94,11 +94,9 @@ func (f *fitted) model(ctx context.Context) (*Model, error) {
 			s.warnOfLeftover(&s.Layout.Curves[i], from, to)
 		}
 	}
-	if f.settings.AR == 0 && len(f.sums.Lagged.Parts) > 1 {
-		products := f.residuals(f.effects)
-		partial, _ := series.Burg(products)
-		s.warnOfAutocorrelation(partial[0], f.sums.Lagged.Count()-products[0].Count)
-	}
+	adjacent, acrossGaps := f.errors.Ignored(f.residual(f.effects))
+	s.warnOfAutocorrelation(adjacent.Correlation, adjacent.Pairs)
+	s.warnOfCorrelationAcrossGaps(acrossGaps.Correlation, acrossGaps.Pairs)
 	return &Model{s}, nil
 }
 

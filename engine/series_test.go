@@ -130,7 +130,7 @@ func TestNumericTimeSetsTheUnit(t *testing.T) {
 	}
 }
 
-// The errors of each unbroken run have the AR(1) covariance ρ^|i−j|/(1 − ρ²)/√(wᵢwⱼ).
+// The errors of each group have the AR(1) covariance ρ^|i−j|/(1 − ρ²)/√(wᵢwⱼ).
 func TestAutoregressiveErrorsGiveGeneralisedLeastSquares(t *testing.T) {
 	data := panel(6, 2, 120, 0.7)
 	data.Column("y").Float64[60], data.Column("y").Float64[62] = math.NaN(), math.NaN()
@@ -147,8 +147,8 @@ func TestAutoregressiveErrorsGiveGeneralisedLeastSquares(t *testing.T) {
 		for i, row := range used {
 			x.SetRow(i, []float64{1, data.Column("z").Float64[row], 0, 0, 0, 0, 0})
 			design.Apply(x.RawRowView(i)[2:], built.Column("x").Float64[row*9:])
-			for j := i; j < n && used[j]-row == j-i; j++ {
-				v := math.Pow(rho, float64(j-i)) / (1 - rho*rho)
+			for j := i; j < n && used[j]/120 == row/120; j++ {
+				v := math.Pow(rho, float64(used[j]-row)) / (1 - rho*rho)
 				if w := data.Column(weights); w != nil {
 					v /= math.Sqrt(w.Float64[row] * w.Float64[used[j]])
 				}
@@ -247,14 +247,15 @@ func TestPartsOfASeriesAddUp(t *testing.T) {
 	data.Column("x").Float64[130] = math.NaN()
 	for _, more := range []string{`}`, `, "ar": 0}`, `, "y": "count", "family": "quasipoisson"}`} {
 		json := `{"x": "x", "max_lag": 10, "time": "t", "step": "1 day", "group": "g", "covariates": ["z", "g"]` + more
+		// The history reaches the window of row 129, the last usable one before row 141.
 		edges := []int{0, 3, 140, 141, 390, 600}
 		var parts []*frame.Batch
 		for i, from := range edges[:len(edges)-1] {
-			parts = append(parts, take(data, between(max(from-16, 0), edges[i+1])))
+			parts = append(parts, take(data, between(max(from-22, 0), edges[i+1])))
 		}
 		got, want := fitParts(t, parts, func(part int) engine.Options {
 			o := options(t, json, nil)
-			o.History = min(edges[part], 16)
+			o.History = min(edges[part], 22)
 			return o
 		}), fit(t, json, nil, data)
 		sameFit(t, got, want, 1e-7)

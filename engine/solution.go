@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 	"strings"
 
@@ -16,14 +15,13 @@ import (
 	"lagcut/engine/internal/scratch"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/posterior"
-	"lagcut/engine/series"
 )
 
 // solution is the posterior of every curve, under errors that have settled.
 type solution struct {
 	*plan
 	sums       *rows.Sums
-	errors     series.Autoregression
+	errors     rows.Errors
 	settled    bool
 	regression *regression
 	joint      *posterior.Joint
@@ -43,10 +41,10 @@ func (p *plan) solve(ctx context.Context, sums *rows.Sums, looks []look) (*solut
 	)
 	own := *p
 	own.spaces = slices.Clone(p.spaces)
-	s := &solution{plan: &own, sums: sums}
-	var searched series.Autoregression
+	s := &solution{plan: &own, sums: sums, errors: sums.Independent(p.settings.errorRule())}
+	searched := s.errors
 	for round, searches := 0, 0; ; round++ {
-		if round > 0 && searches < mostSearches && drift(searched, s.errors) > stale {
+		if round > 0 && searches < mostSearches && s.errors.Drift(searched) > stale {
 			looks = nil
 		}
 		if looks == nil {
@@ -63,13 +61,8 @@ func (p *plan) solve(ctx context.Context, sums *rows.Sums, looks []look) (*solut
 		if err != nil {
 			return nil, err
 		}
-		highest, order := series.Burg(s.residuals(effects))
-		if p.settings.AR != AutoOrder {
-			order = int(p.settings.AR)
-		} else if round >= freeRounds {
-			order = len(s.errors)
-		}
-		next := highest[:order]
+		coefficients, intercept := s.residual(effects)
+		next := s.errors.Next(coefficients, intercept, round >= freeRounds)
 		if s.settled = next.Distance(s.errors) < tolerance; s.settled || round == mostRounds {
 			return s, nil
 		}
@@ -78,43 +71,21 @@ func (p *plan) solve(ctx context.Context, sums *rows.Sums, looks []look) (*solut
 	}
 }
 
-// drift returns the largest change of a partial autocorrelation, beside its distance from ±1.
-func drift(a, b series.Autoregression) float64 {
-	if len(a) < len(b) {
-		a, b = b, a
+// leaps reports whether autoregressive errors stay correlated across gaps.
+func (s *settings) leaps() bool { return s.shaped() }
+
+func (s *settings) errorRule() rows.ErrorRule {
+	if s.AR == AutoOrder {
+		return rows.ErrorRule{Order: highestAutoOrder, Auto: true, Leaps: s.leaps()}
 	}
-	largest := 0.0
-	for k, partial := range a {
-		other := 0.0
-		if k < len(b) {
-			other = b[k]
-		}
-		largest = max(largest, math.Abs(math.Atanh(partial)-math.Atanh(other)))
-	}
-	return largest
+	return rows.ErrorRule{Order: int(s.AR), Leaps: s.leaps()}
 }
 
-// residuals returns the lagged products of the errors under the features' effects.
-func (s *solution) residuals(effects []float64) []series.Products {
-	coefficients, intercept := s.regression.complete(effects)
-	products := s.sums.Residuals(slices.Concat(effects, []float64{-1}, coefficients), -intercept)
-	if s.settings.AR == AutoOrder && len(products) > highestAutoOrder+1 {
-		return lowerDepth(products, highestAutoOrder)
-	}
-	return products
-}
-
-// lowerDepth folds the products of deeper rows into those of the given depth.
-func lowerDepth(products []series.Products, depth int) []series.Products {
-	n := depth + 1
-	last := series.Products{Sums: make([]float64, n*n)}
-	for d := depth; d < len(products); d++ {
-		last.Count += products[d].Count
-		for g := 0; products[d].Count > 0 && g < n; g++ {
-			kernel.Axpy(1, products[d].Sums[g*(d+1):][:n], last.Sums[g*n:])
-		}
-	}
-	return append(products[:depth], last)
+// residual returns the error under the features' effects, up to its sign, as
+// Σ coefficients[j]·variable j − intercept.
+func (s *solution) residual(effects []float64) (coefficients []float64, intercept float64) {
+	coefficients, intercept = s.regression.complete(effects)
+	return slices.Concat(effects, []float64{-1}, coefficients), -intercept
 }
 
 func (s *solution) update(ctx context.Context, looks []look) error {
@@ -125,7 +96,7 @@ func (s *solution) update(ctx context.Context, looks []look) error {
 	if s.sums.Lagged.Count() < 2 || n < 1+leastFreedom {
 		return s.tooFewRows(n, 0)
 	}
-	m, err := s.sums.Moments(ctx, s.errors)
+	m, err := s.errors.Moments(ctx)
 	if err != nil {
 		return err
 	}

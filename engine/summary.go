@@ -143,10 +143,22 @@ func (s *modelState) summariseFit(r *report) {
 			coefficients[i] = text.Digits(phi, 3)
 		}
 		r.line("Autoregressive errors of order %d: %s (the figures above are for the innovations)", len(s.AR), strings.Join(coefficients, ", "))
+		s.summariseGaps(r)
 	} else if s.Settings.AR == AutoOrder {
 		r.line("Autoregressive errors: none needed")
 	}
 	if s.Settings.Bootstrap > 0 {
 		r.line("Bootstrap: %d replicates, seed %d", s.Settings.Bootstrap, s.Settings.Seed)
 	}
+}
+
+func (s *modelState) summariseGaps(r *report) {
+	if s.Gaps <= 0 {
+		return
+	}
+	decay := ""
+	if rho, clock := s.AR[0], s.Layout.Clock; rho > 0 && all(s.AR[1:], func(phi float64) bool { return phi == 0 }) {
+		decay = fmt.Sprintf(", as exp(-distance/tau) with tau = %s %s", short(-clock.Spacing()/math.Log(rho)), text.Plain(clock.Unit(s.Layout.Time)))
+	}
+	r.line("Errors are correlated across %s between responses%s", text.Count(s.Gaps, "gap"), decay)
 }

@@ -121,10 +121,15 @@ func (s *modelState) warnOfEdge(c *rows.Curve, option string, chosen float64, gr
 	}
 }
 
-// warnOfAutocorrelation warns of a lag-one correlation that is both large
-// enough to matter and far beyond chance.
+// clearlyCorrelated reports whether a correlation is both large enough to
+// matter and far beyond chance.
+func clearlyCorrelated(correlation float64, pairs int) bool {
+	size := math.Abs(correlation)
+	return size > 0.2 && size*math.Sqrt(float64(pairs)) > 4
+}
+
 func (s *modelState) warnOfAutocorrelation(correlation float64, pairs int) {
-	if size := math.Abs(correlation); !(size > 0.2 && size*math.Sqrt(float64(pairs)) > 4) {
+	if !clearlyCorrelated(correlation, pairs) {
 		return
 	}
 	remedy := `pass ar="auto"`
@@ -134,6 +139,19 @@ func (s *modelState) warnOfAutocorrelation(correlation float64, pairs int) {
 		remedy = "if the rows are in time order, " + remedy
 	}
 	s.warn("autocorrelation", "the residuals are autocorrelated (%.2f at lag 1), which can lengthen the cutoff and narrow its interval; %s", correlation, remedy)
+}
+
+// warnOfCorrelationAcrossGaps warns only if adjacent rows have not.
+func (s *modelState) warnOfCorrelationAcrossGaps(correlation float64, pairs int) {
+	if !clearlyCorrelated(correlation, pairs) || slices.ContainsFunc(s.Warnings, func(w warning) bool { return w.Code == "autocorrelation" }) {
+		return
+	}
+	remedy := `pass ar="auto"`
+	if !s.Settings.leaps() {
+		remedy = `use ar="auto" without profile="even"`
+	}
+	s.warn("autocorrelation", "the residuals are correlated across the gaps between responses (%.2f from one to the next), which can show an effect where there is none; %s",
+		correlation, remedy)
 }
 
 func probability(p float64) string {

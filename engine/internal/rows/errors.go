@@ -128,6 +128,15 @@ func (e Errors) Distance(other Errors) float64 {
 	return max(e.leaps.Distance(other.leaps), leap.FisherDistance(e.partials, other.partials))
 }
 
+// Drift returns how far the filters of two models lie apart, whatever their orders.
+func (e Errors) Drift(other Errors) float64 {
+	order := max(len(e.partials), len(other.partials))
+	a, b := make(series.Autoregression, order), make(series.Autoregression, order)
+	copy(a, e.partials)
+	copy(b, other.partials)
+	return leap.FisherDistance(a, b)
+}
+
 // Serial is the correlation of some pairs of residuals.
 type Serial struct {
 	Correlation float64

@@ -286,11 +286,7 @@ func (s *Sums) rowsFromDepth(depth int) int {
 	return count
 }
 
-// Moments returns the moments of the variables once the errors are filtered.
-func (s *Sums) Moments(ctx context.Context, errors series.Autoregression) (*moments.Moments, error) {
-	return s.filter(ctx, errors, leap.Filter{})
-}
-
+// filter returns the moments of the variables once the errors are filtered.
 func (s *Sums) filter(ctx context.Context, errors series.Autoregression, leaps leap.Filter) (*moments.Moments, error) {
 	m, err := s.Lagged.Filter(ctx, errors)
 	if err == nil {
