@@ -100,7 +100,7 @@ func consistentTerm(t term) bool {
 	replicates := len(t.Replicates) / own
 	return len(t.Coefficients) == own && len(t.Replicates) == replicates*own && replicates != 1 &&
 		(t.Truncated && len(t.ReplicateCutoffs) == replicates || !t.Truncated && own == size) &&
-		len(p.Cross) == size && len(p.Gram) == size*size && p.Order >= 0 && p.Order <= min(p.Basis.Degree, 4) &&
+		len(p.Cross) == size && len(p.Gram) == size*size && p.Order >= 0 && (p.Order <= min(p.Basis.Degree, 4) || p.Prior != nil) &&
 		p.Freedom >= leastFreedom && kernel.Finite(p.Freedom) && p.N > p.Freedom && p.Square > 0 &&
 		slices.Equal(t.Distribution.Knots, p.Basis.Knots) && len(t.Distribution.Probability) == len(p.Basis.Knots)+1
 }

@@ -169,16 +169,26 @@ func (m *Moments) Fit(ctx context.Context, options Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	if before.settings.shaped() && !p.settings.shaped() && !p.settings.truncates() && p.settings.Quadrature == before.settings.Quadrature {
-		for i := range p.spaces {
-			p.spaces[i].adopt(&before.spaces[i])
-		}
+	if before.settings.shaped() && !p.settings.shaped() {
+		p.adopt(before)
 	}
 	if changed := p.changesRows(before, options.Missing); changed != "" {
 		return nil, fault.Input("%s changes how the rows are read; give it when computing the moments", changed)
 	}
 	model, _, err := p.advance(ctx, read)
 	return model, err
+}
+
+// adopt lets an even profile use the features of a shaped one, wherever it could have
+// used those of its own default.
+func (p *plan) adopt(before *plan) {
+	even := *before
+	even.settings.Profile = "even"
+	for i := range p.spaces {
+		if reflect.DeepEqual(p.spaces[i].mapping, even.newSpace(i).mapping) {
+			p.spaces[i].adopt(&before.spaces[i])
+		}
+	}
 }
 
 // changesRows names an option that needs other moments than an earlier plan's.

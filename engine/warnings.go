@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"lagcut/engine/basis"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
@@ -35,7 +34,7 @@ func (s *modelState) warnOfEstimates(curves []posterior.Curve) {
 				sign = "the median cutoff is " + text.Digits(d.Median(), 5)
 			}
 			if t.Onsets != nil {
-				sign = "the slope there is still " + text.Digits(100*levelAtEnd(curves[i].Posterior), 2) + "% of its average"
+				sign = fmt.Sprintf("%.0f%% of it arrives in the last quarter", 100*lastQuarter(curves[i].Posterior))
 			}
 			s.warn("window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), withUnit(d.Cutoff(intervals), c), sign, remedy)
 		case t.Truncated && t.Cutoff == t.Path[0].Cutoff && len(t.Path) > 1:
@@ -54,25 +53,30 @@ func (s *modelState) warnOfEstimates(curves []posterior.Curve) {
 // outlasts reports that the window is too short. An effect that fades never quite
 // ends, so there what counts is whether a material part of it is still arriving.
 func outlasts(p *posterior.Posterior) bool {
-	const material = 0.15
+	const material = 0.035
 	if p.Onsets == nil {
 		return p.Beyond() > 0.25 || 20*p.Cell(0.5) > 19*(len(p.Knots)-1)
 	}
-	first, last := p.Knots[0], p.Knots[len(p.Knots)-1]
-	return (p.Beyond() > 0.25 || p.Median()-first > 0.95*(last-first)) && levelAtEnd(p) > material
-}
-
-// levelAtEnd returns the size of the posterior mean over the window's last tenth, as a
-// share of that over the whole window.
-func levelAtEnd(p *posterior.Posterior) float64 {
-	first, last := p.Knots[0], p.Knots[len(p.Knots)-1]
-	var whole, end, endWidth float64
-	for k, width := range basis.Trapezoid.Weights(p.Knots) {
-		if whole += width * math.Abs(p.Mean[k]); p.Knots[k]-first > 0.9*(last-first)*(1+1e-9) {
-			end, endWidth = end+width*math.Abs(p.Mean[k]), endWidth+width
+	reaching, first, last := p.Beyond(), p.Knots[0], p.Knots[len(p.Knots)-1]
+	for cell, knot := range p.Knots {
+		if knot-first > 0.975*(last-first)*(1+1e-9) {
+			reaching += p.Probability[cell]
 		}
 	}
-	return end / endWidth / (whole / (last - first))
+	return reaching > 0.25 && reaching*lastQuarter(p) > material
+}
+
+// lastQuarter returns the share of the posterior mean's size that falls in the
+// window's last quarter.
+func lastQuarter(p *posterior.Posterior) float64 {
+	from := (p.Knots[0] + 3*p.Knots[len(p.Knots)-1]) / 4
+	var whole, late float64
+	for k := 1; k < len(p.Knots); k++ {
+		height := math.Abs(p.Mean[k-1]) + math.Abs(p.Mean[k])
+		whole += height * (p.Knots[k] - p.Knots[k-1])
+		late += height * max(p.Knots[k]-max(p.Knots[k-1], from), 0)
+	}
+	return late / whole
 }
 
 func (s *modelState) warnOfCoarseKnots(c *rows.Curve, from, to float64) {

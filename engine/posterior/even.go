@@ -17,7 +17,7 @@ func evenPosterior(ctx context.Context, problem *Problem, ladder []float64) (*Po
 	p := &Posterior{problem: problem, Splines: make([]Spline, len(ladder))}
 	r, work := s.newRung(), make([]float64, len(problem.Cross))
 	defer scratch.PutFactor(r.factor)
-	tallies := make([]tally, len(ladder))
+	tallies, logLadder, smooth := make([]tally, len(ladder)), make([]float64, len(ladder)), make([]float64, len(ladder))
 	for turn := range ladder {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -28,8 +28,9 @@ func evenPosterior(ctx context.Context, problem *Problem, ladder []float64) (*Po
 		p.Splines[i] = r.spline(work)
 		r.weigh()
 		tallies[i] = r.tally(work)
+		logLadder[i], smooth[i] = math.Log(ladder[i]), tallies[i].smooth
 	}
-	p.prior, p.Smoothing = &evenPrior{s, ladder}, typicalSmoothing(tallies, ladder)
+	p.prior, p.Smoothing = &evenPrior{s, ladder}, math.Exp(weightedMean(logLadder, smooth))
 	if !p.combine(tallies, math.Log(float64(len(ladder)))) {
 		return nil, ErrSingular
 	}

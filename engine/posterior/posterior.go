@@ -82,19 +82,6 @@ func (p *Posterior) End() int {
 	return min(median, end)
 }
 
-// typicalSmoothing returns κ̄.
-func typicalSmoothing(tallies []tally, smoothing []float64) float64 {
-	top, total, sum := math.Inf(-1), 0.0, 0.0
-	for _, t := range tallies {
-		top = max(top, t.smooth)
-	}
-	for i, t := range tallies {
-		weight := math.Exp(t.smooth - top)
-		total, sum = total+weight, sum+weight*math.Log(smoothing[i])
-	}
-	return math.Exp(sum / total)
-}
-
 // combine mixes the rungs with the model of no effect, which has as much prior
 // weight as all of them together. Their scores are exp(logRungs) times too high.
 func (p *Posterior) combine(tallies []tally, logRungs float64) bool {

@@ -67,7 +67,8 @@ func (r *rung) add(kept, pieces, cell int, occam product, residual float64) {
 type tally struct {
 	top, total, noise float64
 	cells, mean       []float64
-	smooth            float64 // the log of the smooth endings' total
+	byPieces          [3]float64 // the total by the number of pieces; more than two count as two
+	smooth            float64    // the log of the smooth endings' total
 }
 
 // tally sums the candidates. Padded with zeros, every candidate's mean is R⁻¹
@@ -85,6 +86,7 @@ func (r *rung) tally(kept []float64) tally {
 			smoothTotal += c.score.over(r.bestSmooth)
 		}
 		t.total += weight
+		t.byPieces[min(c.pieces, 2)] += weight
 		t.noise += weight * r.problem.noise(c.residual)
 		t.cells[c.cell] += weight
 		kept[c.kept-1] += weight

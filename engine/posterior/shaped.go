@@ -36,45 +36,9 @@ func shapedPosterior(ctx context.Context, problem *Problem) (*Posterior, error) 
 		return nil, ErrSingular
 	}
 	p.Onsets = onsets(shapes, tallies, len(problem.Cross))
-	s.typical = typicalShape(shapes, tallies, p.Onsets.Knot(0.5))
-	p.Smoothing = s.typical.Smoothing * s.unit(s.typical)
+	s.typical = p.typical(tallies)
+	p.Smoothing = s.typical.Smoothing * s.unit(s.typical.Shape)
 	return p, nil
-}
-
-// typicalShape returns the most probable profile and start at an onset among smooth
-// endings, with its κ̄.
-func typicalShape(shapes []profile.Shape, tallies []tally, onset int) profile.Shape {
-	type lane struct {
-		tallies   []tally
-		smoothing []float64
-		scores    []float64
-	}
-	var (
-		kinds []profile.Shape
-		lanes []lane
-	)
-	for i, s := range shapes {
-		if onset < s.From || onset > s.To {
-			continue
-		}
-		kind := profile.Shape{Profile: s.Profile, Onset: s.Onset, Pins: s.Pins}
-		at := slices.Index(kinds, kind)
-		if at < 0 {
-			at, kinds, lanes = len(kinds), append(kinds, kind), append(lanes, lane{})
-		}
-		l := &lanes[at]
-		l.tallies, l.smoothing, l.scores = append(l.tallies, tallies[i]), append(l.smoothing, s.Smoothing), append(l.scores, tallies[i].smooth)
-	}
-	best := 0
-	for i, l := range lanes {
-		if floats.LogSumExp(l.scores) > floats.LogSumExp(lanes[best].scores) {
-			best = i
-		}
-	}
-	typical := kinds[best]
-	typical.Onset = min(onset, len(tallies[0].mean)-typical.Order)
-	typical.Smoothing = typicalSmoothing(lanes[best].tallies, lanes[best].smoothing)
-	return typical
 }
 
 // shapedPrior is the prior whose smoothness may grow with the lag, after a delay.
@@ -83,7 +47,7 @@ type shapedPrior struct {
 	axis     *profile.Axis
 	energies [][]energy // by onset, then by last coefficient; nil until needed
 	elapsed  [][]float64
-	typical  profile.Shape
+	typical  typical
 }
 
 func newShapedPrior(p *Problem) *shapedPrior {
@@ -107,9 +71,10 @@ func (s *shapedPrior) rung(i int) (*rung, float64) {
 
 func (s *shapedPrior) penalty(smoothing float64) Kept {
 	var rows profile.Rows
-	s.fill(&rows, s.typical)
+	s.fill(&rows, s.typical.Shape)
+	s.typical.release(&rows, s.energiesFrom(s.typical.Onset))
 	band := rows.Band(nil)
-	floats.Scale(1/(s.typical.Smoothing*s.unit(s.typical)), band.Upper)
+	floats.Scale(1/(s.typical.Smoothing*s.unit(s.typical.Shape)), band.Upper)
 	return Kept{Size: len(rows.Taps), Smoothing: smoothing, Roughness: band, First: s.typical.Onset}
 }
 
