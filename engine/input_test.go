@@ -52,7 +52,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		`{"family": "poisson", "method": "truncate_a"}`:  `supports only family="gaussian"`,
 		`{"family": "poisson", "streaming": true}`:       "a stream can be read only once",
 		`{"family": "binomial", "y": "w"}`:               `response column "w" must be from 0 to 1 for family="binomial", but row`,
-		`{"bootstrap": 100000, "intervals": 1000}`:       "bootstrap must be at most 19940 with 1003 coefficients, not 100000",
+		`{"bootstrap": 100000, "intervals": 1000}`:       "bootstrap must be at most 19980 with 1001 coefficients, not 100000",
 		`{"group": "site"}`:                              "time and group apply only to a series",
 		`{"weighting": "frequency"}`:                     "needs weights",
 		`{"weights": "z"}`:                               `weights column "z" must be 0 or more, but row`,

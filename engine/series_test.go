@@ -81,7 +81,11 @@ func TestALongWindowEqualsItsLagMatrix(t *testing.T) {
 	data := panel(1, 1, 3000, 0)
 	for _, last := range []int{400, 1100} {
 		built, lags := lagMatrix(data, 0, last)
-		sameFit(t, fit(t, fmt.Sprintf(`{"x": "x", "max_lag": %d, "ar": 0}`, last), nil, data), fit(t, `{"quadrature": "sum", "missing": "drop"}`, lags, built), 1e-6)
+		sameFit(t, fit(t, fmt.Sprintf(`{"x": "x", "max_lag": %d, "ar": 0, "profile": "even"}`, last), nil, data),
+			fit(t, `{"quadrature": "sum", "missing": "drop", "profile": "even"}`, lags, built), 1e-6)
+		// A series keeps the moments of more lags, and so may have other knots.
+		near(t, "slope", slope(t, fit(t, fmt.Sprintf(`{"x": "x", "max_lag": %d, "ar": 0}`, last), nil, data)),
+			slope(t, fit(t, `{"quadrature": "sum", "missing": "drop"}`, lags, built)), 0.01)
 	}
 }
 
@@ -130,7 +134,7 @@ func TestNumericTimeSetsTheUnit(t *testing.T) {
 	}
 }
 
-// The errors of each group have the AR(1) covariance ρ^|i−j|/(1 − ρ²)/√(wᵢwⱼ).
+// The errors of each unbroken run have the AR(1) covariance ρ^|i−j|/(1 − ρ²)/√(wᵢwⱼ).
 func TestAutoregressiveErrorsGiveGeneralisedLeastSquares(t *testing.T) {
 	data := panel(6, 2, 120, 0.7)
 	data.Column("y").Float64[60], data.Column("y").Float64[62] = math.NaN(), math.NaN()
@@ -147,8 +151,8 @@ func TestAutoregressiveErrorsGiveGeneralisedLeastSquares(t *testing.T) {
 		for i, row := range used {
 			x.SetRow(i, []float64{1, data.Column("z").Float64[row], 0, 0, 0, 0, 0})
 			design.Apply(x.RawRowView(i)[2:], built.Column("x").Float64[row*9:])
-			for j := i; j < n && used[j]/120 == row/120; j++ {
-				v := math.Pow(rho, float64(used[j]-row)) / (1 - rho*rho)
+			for j := i; j < n && used[j]-row == j-i; j++ {
+				v := math.Pow(rho, float64(j-i)) / (1 - rho*rho)
 				if w := data.Column(weights); w != nil {
 					v /= math.Sqrt(w.Float64[row] * w.Float64[used[j]])
 				}
@@ -195,7 +199,7 @@ func TestAPureDelayIsFoundOrWarnedOf(t *testing.T) {
 			y[i] += 0.5 * x[i-30]
 		}
 		data := batchOf(400, frame.Numbers("x", x), frame.Numbers("y", y))
-		if m := fit(t, `{"max_lag": 60}`, nil, data); value(t, m, "cutoff") < 30 && !strings.Contains(summaryOf(m), "an effect near lag 30 steps") {
+		if m := fit(t, `{"max_lag": 60, "profile": "even"}`, nil, data); value(t, m, "cutoff") < 30 && !strings.Contains(summaryOf(m), "an effect near lag 30 steps") {
 			t.Error(summaryOf(m))
 		}
 		near(t, "cutoff", values(t, fit(t, `{"min_lag": 27, "max_lag": 40}`, nil, data), "cutoff"), []float64{31}, 0.1)
@@ -205,7 +209,7 @@ func TestAPureDelayIsFoundOrWarnedOf(t *testing.T) {
 func TestGasFurnace(t *testing.T) {
 	var cutoffs []float64
 	for _, last := range []int{15, 20, 40} {
-		m := fit(t, fmt.Sprintf(`{"y": "co2", "x": "gas", "max_lag": %d}`, last), nil, shared(t, "gas_furnace.csv"))
+		m := fit(t, fmt.Sprintf(`{"y": "co2", "x": "gas", "max_lag": %d, "profile": "even"}`, last), nil, shared(t, "gas_furnace.csv"))
 		cutoffs = append(cutoffs, value(t, m, "cutoff"))
 		near(t, "ar", values(t, m, "ar"), []float64{1.53, -0.62}, 0.05/1.53)
 	}
@@ -216,7 +220,7 @@ func TestGasFurnace(t *testing.T) {
 
 func TestOdet(t *testing.T) {
 	for _, last := range []int{60, 100, 150} {
-		m := fit(t, fmt.Sprintf(`{"y": "flow", "x": "rain", "time": "date", "max_lag": %d}`, last), nil, shared(t, "odet.csv"))
+		m := fit(t, fmt.Sprintf(`{"y": "flow", "x": "rain", "time": "date", "max_lag": %d, "profile": "even"}`, last), nil, shared(t, "odet.csv"))
 		if cutoff := value(t, m, "cutoff"); cutoff < 20 || cutoff > 45 {
 			t.Error(summaryOf(m))
 		}
@@ -247,7 +251,6 @@ func TestPartsOfASeriesAddUp(t *testing.T) {
 	data.Column("x").Float64[130] = math.NaN()
 	for _, more := range []string{`}`, `, "ar": 0}`, `, "y": "count", "family": "quasipoisson"}`} {
 		json := `{"x": "x", "max_lag": 10, "time": "t", "step": "1 day", "group": "g", "covariates": ["z", "g"]` + more
-		// The history reaches the window of row 129, the last usable one before row 141.
 		edges := []int{0, 3, 140, 141, 390, 600}
 		var parts []*frame.Batch
 		for i, from := range edges[:len(edges)-1] {

@@ -67,7 +67,7 @@ func TestPosteriorWithCovariateMatchesDenseNormals(t *testing.T) {
 	t.Parallel()
 	data := draw(t, 2, 40, 3)
 	e, _ := addExtras(data)
-	fit := data.fit(client.Request{"intervals": 10, "method": "average", "covariates": "z"}, e.columns()...)
+	fit := data.fit(client.Request{"intervals": 10, "profile": "even", "method": "average", "covariates": "z"}, e.columns()...)
 	comparePosterior(t, fit, callR(t, "dense_posterior", data.arguments(client.Request{"intervals": 10, "z": e.z})))
 }
 

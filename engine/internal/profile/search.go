@@ -32,14 +32,37 @@ type search struct {
 	total   float64 // the log posterior mass so far, that of no effect included
 }
 
-// Search returns some shapes, with priors under which they stand for all others.
-func Search(x *Axis, data Data) []Shape {
+func newSearch(x *Axis, data Data) *search {
 	s := &search{axis: x, data: data}
 	for i, p := range profiles {
 		s.ladders[i] = newLadder(x, p.Profile, data)
 	}
+	return s
+}
+
+// Every returns all the shapes that Search stands for.
+func Every(x *Axis, data Data) []Shape {
+	s := newSearch(x, data)
+	for onset := range x.Size {
+		c := newColumn(x, onset)
+		for _, l := range c.lanes {
+			for rung := 0; s.exists(c, &l, rung); rung++ {
+				shape := s.shape(c, &l, rung)
+				shape.From, shape.To, shape.LogPrior = onset, onset, shape.LogPrior+c.logPrior
+				s.shapes = append(s.shapes, shape)
+			}
+		}
+	}
+	return s.shapes
+}
+
+// Search returns some shapes, with priors under which they stand for all others.
+func Search(x *Axis, data Data) []Shape {
+	s := newSearch(x, data)
 	first := s.column(0)
 	s.sweep(first)
+	s.complete(first, first)
+	s.widen(first, deepest-1)
 	s.share()
 	for _, onset := range [...]int{1, s.latestOnset(first), data.Strongest()} {
 		s.visit(onset)
@@ -50,7 +73,7 @@ func Search(x *Axis, data Data) []Shape {
 	for i := range s.shapes {
 		shape := &s.shapes[i]
 		c := s.column(shape.Onset)
-		shape.From, shape.To, shape.LogPrior = c.from, c.to, shape.LogPrior+c.logPrior
+		shape.From, shape.To, shape.LogPrior = c.from, c.to, shape.LogPrior+c.logPrior+c.lacking
 	}
 	return s.shapes
 }
@@ -89,13 +112,12 @@ func (s *search) latestOnset(first *column) int {
 	return bestOnset
 }
 
-// visit sketches the column of an onset from the better of its neighbours.
+// visit sketches the column of an onset.
 func (s *search) visit(onset int) {
-	at, found := s.find(onset)
-	if found {
+	if _, found := s.find(onset); found {
 		return
 	}
-	guide := s.guide(at-1, at)
+	guide := s.guide(onset)
 	c := s.column(onset)
 	if s.sketch(c, guide); math.IsInf(c.total, -1) {
 		s.complete(c, guide)
@@ -103,11 +125,15 @@ func (s *search) visit(onset int) {
 	s.share()
 }
 
-func (s *search) guide(before, after int) *column {
-	if after < len(s.columns) && s.columns[after].total > s.columns[before].total {
-		return s.columns[after]
+// guide returns the nearest complete column, of those that are not hopeless.
+func (s *search) guide(onset int) *column {
+	nearest, distance := s.columns[0], math.MaxInt
+	for _, c := range s.columns[1:] {
+		if apart := max(c.onset-onset, onset-c.onset); c.guide == nil && apart < distance && c.mass() > s.total-deepest {
+			nearest, distance = c, apart
+		}
 	}
-	return s.columns[before]
+	return nearest
 }
 
 // share hands the prior of each onset without a column to the columns on its two
@@ -119,7 +145,7 @@ func (s *search) share() {
 	}
 	for i := 1; i+1 < len(s.columns); i++ {
 		left, right := s.columns[i], s.columns[i+1]
-		rise := max(-700, min(right.total-left.total, 700))
+		rise := max(-700, min(right.evidence()-left.evidence(), 700))
 		if math.IsNaN(rise) {
 			continue
 		}
@@ -146,24 +172,15 @@ func (s *search) share() {
 // improve does the next thing that could change the posterior, and reports
 // whether there was one.
 func (s *search) improve() bool {
-	peak := s.columns[min(1, len(s.columns)-1)]
+	peak, late := s.columns[1], math.Inf(-1)
 	for _, c := range s.columns[1:] {
-		if c.total > peak.total {
+		if late = logSum(late, c.mass()); c.evidence() > peak.evidence() {
 			peak = c
 		}
 	}
-	for i, c := range s.columns {
-		share := c.mass() - s.total
-		if !c.thorough && (share > logMajor || c == peak && c.total > s.columns[0].total+1) {
-			s.complete(c, s.guide(i-1, i+1))
-			s.share()
-			return true
-		}
-		if depth := min(share+deepest, deepest-1); depth > max(c.depth+1, 2) {
-			s.widen(c, depth)
-			s.share()
-			return true
-		}
+	if s.strengthen(peak, late-s.total) {
+		s.share()
+		return true
 	}
 	for i := 1; i < len(s.columns) && len(s.shapes) < mostShapes; i++ {
 		if onset, found := s.next(i, peak); found {
@@ -176,10 +193,40 @@ func (s *search) improve() bool {
 
 const (
 	// logMajor is the log share of the posterior from which a column is completed.
-	logMajor = -3
+	logMajor = -3.5
 	// deepest is minus the log share below which shapes are left out.
 	deepest = 7
 )
+
+// strengthen weighs more shapes in a column that has too few for its share, and
+// reports whether there was one. The best late onset counts for all of them.
+func (s *search) strengthen(peak *column, late float64) bool {
+	for _, c := range s.columns[1:] {
+		share := c.mass() - s.total
+		if c == peak {
+			share = late
+		}
+		depth := min(share+deepest-1, deepest-1)
+		switch guide := s.guide(c.onset); {
+		case c == peak && share > logMajor && !c.swept:
+			s.sweep(c)
+			s.complete(c, guide)
+			s.widen(c, depth)
+		case c.guide != nil && (share > logMajor || c == peak && c.evidence() > s.columns[0].total+2):
+			s.complete(c, guide)
+			s.widen(c, max(depth, 3))
+		case c.guide == nil && depth > c.depth+1:
+			s.widen(c, depth)
+		case c.guide != nil && c.guide != guide && share > -deepest && c.sketches < 3:
+			c.sketches++
+			s.sketch(c, guide)
+		default:
+			continue
+		}
+		return true
+	}
+	return false
+}
 
 // next returns an onset to visit between column i and the one after it.
 func (s *search) next(i int, peak *column) (onset int, found bool) {
@@ -194,12 +241,12 @@ func (s *search) next(i int, peak *column) (onset int, found bool) {
 	}
 	prior := (1 - firstLag) * (Elapsed(s.axis.At(right.onset-1)) - Elapsed(s.axis.At(left.onset))) / Elapsed(s.axis.At(s.axis.Size-1))
 	// The share of the posterior that the gap has if it is all as good as its better end.
-	share := math.Exp(math.Log(prior) + max(left.total, right.total) - s.total)
-	if (left == peak || right == peak) && peak.total > s.columns[0].total+1 {
+	share := math.Exp(math.Log(prior) + max(left.evidence(), right.evidence()) - s.total)
+	if (left == peak || right == peak) && peak.evidence() > s.columns[0].total+1 {
 		share *= 10 // the gap may hold a higher peak
 	}
-	if math.Abs(left.total-right.total) < 2 {
-		return onset, share > 0.1
+	if math.Abs(left.evidence()-right.evidence()) < 2 {
+		return onset, share > 0.07
 	}
 	return onset, share > 0.02
 }
