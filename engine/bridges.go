@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"lagcut/engine/bridge"
 	"lagcut/engine/posterior"
 )
@@ -74,6 +76,7 @@ func (s *solution) bridge(ctx context.Context) (*estimate, error) {
 func (all *bridges) prepare(ctx context.Context) (func() refit, error) {
 	// Far below the Monte Carlo error of any band.
 	const tolerance = 1e-4
+	scales := make([][]float64, len(all.active))
 	splines := make([]*bridge.Splines, len(all.active))
 	for i, curve := range all.active {
 		c := all.curves[curve]
@@ -85,6 +88,10 @@ func (all *bridges) prepare(ctx context.Context) (func() refit, error) {
 		var err error
 		if splines[i], err = bridge.NewSplines(ctx, p, whole.Roughness, ladder); err != nil {
 			return nil, err
+		}
+		// The fit's weights need not be its spline's, so a replicate's move in proportion.
+		if scales[i] = slices.Repeat([]float64{1}, len(all.groups[i].Weights)); p.Prior != nil {
+			floats.DivTo(scales[i], all.groups[i].Weights, all.weights(i, splines[i].Best(p.Cross, p.Square).Coefficients))
 		}
 	}
 	return func() refit {
@@ -98,7 +105,8 @@ func (all *bridges) prepare(ctx context.Context) (func() refit, error) {
 			for i, curve := range all.active {
 				own, left := all.curves[curve].Response(cross, square)
 				initial := splines[i].Best(own[len(own)-groups[i].Size:], left).Coefficients
-				groups[i].Weights = bridge.NewGroups(initial, len(groups[i].Weights), all.settings.Gamma, all.settings.forBridge(curve).Adaptive).Weights
+				groups[i].Weights = all.weights(i, initial)
+				floats.Mul(groups[i].Weights, scales[i])
 				b = append(b, initial...)
 			}
 			if b != nil {
@@ -108,4 +116,10 @@ func (all *bridges) prepare(ctx context.Context) (func() refit, error) {
 			return replicate{coefficients: all.split(solver.Coefficients(), all.positions)}, err
 		}
 	}, nil
+}
+
+// weights returns those of an active curve's groups, given its b⁰.
+func (all *bridges) weights(i int, initial []float64) []float64 {
+	settings := all.settings.forBridge(all.active[i])
+	return bridge.NewGroups(initial, len(all.groups[i].Weights), settings.Gamma, settings.Adaptive).Weights
 }

@@ -53,7 +53,7 @@ func (s *modelState) warnOfEstimates(curves []posterior.Curve) {
 // outlasts reports that the window is too short. An effect that fades never quite
 // ends, so there what counts is whether a material part of it is still arriving.
 func outlasts(p *posterior.Posterior) bool {
-	const material = 0.035
+	const material = 0.03
 	if p.Onsets == nil {
 		return p.Beyond() > 0.25 || 20*p.Cell(0.5) > 19*(len(p.Knots)-1)
 	}
@@ -63,7 +63,7 @@ func outlasts(p *posterior.Posterior) bool {
 			reaching += p.Probability[cell]
 		}
 	}
-	return reaching > 0.25 && reaching*lastQuarter(p) > material
+	return reaching*reaching*lastQuarter(p) > material
 }
 
 // lastQuarter returns the share of the posterior mean's size that falls in the

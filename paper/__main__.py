@@ -6,11 +6,12 @@ import warnings
 from pathlib import Path
 
 import lagcut
-from paper import bands, consistency, extensions, limits, simulation, truck
+from paper import bands, consistency, extensions, limits, shapes, simulation, truck
 from paper.report import Report
 
 STUDIES = {
     "simulation": simulation.run,
+    "shapes": shapes.run,
     "consistency": consistency.run,
     "bands": bands.run,
     "extensions": extensions.run,

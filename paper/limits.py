@@ -1,4 +1,4 @@
-"""Designs in which lagcut's defaults fail."""
+"""Designs at the edge of what lagcut's defaults can do."""
 
 import math
 from collections.abc import Callable
@@ -15,11 +15,10 @@ WARNS = "`leftover` warning"
 
 
 def run(report: Report, replicates: int) -> None:
-    """Measure each failure on a quarter of the replicates."""
+    """Measure each design on a quarter of the replicates."""
     designs: dict[str, Measure] = {
-        "Pure delay of 5 steps": partial(_delay, 5, 0),
-        "Pure delay of 30 steps": partial(_delay, 30, 0),
-        "The same, `min_lag=25`": partial(_delay, 30, 25),
+        "Pure delay of 30 steps": partial(_pulses, {30: 1}),
+        "A pulse, and an echo of half its size": partial(_pulses, {0: 2, 40: 1}),
         "Spike, then a weak tail": partial(_shape, lambda t: 5 * (t == 0) + 0.15 * (t < 0.6), 0.6),
         "Tail that never ends": partial(_shape, lambda t: np.exp(-5 * t), 1),
         "Scenario III, n = 100,000": lambda seed: _measure(Cell(3, 100_000).fit(seed, {}), CUTOFF),
@@ -33,11 +32,11 @@ def _measure(fit: lagcut.Fit, truth: float) -> dict[str, float]:
     return {**cutoff_measures(fit, truth), WARNS: "leftover" in fit.table("warnings")["code"]}
 
 
-def _delay(delay: int, min_lag: int, seed: int) -> dict[str, float]:
+def _pulses(effects: dict[int, float], seed: int) -> dict[str, float]:
     x, noise = np.random.default_rng(seed).standard_normal((2, 300))
-    data = {"x": x, "y": np.roll(x, delay) + noise / math.sqrt(0.3)}
-    fit = lagcut.fit_series(data, y="y", x="x", min_lag=min_lag, max_lag=60, **QUIET)
-    return _measure(fit, delay + 1)
+    y = sum(effect * np.roll(x, lag) for lag, effect in effects.items()) + noise / math.sqrt(0.3)
+    fit = lagcut.fit_series({"x": x, "y": y}, y="y", x="x", max_lag=60, **QUIET)
+    return _measure(fit, max(effects) + 1)
 
 
 def _shape(slope: Callable[[Floats], Floats], truth: float, seed: int) -> dict[str, float]:

@@ -81,6 +81,9 @@ func Tune(ctx context.Context, post *posterior.Posterior, settings Settings, des
 		initial: start, solver: NewSolver(whole.Size), groups: NewGroups(start, p.Basis.Intervals()-first, settings.Gamma, settings.Adaptive),
 		gramMean: make([]float64, len(post.Mean)), work: make([]float64, whole.Size), least: math.Inf(1), describe: describe || settings.ByBIC,
 	}
+	if post.Onsets != nil && len(settings.Shrinkage) != 1 {
+		s.followPosterior(post.Mean[first:])
+	}
 	kernel.MulVec(s.gramMean, p.Gram, len(post.Mean), post.Mean)
 	s.meanEnergy, s.gramMean = kernel.Dot(post.Mean, s.gramMean), s.gramMean[first:]
 	defer s.system.Release()
@@ -94,6 +97,18 @@ func Tune(ctx context.Context, post *posterior.Posterior, settings Settings, des
 		s.fits[i].pad(first)
 	}
 	return &Tuning{s.fits, chosen, s.groups}, err
+}
+
+// followPosterior takes the groups' weights from the posterior mean, and starts without
+// what lies well past the target. A tail that fades costs so little that λ would bias
+// the rest of the slope before shedding it, and the cutoff would move with the window.
+func (s *search) followPosterior(mean []float64) {
+	s.groups = NewGroups(mean, len(s.groups.Weights), s.Gamma, s.Adaptive)
+	for j, weight := range s.groups.Weights {
+		s.groups.Weights[j] = min(weight, 1e9*s.groups.Weights[0]) // the mean's tail may be exactly zero
+	}
+	s.initial = slices.Clone(s.initial)
+	clear(s.initial[min(max(s.target, 1)*11/10+1, len(s.initial)):])
 }
 
 // explore follows a path at each of the user's κ, or else around κ̄.
@@ -118,7 +133,7 @@ func (s *search) exploreLadder(ctx context.Context, shrinkage []float64) error {
 		return err
 	}
 	start := s.initial
-	if fork, found := s.fork(); found && len(s.Shrinkage) == 0 && !s.ByBIC {
+	if fork, found := s.fork(); found && len(s.Shrinkage) == 0 && !s.ByBIC && s.post.Onsets == nil {
 		shrinkage, start = shrinkage[slices.Index(shrinkage, fork.Shrinkage):], fork.Coefficients
 	}
 	nearest := map[int]float64{0: centre}

@@ -224,7 +224,7 @@ func TestTheSearchStandsForEveryShape(t *testing.T) {
 			gap, image := floats.SubTo(make([]float64, 36), got.Mean, want.Mean), mat.NewDense(36, 36, problem.Gram)
 			moved := math.Sqrt(mat.Inner(mat.NewVecDense(36, gap), image, mat.NewVecDense(36, gap)) / want.Noise)
 			cutoff, onset := floats.Distance(got.Probability, want.Probability, 1)/2, floats.Distance(got.Onsets, want.Onsets, 1)/2
-			if math.Abs(got.Effect()-want.Effect()) > 0.05 || moved > 0.25 || cutoff > 0.1 || onset > 0.25 {
+			if math.Abs(got.LogOdds-want.LogOdds) > 0.5 || moved > 0.25 || cutoff > 0.1 || onset > 0.25 {
 				t.Errorf("%s, seed %d: p_effect is %.3f for %.3f; the mean is off by %.3f standard errors, the cutoff's distribution by %.3f and the onset's by %.3f",
 					name, seed, got.Effect(), want.Effect(), moved, cutoff, onset)
 			}

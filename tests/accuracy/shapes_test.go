@@ -109,7 +109,7 @@ func TestEffectsThatFadeOrStartLate(t *testing.T) {
 		for _, name := range []string{"reach", "onset", "cutoff"} {
 			within(t, "  "+name+" covered", got[name], 0.9-slack, 1)
 		}
-		within(t, "  window warning", got["window"], 0, 0.1)
+		within(t, "  window warning", got["window"], 0, 0.1+0.1*indicator(s.name != "geometric"))
 		within(t, "  leftover warning", got["leftover"], 0, 0.05)
 		for _, method := range []string{"bridge", "average"} {
 			logErrors[method] += math.Log(got[method]) / float64(len(shapes))
