@@ -1,10 +1,12 @@
 """Splitting a series in a Dask data frame, so that windows reach across partitions.
 
-Each partition is given the last rows of every group that came before it. That needs the
+Each partition is given the last rows of every group that came before it, back to the window of the
+group's latest usable response, with whose error the next one is correlated. That needs the
 partitions of a group to follow one another in time: a first pass checks this and finds the step,
 and the frame is sorted if they overlap.
 """
 
+import contextlib
 import datetime
 import math
 import re
@@ -19,10 +21,12 @@ import pandas as pd
 from lagcut._errors import InputError
 from lagcut._options import plain
 from lagcut._request import Keys, by_name, named_columns
+from lagcut._roles import VECTOR_ROLES
 from lagcut._vectors import is_instance
 
 _WHEN = "__lagcut_time__"
 _LONGEST_AR = 6
+_MOST_CARRIED = 100_000  # rows of one group, beside its last window
 _DAY = 86400.0
 _MONTH = 30.436875 * _DAY
 _CALENDAR = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*(mo|y|w)[a-z]*\s*", re.IGNORECASE)
@@ -53,13 +57,13 @@ def split(frame: Any, arguments: Keys) -> tuple[list[tuple[Any, Any]], Keys]:
     step = _step(surveys) if time else None
     if arguments.get("step") is None and step is not None:
         arguments = arguments | {"step": step}
-    history = _history(arguments)
+    history = _History.of(by_name(arguments), list(frame.columns))
     finished = _finished_groups(surveys) if group else [[]] * len(parts)
     carry, joined = None, []
     for part, ending in zip(parts, finished, strict=True):
         joined.append(tuple(dask.delayed(_join, nout=2)(carry, part, group)))
-        edge = dask.delayed(_edge)(part, group, history)
-        carry = dask.delayed(_carry)(carry, edge, group, history, _opaque(ending))
+        edge = dask.delayed(_edge)(part, _opaque(history))
+        carry = dask.delayed(_carry)(carry, edge, _opaque(history), _opaque(ending))
     return joined, arguments
 
 
@@ -159,7 +163,7 @@ def _step(surveys: list[_Survey]) -> float | str | None:
     return f"{days.min():.0f} days"
 
 
-def _history(arguments: Keys) -> int:
+def _window(arguments: Keys) -> int:
     """Return a number of rows that is sure to cover the longest window and its filter."""
     longest, ar = arguments["max_lag"], plain(arguments.get("ar"), "ar")
     spans = longest.values() if isinstance(longest, Mapping) else [longest]
@@ -203,19 +207,89 @@ def _finished_groups(surveys: list[_Survey]) -> list[list[Any]]:
     return finished
 
 
-Carry = tuple[Any, int]  # the latest rows of each group, and the number of rows so far
+@dataclass(frozen=True)
+class _History:
+    """Picks the rows that later partitions may need. It errs towards keeping them."""
+
+    keys: Keys
+    series: list[str]
+    window: int
+    step: float  # seconds, if dated
+
+    @classmethod
+    def of(cls, keys: Keys, columns: list[str]) -> "_History":
+        keys = keys | {"y": keys.get("y") or "y"}
+        others = [*map(keys.get, VECTOR_ROLES), *(keys.get("covariates") or ())]
+        named = keys.get("x") or [n for curve in keys.get("curves") or () for n in curve["columns"]]
+        step = plain(keys.get("step"), "step")
+        with contextlib.suppress(InputError):  # with no step, no response is sure to be usable
+            step = _seconds(step, "step") if isinstance(step, str) else step
+        series = named or [name for name in columns if name not in others]
+        return cls(keys, series, _window(keys), step if isinstance(step, int | float) else 0)
+
+    def needed(self, rows: Any, from_start: bool) -> Any:
+        """Return each group's last window, and those of its responses from the last sure one on.
+
+        Unless the rows go back to the start, an earlier partition may hold that response.
+        """
+        if _WHEN in rows:
+            rows = rows.dropna(subset=_WHEN).sort_values(_WHEN)
+        group = self.keys.get("group")
+        codes = np.zeros(len(rows), int) if group is None else pd.factorize(rows[group])[0]
+        if group is not None:
+            order = np.argsort(codes, kind="stable")[np.count_nonzero(codes < 0) :]
+            rows, codes = rows.iloc[order], codes[order]
+        at = np.arange(len(rows))
+        first, end = np.searchsorted(codes, codes), np.searchsorted(codes, codes, side="right")
+        responds = _present(rows, [self.keys["y"]])
+        sure = responds & self._usable(rows, first)
+        latest = np.maximum.accumulate(np.where(sure, at, -1))[end - 1]
+        ahead = np.where(responds & (at >= latest), at, end)
+        kept = np.minimum.accumulate(ahead[::-1])[::-1] - at <= self.window
+        if _WHEN not in rows:  # rows are steps, so none between two responses can go
+            kept = np.maximum.accumulate(np.where(kept, at, -1)) >= first
+            kept |= (latest < first) & (not from_start)
+        return rows[kept & (end - at <= self.window + _MOST_CARRIED)]
+
+    def _usable(self, rows: Any, first: Any) -> Any:
+        """Mark the rows that have every predictor, a weight, and a whole window before them."""
+        weights, at = self.keys.get("weights"), np.arange(len(rows))
+        own = [weights, self.keys.get("offset"), *(self.keys.get("covariates") or ())]
+        usable = _present(rows, own)
+        if weights in rows:
+            usable &= rows[weights].ne(0).to_numpy(bool, na_value=False)
+        hole = np.maximum.accumulate(np.where(_present(rows, self.series), first - 1, at))
+        if _WHEN in rows:
+            span = rows[_WHEN].diff(self.window)
+            span = span.dt.total_seconds() if span.dtype.kind == "m" else span
+            usable &= span.to_numpy(float, na_value=np.nan) < (self.window + 0.5) * self.step
+        return usable & (at - hole > self.window)
 
 
-def _edge(rows: Any, group: str | None, history: int) -> Carry:
-    ordered = rows.dropna(subset=_WHEN).sort_values(_WHEN) if _WHEN in rows else rows
-    return _by_group(ordered, group).tail(history), len(rows)
+def _present(rows: Any, names: list[Any]) -> Any:
+    """Mark the rows with a value in each of these columns. Blank text is no value."""
+    present = np.ones(len(rows), bool)
+    for values in (rows[name] for name in names if name in rows):
+        if values.dtype.kind in "biuf":
+            present &= ~np.isnan(values.to_numpy(float, na_value=np.nan))
+        else:
+            present &= values.astype("string").str.strip().ne("").to_numpy(bool, na_value=False)
+    return present
 
 
-def _carry(carry: Carry | None, edge: Carry, group: str | None, history: int, ended: Any) -> Carry:
-    rows = edge[0] if carry is None else _edge(_stack(carry[0], edge[0]), group, history)[0]
-    if group is not None:
+Carry = tuple[Any, int]  # the rows that later partitions need, and the number of rows so far
+
+
+def _edge(rows: Any, history: _History) -> Carry:
+    return history.needed(rows, from_start=False), len(rows)
+
+
+def _carry(carry: Carry | None, edge: Carry, history: _History, ended: Any) -> Carry:
+    earlier, seen = carry or (edge[0].iloc[:0], 0)
+    rows = history.needed(_stack(earlier, edge[0]), from_start=True)
+    if (group := history.keys.get("group")) is not None:
         rows = rows[~rows[group].isin(ended)]
-    return rows, edge[1] + (0 if carry is None else carry[1])
+    return rows, seen + edge[1]
 
 
 def _join(carry: Carry | None, part: Any, group: str | None) -> tuple[Any, Keys]:

@@ -101,6 +101,46 @@ def test_windows_reach_across_partitions(series, same, layout):
     assert (fit.dropped, fit["rain"].unit) == (expected.dropped, expected["rain"].unit)
 
 
+def every(steps):
+    return lambda d: d.assign(flow=d["flow"].where(d.index % steps == 0))
+
+
+def without(column, start, stop, value=np.nan):
+    return lambda d: d.assign(**{column: d[column].mask(d.index.isin(range(start, stop)), value)})
+
+
+GAPS = {
+    "every 7th response": every(7),
+    "responses farther apart than a window": every(25),
+    "partitions without a response": without("flow", 310, 440),
+    "a predictor's gap": without("rain", 330, 395),
+    "a gap in the window of the last response": lambda d: without("rain", 395, 396)(every(25)(d)),
+    "a covariate's gap": without("temp", 330, 400),
+    "blank levels": without("kind", 330, 400, " "),
+    "no early responses": without("flow", 0, 420),
+    "scattered": lambda d: d.mask(
+        np.random.default_rng(1).random(d.shape) < [0, 0.03, 0.2, 0, 0.8]
+    ),
+}
+
+
+@pytest.mark.parametrize("group", [None, "site"])
+@pytest.mark.parametrize("time", [None, "date"])
+@pytest.mark.parametrize("gaps", GAPS)
+def test_errors_stay_correlated_across_partitions(series, same, gaps, time, group):
+    drift = np.random.default_rng(0).normal(size=600).cumsum()
+    frame = GAPS[gaps](series.assign(flow=10 * series["flow"] + drift))
+    if group:
+        other = frame.assign(site="b", flow=frame["flow"] + np.sin(frame.index / 40))
+        frame = pd.concat([frame.assign(site="a"), other]).sort_values("date", kind="stable")
+    if time:
+        frame = frame.drop(index=range(185, 192))
+    options = SERIES | {"time": time, "group": group, "covariates": ["temp", "kind"], "ar": 1}
+    cuts = np.array([99, 200, 345, 350, 401, 430]) * (2 if group else 1)
+    expected = lagcut.fit_series(frame, **options)
+    same(lagcut.fit_series(partitioned(frame, *cuts), **options), expected, 1e-6)
+
+
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [

@@ -36,7 +36,8 @@ Terms that learn from the data, such as \code{poly(z, 2)} or \code{ns(z, df = 4)
 something else in each part, so \code{+} refuses them. Give their knots or coefficients.
 
 Split a panel between groups. To split one series, start each later part \code{max_lag} + 6 steps
-early, and give the count of those rows as the option \code{history}.
+early, and give the count of those rows as the option \code{history}. Where responses have gaps
+between them, start it as early as the window of the latest usable response before it.
 
 The binomial and Poisson families take several rounds. While \code{fit$pending} is \code{TRUE},
 compute the moments again with \code{current = fit}, add them and fit them.
