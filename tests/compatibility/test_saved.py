@@ -139,6 +139,20 @@ def test_a_pickled_estimator_has_every_parameter_and_fits_again(name):
         same(again.slope_, again.fit_.slope(again.lags_))
 
 
+@pytest.mark.parametrize("name", ["regressor", "classifier"])
+def test_a_pickled_estimator_keeps_the_profile_it_was_made_with(name):
+    assert clone(unpickled(name)).profile == "even"
+
+
+def test_a_released_model_has_timing():
+    for fit in (unpickled("fit"), lagcut.load(FOLDER / "series.model")):
+        assert fit.onset == fit.lags.min()
+        assert np.isnan(fit.onset_interval()).all()
+        for estimate, lower, upper in (fit.reach(), fit.peak()):
+            assert fit.onset <= lower <= estimate <= upper <= fit.lags.max()
+        assert fit.table("timing")["estimate"][-1] == fit.cutoff
+
+
 def test_pickled_results():
     saved, want = unpickled("values"), RESULTS["bridge.model"]
     assert isinstance(saved["table"], lagcut.Table)

@@ -12,7 +12,7 @@ import importlib as _importlib
 import typing as _typing
 
 from lagcut import _engine
-from lagcut._curve import CumulativeEffect, CurveFit, TotalEffect
+from lagcut._curve import CumulativeEffect, CurveFit, Timing, TotalEffect
 from lagcut._errors import FormatError, InputError, LagcutWarning
 from lagcut._fit import Fit, load
 from lagcut._fitting import fit, fit_series, moments
@@ -31,6 +31,7 @@ __all__ = [
     "Moments",
     "SmoothedCurves",
     "Table",
+    "Timing",
     "TotalEffect",
     "fit",
     "fit_series",

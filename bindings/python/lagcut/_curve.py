@@ -37,6 +37,14 @@ class CumulativeEffect(NamedTuple):
     upper: Floats
 
 
+class Timing(NamedTuple):
+    """A lag with its posterior interval; NaN where there is probably no effect."""
+
+    estimate: float
+    lower: float
+    upper: float
+
+
 class CurveFit:
     """The effect of one curve or series: what `fit["name"]` returns.
 
@@ -79,6 +87,11 @@ class CurveFit:
     def cutoff(self) -> float:
         """The lag past which the curve has no effect; 0 where it has none at all."""
         return self._model.number("cutoff", self.name)
+
+    @property
+    def onset(self) -> float:
+        """The first lag with an effect; NaN where there is probably none."""
+        return self._model.number("onset", self.name)
 
     @property
     def p_effect(self) -> float:
@@ -125,6 +138,24 @@ class CurveFit:
         row = self._model.table("interval", curve=self.name, level=level)
         return float(row["lower"][0]), float(row["upper"][0])
 
+    def onset_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """Return the lower and upper end of the onset's posterior interval.
+
+        They are NaN under `profile="even"`, which assumes that an effect starts at the first lag.
+        """
+        return self._timing("onset", level=level)[1:]
+
+    def reach(self, share: float = 0.9, level: float = 0.95) -> Timing:
+        """Return the lag by which a share of the effect, whatever its sign, has arrived.
+
+        Quote this for an effect that fades, whose cutoff depends on the window.
+        """
+        return self._timing("reach", share=share, level=level)
+
+    def peak(self, level: float = 0.95) -> Timing:
+        """Return the lag at which the slope is farthest from zero."""
+        return self._timing("peak", level=level)
+
     def slope(self, t: ArrayLike | None = None) -> Floats:
         """Return the slope at the lags t, by default those of the data."""
         return self._along("slope", t, kind="none")["slope"]
@@ -154,8 +185,9 @@ class CurveFit:
     def table(self, name: str, **keys: Any) -> Table:
         """Return a table of results.
 
-        `name` is "slope", "cumulative", "total", "interval", "cutoff", "tuning", "covariates",
-        "warnings" or "model". Where they apply, the keys are `t`, `level`, `kind` and `curve`.
+        `name` is "slope", "cumulative", "total", "interval", "timing", "cutoff", "tuning",
+        "covariates", "warnings" or "model". Where they apply, the keys are `t`, `level`, `share`,
+        `kind` and `curve`.
         """
         if self._curve is not None and name not in ("covariates", "warnings", "model"):
             keys = {"curve": self._curve} | keys
@@ -176,10 +208,10 @@ class CurveFit:
         """Draw the fit with matplotlib, and return the axes: an array of them for several curves.
 
         Args:
-            kind: "slope", with its band and the cutoff; "cutoff", its distribution;
-                "cumulative"; "tuning"; "curves"; or "residuals".
+            kind: "slope", with its band, onset, peak, 90% reach and cutoff; "cutoff", its
+                distribution; "cumulative"; "tuning"; "curves"; or "residuals".
             ax: Where to draw; for several curves, one for each. By default a new figure.
-            level: The level of the band and of the cutoff's interval.
+            level: The level of the band and of the intervals.
             band: "posterior", "bootstrap" or "none".
             ratio: Show odds ratios (binomial) or rate ratios (Poisson) in place of their logs.
             data: For "curves" and "residuals", rows as `predict` takes them. A fit that was
@@ -192,6 +224,11 @@ class CurveFit:
         curves = self._model.curves if self._curve is None else [self._curve]
         rows = _plots.Source(self._rows, data, y, columns)
         return _plots.draw(self._model, curves, kind, ax, _plots.Style(level, band, ratio), rows)
+
+    def _timing(self, quantity: str, **keys: float) -> Timing:
+        table = self._model.table("timing", curve=self.name, **keys)
+        row = table["quantity"].tolist().index(quantity)
+        return Timing(*(float(table[name][row]) for name in Timing._fields))
 
     def _along(self, table: str, t: ArrayLike | None, **keys: Any) -> Columns:
         """Return a table's columns at t, in the shape of t."""

@@ -42,7 +42,13 @@ def predict(model: bytes, data: Any, options: Options) -> Columns:
 
 def table(model: bytes, name: str, options: Options) -> Columns:
     arguments = (_view(model), name.encode(errors="replace").replace(b"\0", b"?"), encode(options))
-    if name not in ("slope", "cumulative", "total", "tuning"):  # the rest are over at once
+    if name not in (
+        "slope",
+        "cumulative",
+        "total",
+        "timing",
+        "tuning",
+    ):  # the rest are over at once
         return _table("lagcut_table", *arguments, None)
     with _Call(options) as call:
         return call.run(_table, "lagcut_table", *arguments)

@@ -39,10 +39,11 @@ def fit(
         offset: One value a row, or the name of a column in X.
         x: The columns of X that hold the curve, or a dict of them for several curves. By
             default the column "x", else all that have no other role.
-        **options: `method`, `tuning`, `smoothing`, `shrinkage`, `gamma`, `group_weights`,
-            `intervals`, `degree`, `penalty_order`, `quadrature`, `ar`, `family`, `missing`,
-            `weighting`, `bootstrap`, `seed`, `unit`, `threads` and `progress`. With several
-            curves, `lags`, `unit`, `intervals`, `smoothing` and `shrinkage` may be dicts by name.
+        **options: `method`, `profile`, `tuning`, `smoothing`, `shrinkage`, `gamma`,
+            `group_weights`, `intervals`, `degree`, `penalty_order`, `quadrature`, `ar`, `family`,
+            `missing`, `weighting`, `bootstrap`, `seed`, `unit`, `threads` and `progress`. With
+            several curves, `lags`, `unit`, `intervals`, `smoothing` and `shrinkage` may be dicts
+            by name.
 
     Raises:
         InputError: The data or an option breaks a rule.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,12 @@ except ImportError as error:
     raise ImportError("plots need matplotlib; install it, or lagcut's extra [plot]") from error
 
 _EFFECT, _CUTOFF, _GUIDE = "#1f5fa8", "#c2511a", "0.55"
+_MARKERS = {
+    "onset": (">", "#00805e"),
+    "peak": ("^", "0.2"),
+    "reach": ("D", "#8a3f9e"),
+    "cutoff": ("s", _CUTOFF),
+}
 _SIZE = (6.4, 4.0)
 _POINTS = 401
 _SHOWN_RESIDUALS = 20_000
@@ -54,6 +60,20 @@ class Source:
         return self.rows.get()
 
 
+class _Mark(NamedTuple):
+    """A row of the timing table."""
+
+    quantity: str
+    share: float
+    estimate: float
+    lower: float
+    upper: float
+
+    def __str__(self) -> str:
+        share = f"{100 * self.share:g}% " if self.quantity == "reach" else ""
+        return f"{share}{self.quantity} {self.estimate:.4g}"
+
+
 @dataclass(frozen=True)
 class _Panel:
     """One curve's plot. Each method fetches its numbers, and returns how to draw them."""
@@ -65,8 +85,9 @@ class _Panel:
 
     def slope(self) -> Callable[[Axes], None]:
         cutoff, first, last = map(self._number, ("cutoff", "min_lag", "max_lag"))
-        # A point on each side of the cutoff keeps a jump upright.
-        edge = cutoff + (last - first) * np.array([-1e-9, 1e-9])
+        # A point on each side of the cutoff and of each knot keeps jumps upright and bends sharp.
+        corners = np.union1d(self.model.numbers("knots", self.curve), cutoff)
+        edge = np.add.outer(corners, (last - first) * np.array([-1e-9, 1e-9]))
         t = np.union1d(np.linspace(first, last, _POINTS), edge[(edge > first) & (edge < last)])
         if self._number("series"):  # it acts at its lags alone, and the spline may swing between
             t = np.sort(self.model.numbers("lags", self.curve))
@@ -78,13 +99,14 @@ class _Panel:
 
     def cutoff(self) -> Callable[[Axes], None]:
         table, interval = self._table("cutoff"), self._table("interval", level=self.style.level)
+        cutoff = _Mark("cutoff", np.nan, *(interval[n][0] for n in ("cutoff", "lower", "upper")))
         ends, mass, first = table["cutoff"][1:], table["probability"][1:], self._number("min_lag")
 
         def paint(ax: Axes) -> None:
             # A cutoff stands for the cell that ends at it.
             edges = np.concatenate([[first], ends])
             ax.stairs(mass, edges, fill=True, color=_EFFECT, zorder=2)
-            self._mark_cutoff(ax, interval)
+            self._lead_with(ax, cutoff)
             none, beyond = table["probability"][0], self._number("p_beyond")
             ax.plot([], [], " ", label=f"P(no effect) {none:.2f}, P(beyond) {beyond:.2f}")
             ax.set_ylim(0, 1.45 * mass.max() or 1)  # room for the legend
@@ -146,7 +168,7 @@ class _Panel:
     def _effect(self, name: str, column: str, t: Floats, prefix: str) -> Callable[[Axes], None]:
         style, family = self.style, self.model.text("family")
         table = self._table(name, t=t, level=style.level, kind=style.band)
-        interval = self._table("interval", level=style.level)
+        lead, *others = self._marks()
         scale: Callable[[Any], Any] = np.exp if style.ratio else np.asarray
         response = self.model.text("response")
         if style.ratio:
@@ -162,17 +184,33 @@ class _Panel:
                 edges = scale(table["lower"]), scale(table["upper"])
                 text = f"{100 * style.level:g}% {style.band} band"
                 ax.fill_between(t, *edges, color=_EFFECT, alpha=0.2, linewidth=0, label=text)
-            self._mark_cutoff(ax, interval)
+            self._lead_with(ax, lead)
+            _strip(ax, others)
             _label(ax, self._lag_label("lag"), label)
-            _legend(ax)
+            title = "The data show no end" if self._number("fades") else None
+            above = 0.05 * len(others) + 0.02  # the legend keeps clear of the strip
+            _legend(
+                ax, title=title, title_fontsize="small", bbox_to_anchor=(0, above, 1, 1 - above)
+            )
 
         return paint
 
-    def _mark_cutoff(self, ax: Axes, interval: Columns) -> None:
-        cutoff, lower, upper = (float(interval[name][0]) for name in ("cutoff", "lower", "upper"))
-        text = f"{100 * self.style.level:g}% interval {lower:.4g} to {upper:.4g}"
-        ax.axvline(cutoff, color=_CUTOFF, linestyle="--", label=f"cutoff {cutoff:.4g}", zorder=4)
-        ax.axvspan(lower, upper, color=_CUTOFF, alpha=0.1, linewidth=0, label=text, zorder=0)
+    def _marks(self) -> list[_Mark]:
+        """Return the lags that have an interval: first the one to quote, the reach or cutoff."""
+        table = self._table("timing", level=self.style.level)
+        marks = map(_Mark._make, zip(*(table[name] for name in _Mark._fields), strict=True))
+        lead = "reach" if self._number("fades") else "cutoff"
+        known = (mark for mark in marks if mark.quantity == lead or np.isfinite(mark.lower))
+        return sorted(known, key=lambda mark: mark.quantity != lead)
+
+    def _lead_with(self, ax: Axes, mark: _Mark) -> None:
+        colour = _MARKERS[mark.quantity][1]
+        text = f"{100 * self.style.level:g}% interval {mark.lower:.4g} to {mark.upper:.4g}"
+        ax.axvline(mark.estimate, color=colour, linestyle="--", label=str(mark), zorder=4)
+        # An interval that runs to the window's end is a ribbon on the axis, or it would tint all.
+        height, alpha = (0.02, 0.4) if mark.upper >= self._number("max_lag") else (1, 0.1)
+        style: dict[str, Any] = {"color": colour, "alpha": alpha, "linewidth": 0, "zorder": 0}
+        ax.axvspan(mark.lower, mark.upper, ymax=height, label=text, **style)
 
     def _lag_label(self, noun: str) -> str:
         unit = self.model.text("unit", self.curve)
@@ -239,6 +277,17 @@ def _check(model: Model, kind: str, style: Style, source: Source) -> None:
         raise InputError(f'data applies to the curves and residuals plots, but kind is "{kind}"')
 
 
+def _strip(ax: Axes, marks: Sequence[_Mark]) -> None:
+    """Draw each mark and its interval in a row of its own, below the curve."""
+    bottom, top = ax.get_ylim()
+    for row, mark in enumerate(marks):
+        marker, colour = _MARKERS[mark.quantity]
+        y = bottom - 0.045 * row * (top - bottom)
+        text = f"{mark} ({mark.lower:.4g} to {mark.upper:.4g})"
+        ax.hlines(y, mark.lower, mark.upper, color=colour)
+        ax.plot(mark.estimate, y, marker=marker, markersize=5, color=colour, label=text)
+
+
 def _varies(values: Floats) -> bool:
     return len(np.unique(values[np.isfinite(values)])) > 1
 
@@ -285,7 +334,7 @@ def _label(ax: Axes, x: str, y: str) -> None:
     ax.set_ylabel(y, parse_math=False, usetex=False)
 
 
-def _legend(ax: Axes) -> None:
-    legend = ax.legend(fontsize="small", edgecolor="none", framealpha=0.85)
+def _legend(ax: Axes, **options: Any) -> None:
+    legend = ax.legend(fontsize="small", edgecolor="none", framealpha=0.85, **options)
     for text in legend.get_texts():
         text.set_usetex(False)

@@ -32,6 +32,10 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     covariates: Any
     missing: str | None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.1.0 knew only the even profile, so its estimators refit as they did then.
+        super().__setstate__({"profile": "even"} | state)
+
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.missing in ("drop", "interpolate")
@@ -129,6 +133,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         covariates: Any = None,
         family: str | None = None,
         method: str | None = None,
+        profile: str | None = None,
         tuning: str | None = None,
         smoothing: Any = None,
         shrinkage: Any = None,
@@ -171,6 +176,7 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         *,
         covariates: Any = None,
         method: str | None = None,
+        profile: str | None = None,
         tuning: str | None = None,
         smoothing: Any = None,
         shrinkage: Any = None,

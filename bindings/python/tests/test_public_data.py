@@ -22,26 +22,55 @@ def test_gas_furnace(shared):
     data = shared("gas_furnace.csv")
     fits = [lagcut.fit_series(data, y="co2", x="gas", max_lag=n) for n in (15, 20, 40)]
     cutoffs = [fit.cutoff for fit in fits]
+    assert 8 <= min(cutoffs) <= max(cutoffs) <= min(12, min(cutoffs) + 2)
+    for fit in fits:
+        assert fit.onset == 3  # Box and Jenkins's delay
+        assert fit.ar == pytest.approx([1.53, -0.62], abs=0.05)
+
+
+def test_gas_furnace_under_one_smoothness(shared):
+    data = shared("gas_furnace.csv")
+    fits = [lagcut.fit_series(data, "co2", "gas", n, profile="even") for n in (15, 20, 40)]
+    cutoffs = [fit.cutoff for fit in fits]
     assert 8 <= min(cutoffs) <= max(cutoffs) <= min(11, min(cutoffs) + 1)
     for fit in fits:
         assert fit.ar == pytest.approx([1.53, -0.62], abs=0.05)
 
 
+def test_the_odet_carries_off_its_rain(shared):
+    fit = lagcut.fit_series(shared("odet.csv"), "flow", "rain", 150, time="date")
+    assert 1.0 <= fit.total_effect().estimate <= 1.26
+
+
+def test_rain_feeds_the_odet_for_more_than_60_days(shared):
+    fit = lagcut.fit_series(shared("odet.csv"), "flow", "rain", 60, time="date")
+    assert fit.p_beyond > 0.5
+    assert "window" in fit.table("warnings")["code"]
+
+
+def test_the_groundwaters_reach_does_not_depend_on_the_window(shared):
+    data = shared("groundwater.csv").eval("recharge = rain - evap")
+    fits = [lagcut.fit_series(data, "head", "recharge", n, time="date") for n in (730, 1500)]
+    least, most = sorted(fit.reach(0.95).estimate for fit in fits)
+    assert 180 <= least <= most <= 450
+    assert most < 1.2 * least
+
+
 @pytest.mark.parametrize("max_lag", [60, 100, 150])
-def test_odet(shared, max_lag):
-    fit = lagcut.fit_series(shared("odet.csv"), "flow", "rain", max_lag, time="date")
+def test_odet_under_one_smoothness(shared, max_lag):
+    data = shared("odet.csv")
+    fit = lagcut.fit_series(data, "flow", "rain", max_lag, time="date", profile="even")
     assert 20 <= fit.cutoff <= 45
 
 
 @pytest.mark.parametrize("max_lag", [30, 60])
-def test_chicago(shared, max_lag):
+def test_chicago_under_one_smoothness(shared, max_lag):
     data = shared("chicago.csv")
     knots = np.pad(np.linspace(0, len(data) - 1, 99), 3, mode="edge")
     trend = BSpline.design_matrix(np.arange(len(data), dtype=float), knots, 3).toarray()
     covariates = pd.DataFrame(trend[:, 1:]).add_prefix("trend").assign(dow=data["dow"])
-    fit = lagcut.fit_series(
-        data, "death", "temp", max_lag, time="date", covariates=covariates, family="quasipoisson"
-    )
+    options = {"covariates": covariates, "family": "quasipoisson", "profile": "even"}
+    fit = lagcut.fit_series(data, "death", "temp", max_lag, time="date", **options)
     lower, upper = fit.cutoff_interval()
     assert lower <= 11 <= upper
 
