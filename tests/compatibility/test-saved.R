@@ -32,6 +32,16 @@ for (name in c("series", "matrix")) {
     expect_equal(generics::glance(fit)$nobs, results[[name]]$nobs)
   })
 
+  test_that(paste("the released", name, "fit has timing"), {
+    fit <- released(name)
+    expect_equal(unname(onset(fit)), unname(vapply(fit$curves, `[[`, 0, "min_lag")))
+    expect_true(all(is.na(confint(fit, "onset"))))
+    expect_true(all(reach(fit, 0.2)$estimate < reach(fit)$estimate))
+    expect_equal(unname(confint(fit, "peak")[, 2L]), peak(fit)$upper)
+    expect_output(print(fit), "90% reach")
+    expect_s3_class(ggplot2::ggplot_build(ggplot2::autoplot(fit))$plot, "ggplot")
+  })
+
   test_that(paste("the released", name, "fit goes through a model file"), {
     path <- tempfile()
     on.exit(unlink(path))

@@ -54,6 +54,9 @@ pending_message <- "the fit is pending: compute the moments again with current =
 
 is_series <- function(curve) curve[["series"]] == 1
 
+# Whether the data show no end to the effect. A fit saved by release 0.1.0 lacks the field.
+fades <- function(curve) identical(curve[["fades"]], 1)
+
 lag_unit <- function(curve) if (is.null(curve[["unit"]])) "" else curve[["unit"]]
 
 # The intercept, the covariates, and then each curve's basis coefficients as curve.1, curve.2, ...

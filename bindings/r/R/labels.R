@@ -35,11 +35,25 @@ effect_label <- function(fit, name, kind, ratio) {
   paste0(measure, " of ", curve_label(fit, name), " on ", scale, response)
 }
 
-cutoff_caption <- function(fit, interval, level) {
-  number <- function(value) format(value, digits = 3L)
+# The name of each row of the timing table.
+timing_labels <- function(table) {
+  labels <- unname(c(onset = "Onset", peak = "Peak", cutoff = "Cutoff")[table$quantity])
+  ifelse(table$quantity == "reach", paste0(100 * table$share, "% reach"), labels)
+}
+
+lag_text <- function(lags, digits = 3L) vapply(lags, format, "", digits = digits)
+
+mark_labels <- function(marks, digits = 3L) {
+  text <- lapply(marks[c("estimate", "lower", "upper")], lag_text, digits)
+  sprintf("%s %s (%s to %s)", timing_labels(marks), text$estimate, text$lower, text$upper)
+}
+
+lead_caption <- function(fit, lead, level) {
   paste0(
-    "Cutoff ", trimws(paste(number(interval$cutoff), lag_unit(fit$curves[[interval$curve]]))),
+    timing_labels(lead), " ",
+    trimws(paste(lag_text(lead$estimate), lag_unit(fit$curves[[lead$curve]]))),
     " (", format(100 * level), "% interval ",
-    number(interval$lower), " to ", number(interval$upper), ")"
+    lag_text(lead$lower), " to ", lag_text(lead$upper), ")",
+    if (lead$quantity == "reach") "; no end seen"
   )
 }

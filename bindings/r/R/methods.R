@@ -8,9 +8,22 @@ print.lagcut <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   units <- vapply(x$curves, lag_unit, "")
   if (any(nzchar(units))) cutoffs <- cbind(cutoffs[1:4], unit = units, cutoffs[-(1:4)])
   cutoffs[c("p_effect", "p_beyond")] <- round(cutoffs[c("p_effect", "p_beyond")], 3L)
+  fading <- vapply(x$curves, fades, NA)
+  for (name in names(x$curves)[fading]) {
+    cat("The data show no end to the effect of ", name, ", so quote its reach.\n", sep = "")
+    print_timing(x, name, digits)
+  }
   cat("Cutoff, with its 95% interval:\n")
   print(cutoffs, digits = digits, row.names = FALSE)
+  for (name in names(x$curves)[!fading]) print_timing(x, name, digits)
   invisible(x)
+}
+
+print_timing <- function(fit, name, digits) {
+  table <- lagcut_table(fit, "timing", curve = name)
+  table <- table[match(c("reach", "onset", "peak"), table$quantity), ]
+  labels <- tolower(mark_labels(table[!is.na(table$lower), ], digits))
+  if (length(labels) > 0L) cat(name, ": ", toString(labels), "\n", sep = "")
 }
 
 print_call <- function(call) {

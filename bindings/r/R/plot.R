@@ -1,4 +1,8 @@
-plot_colours <- c(line = "#0072B2", band = "#CCE3F0", cutoff = "#D55E00", interval = "#F2F2F2")
+plot_colours <- c(
+  line = "#0072B2", band = "#CCE3F0", interval = "#F2F2F2",
+  onset = "#00805E", peak = "#333333", reach = "#8A3F9E", cutoff = "#D55E00"
+)
+plot_symbols <- c(onset = 16L, peak = 17L, reach = 18L, cutoff = 15L)
 
 plot.lagcut <- function(x, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
                         ratio = FALSE, data = NULL, ...) {
@@ -55,30 +59,71 @@ open_plot <- function(x, y, defaults, user) {
 
 line_colour <- function(user) if (is.null(user[["col"]])) plot_colours[["line"]] else user[["col"]]
 
-shade_interval <- function(interval) {
+# The rows of the timing table to draw. The first is the one to quote, which gets a line: the reach
+# of an effect that fades, and otherwise the cutoff. Its interval is shaded, unless that runs to the
+# window's end and would tint the whole plot. Intervals that are not shaded are bars at the height
+# y, in rows below `values`.
+timing_marks <- function(fit, name, level, values = NULL) {
+  curve <- fit$curves[[name]]
+  marks <- lagcut_table(fit, "timing", curve = name, level = level)
+  if (is.null(values)) marks <- marks[marks$quantity == "cutoff", ]
+  marks$lead <- marks$quantity == if (fades(curve) && !is.null(values)) "reach" else "cutoff"
+  marks <- marks[c(which(marks$lead), which(!marks$lead & !is.na(marks$lower))), ]
+  marks$shaded <- marks$lead & (marks$upper < curve$max_lag | is.null(values))
+  limits <- range(values, if (is.null(values)) 0, finite = TRUE)
+  height <- if (diff(limits) > 0) diff(limits) else 1
+  marks$y <- limits[1L] - 0.05 * height * cumsum(!marks$shaded)
+  marks
+}
+
+shade_interval <- function(lead) {
+  if (!lead$shaded) return()
   top_and_bottom <- graphics::grconvertY(0:1, "npc")
   graphics::rect(
-    interval$lower, top_and_bottom[1L], interval$upper, top_and_bottom[2L],
+    lead$lower, top_and_bottom[1L], lead$upper, top_and_bottom[2L],
     col = plot_colours[["interval"]], border = NA
   )
 }
 
-mark_cutoff <- function(fit, interval, level) {
-  graphics::abline(v = interval$cutoff, col = plot_colours[["cutoff"]], lty = 2L, lwd = 1.5)
+mark_lead <- function(fit, lead, level) {
+  graphics::abline(v = lead$estimate, col = plot_colours[[lead$quantity]], lty = 2L, lwd = 1.5)
   graphics::mtext(
-    cutoff_caption(fit, interval, level), side = 3L, line = 0.3, cex = 0.85 * graphics::par("cex")
+    lead_caption(fit, lead, level), side = 3L, line = 0.3, cex = 0.85 * graphics::par("cex")
   )
   graphics::box(bty = "l")
+}
+
+# The legend goes where it hides the least of the band.
+draw_bars <- function(bars, effect) {
+  if (nrow(bars) == 0L) return()
+  colours <- plot_colours[bars$quantity]
+  symbols <- plot_symbols[bars$quantity]
+  graphics::segments(bars$lower, bars$y, bars$upper, bars$y, col = colours, lwd = 1.5)
+  graphics::points(bars$estimate, bars$y, col = colours, pch = symbols)
+  legend <- function(place, plot) {
+    graphics::legend(
+      place, legend = mark_labels(bars), col = colours, pch = symbols, lty = 1L, cex = 0.8,
+      bty = "n", plot = plot
+    )$rect
+  }
+  hidden <- vapply(c("topright", "right", "topleft", "left", "top"), function(place) {
+    box <- legend(place, plot = FALSE)
+    sum(
+      effect$lag >= box$left & effect$lag <= box$left + box$w &
+        pmax(effect$value, effect$upper, na.rm = TRUE) >= box$top - box$h &
+        pmin(effect$value, effect$lower, na.rm = TRUE) <= box$top
+    )
+  }, 0)
+  legend(names(which.min(hidden)), plot = TRUE)
 }
 
 # The slope or its running sum, as the columns lag, value, lower and upper.
 effect_curve <- function(fit, name, kind, level, band, ratio) {
   curve <- fit$curves[[name]]
   window <- c(curve$min_lag, curve$max_lag)
-  # A point on each side of the cutoff keeps a jump upright.
-  grid <- c(
-    seq(window[1L], window[2L], length.out = 301L), curve$cutoff + c(-1e-9, 1e-9) * diff(window)
-  )
+  # A point on each side of the cutoff and of each knot keeps jumps upright and bends sharp.
+  edges <- outer(unique(c(curve$cutoff, curve$knots)), c(-1e-9, 1e-9) * diff(window), `+`)
+  grid <- c(seq(window[1L], window[2L], length.out = 301L), edges)
   grid <- sort(grid[grid >= window[1L] & grid <= window[2L]])
   # A series acts at its lags alone, and the spline may swing between them.
   if (is_series(curve)) grid <- sort(curve$lags)
@@ -90,11 +135,12 @@ effect_curve <- function(fit, name, kind, level, band, ratio) {
 
 plot_effect <- function(fit, name, kind, level, band, ratio, user) {
   effect <- effect_curve(fit, name, kind, level, band, ratio)
-  interval <- lagcut_table(fit, "interval", curve = name, level = level)
   none <- if (ratio) 1 else 0
+  values <- c(none, effect$value, effect$lower, effect$upper)
+  marks <- timing_marks(fit, name, level, values)
   labels <- list(xlab = lag_label(fit, name), ylab = effect_label(fit, name, kind, ratio))
-  open_plot(effect$lag, c(none, effect$value, effect$lower, effect$upper), labels, user)
-  shade_interval(interval)
+  open_plot(effect$lag, c(values, marks$y), labels, user)
+  shade_interval(marks[1L, ])
   graphics::polygon(
     c(effect$lag, rev(effect$lag)), c(effect$lower, rev(effect$upper)),
     col = plot_colours[["band"]], border = NA
@@ -104,15 +150,16 @@ plot_effect <- function(fit, name, kind, level, band, ratio, user) {
   graphics::lines(
     effect$lag, effect$value, col = line_colour(user), lwd = width, lty = user[["lty"]]
   )
-  mark_cutoff(fit, interval, level)
+  mark_lead(fit, marks[1L, ], level)
+  draw_bars(marks[!marks$shaded, ], effect)
 }
 
 plot_cutoff <- function(fit, name, level, user) {
   table <- lagcut_table(fit, "cutoff", curve = name)
-  interval <- lagcut_table(fit, "interval", curve = name, level = level)
+  lead <- timing_marks(fit, name, level)
   labels <- list(xlab = cutoff_label(fit, name), ylab = "Probability")
   open_plot(table$cutoff, c(0, table$probability), labels, user)
-  shade_interval(interval)
+  shade_interval(lead)
   # A cutoff stands for the cell that ends at it. The first row, no effect, is a line.
   cells <- table[-1L, ]
   starts <- c(fit$curves[[name]]$min_lag, cells$cutoff[-nrow(cells)])
@@ -121,7 +168,7 @@ plot_cutoff <- function(fit, name, level, user) {
     lwd = 0.3
   )
   graphics::segments(0, 0, 0, table$probability[1L], col = "grey30", lwd = 4, lend = 1L)
-  mark_cutoff(fit, interval, level)
+  mark_lead(fit, lead, level)
 }
 
 # The score over both penalties, or over the one thing that the method tunes.

@@ -15,6 +15,24 @@ cutoff <- function(fit, curve = NULL) {
   if (is.null(curve)) fit$cutoff else lagcut_table(fit, "interval", curve = curve)$cutoff
 }
 
+onset <- function(fit, curve = NULL) {
+  rows <- timing_rows(fit, "onset", curve = curve)
+  if (nrow(rows) > 1L) stats::setNames(rows$estimate, rows$curve) else rows$estimate
+}
+
+reach <- function(fit, share = 0.9, level = 0.95, curve = NULL) {
+  timing_rows(fit, "reach", share = share, level = level, curve = curve)
+}
+
+peak <- function(fit, level = 0.95, curve = NULL) {
+  timing_rows(fit, "peak", level = level, curve = curve)
+}
+
+timing_rows <- function(fit, quantity, ...) {
+  table <- lagcut_table(fit, "timing", ...)
+  list2DF(table[table$quantity == quantity, c("curve", "estimate", "lower", "upper")])
+}
+
 slope <- function(fit, t = NULL, curve = NULL) {
   table <- lagcut_table(fit, "slope", t = t, curve = curve, kind = "none")
   if (!is.null(curve) || length(fit$curves) == 1L) return(table$slope)
@@ -42,9 +60,18 @@ confint.lagcut <- function(object, parm = "cutoff", level = 0.95, ...) {
   terms <- if (!identical(parm, "cutoff")) covariate_table(object, level = level)
   if (is.numeric(parm)) parm <- names(object$coefficients)[parm]
   limits <- lapply(parm, function(name) {
-    check_choice(name, c("cutoff", terms$term), "parm")
-    table <- if (name == "cutoff") cutoffs else terms[terms$term == name, ]
+    check_choice(name, unique(c("cutoff", "onset", "reach", "peak", terms$term)), "parm")
+    table <- if (name == "cutoff") {
+      cutoffs
+    } else if (name %in% terms$term) {
+      terms[terms$term == name, ]
+    } else {
+      timing_rows(object, name, level = level)
+    }
     labels <- if (length(table$lower) > 1L) table$curve else name
+    if (length(labels) > 1L && length(parm) > 1L && name != "cutoff") {
+      labels <- paste0(name, "(", labels, ")")
+    }
     matrix(c(table$lower, table$upper), ncol = 2L, dimnames = list(labels, NULL))
   })
   limits <- do.call(rbind, c(list(matrix(0, 0L, 2L)), limits))

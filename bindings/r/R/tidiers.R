@@ -4,7 +4,7 @@
 tidy.lagcut <- function(x, component = "terms", conf.level = 0.95, conf.int = TRUE,
                         exponentiate = FALSE, ...) {
   check_no_dots(...)
-  check_choice(component, c("terms", "slope", "cumulative"), "component")
+  check_choice(component, c("terms", "slope", "cumulative", "timing"), "component")
   check_flag(conf.int, "conf.int")
   check_flag(exponentiate, "exponentiate")
   table <- if (component == "terms") {
@@ -19,7 +19,7 @@ tidy.lagcut <- function(x, component = "terms", conf.level = 0.95, conf.int = TR
   known <- names(table) %in% names(renamed)
   names(table)[known] <- renamed[names(table)[known]]
   limits <- c("conf.low", "conf.high")
-  if (exponentiate) {
+  if (exponentiate && component != "timing") {
     # A cutoff is a lag, whatever the link.
     effects <- seq_len(nrow(table)) > if (component == "terms") length(x$curves) else 0L
     table[effects, c("estimate", limits)] <- exp(table[effects, c("estimate", limits)])
@@ -32,10 +32,14 @@ glance.lagcut <- function(x, ...) {
   single <- if (length(x$curves) == 1L) {
     list(cutoff = x$cutoff, p.effect = x$p_effect, p.beyond = x$p_beyond)
   }
+  timing <- if (length(x$curves) == 1L && !x$pending) {
+    table <- lagcut_table(x, "timing")
+    split(table$estimate, table$quantity)[c("onset", "peak", "reach")]
+  }
   as_tidy_table(list2DF(c(single, list(
     r.squared = x$r_squared, sigma = x$sigma, df = x$df, logLik = x$loglik, AIC = stats::AIC(x),
     BIC = stats::BIC(x), deviance = x$deviance, nobs = x$nobs
-  ))))
+  ), timing)))
 }
 
 augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "response",
@@ -72,16 +76,19 @@ autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, 
     table$curve <- factor(table$curve, curves)
     table
   }
-  mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
-  intervals <- stack(function(name) lagcut_table(object, "interval", curve = name, level = level))
   if (kind == "cutoff") {
     table <- stack(function(name) lagcut_table(object, "cutoff", curve = name))
+    marks <- stack(function(name) timing_marks(object, name, level))
     layers <- ggplot2::geom_col(
       mapping(x = "cutoff", y = "probability"), fill = plot_colours[["line"]]
     )
     labels <- ggplot2::labs(x = with_unit("Cutoff", object, curves[1L]), y = "Probability")
   } else {
     table <- stack(function(name) effect_curve(object, name, kind, level, band, ratio))
+    marks <- stack(function(name) {
+      values <- unlist(table[table$curve == name, c("value", "lower", "upper")])
+      timing_marks(object, name, level, c(if (ratio) 1 else 0, values))
+    })
     layers <- list(
       if (band != "none") {
         ggplot2::geom_ribbon(
@@ -96,16 +103,20 @@ autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, 
       y = effect_label(object, if (length(curves) == 1L) curves, kind, ratio)
     )
   }
+  leads <- marks[marks$lead, ]
+  caption <- if (length(curves) == 1L) lead_caption(object, leads, level)
   units <- unique(vapply(object$curves[curves], lag_unit, ""))
   ggplot2::ggplot(table) +
     ggplot2::geom_rect(
-      mapping(xmin = "lower", xmax = "upper"), intervals, ymin = -Inf, ymax = Inf, alpha = 0.1
+      mapping(xmin = "lower", xmax = "upper"), marks[marks$shaded, ], ymin = -Inf, ymax = Inf,
+      alpha = 0.1
     ) +
     layers +
     ggplot2::geom_vline(
-      mapping(xintercept = "cutoff"), intervals, colour = plot_colours[["cutoff"]], linetype = 2L
+      mapping(xintercept = "estimate"), leads, colour = plot_colours[leads$quantity], linetype = 2L
     ) +
-    labels +
+    bar_layers(marks[!marks$shaded, ], numbered = length(curves) == 1L) +
+    labels + ggplot2::labs(subtitle = caption) +
     list(
       if (length(units) > 1L) ggplot2::xlab(if (kind == "cutoff") "Cutoff" else "Lag"),
       if (length(curves) > 1L) ggplot2::facet_wrap("curve", scales = "free")
@@ -113,6 +124,32 @@ autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, 
 }
 
 # nolint end
+
+mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
+
+# Panels share one legend, so only that of a single curve can give the numbers.
+bar_layers <- function(bars, numbered) {
+  if (nrow(bars) == 0L) return(NULL)
+  keys <- bars[!duplicated(bars$quantity), ]
+  labels <- if (numbered) mark_labels(keys) else timing_labels(keys)
+  keyed <- function(scale, values) {
+    scale(
+      name = NULL, values = values[keys$quantity], breaks = keys$quantity, labels = labels,
+      guide = ggplot2::guide_legend(ncol = if (numbered) 2L)
+    )
+  }
+  list(
+    ggplot2::geom_segment(
+      mapping(x = "lower", xend = "upper", y = "y", yend = "y", colour = "quantity"), bars
+    ),
+    ggplot2::geom_point(
+      mapping(x = "estimate", y = "y", colour = "quantity", shape = "quantity"), bars, size = 2
+    ),
+    keyed(ggplot2::scale_colour_manual, plot_colours),
+    keyed(ggplot2::scale_shape_manual, plot_symbols),
+    ggplot2::theme(legend.position = "bottom")
+  )
+}
 
 # A row for each curve's cutoff and total effect, then for the intercept and each covariate.
 term_rows <- function(fit, level) {

@@ -47,6 +47,10 @@ The default comes first.
 \item{\code{method}}{\code{"bridge"}, the nested group bridge; \code{"average"}, the posterior mean;
   \code{"spline"}, a smoothing spline with no cutoff; \code{"truncate_a"} or \code{"truncate_b"},
   Hall and Hooker's methods.}
+\item{\code{profile}}{\code{"auto"}, under which an effect may start late, be sharp at first and
+  fade slowly; or \code{"even"}, one smoothness from the first lag. A given \code{smoothing},
+  \code{tuning = "bic"}, another \code{degree} or \code{penalty_order}, and the spline and
+  truncation methods imply \code{"even"}.}
 \item{\code{family}}{\code{"gaussian"}, \code{"binomial"}, \code{"poisson"} or
   \code{"quasipoisson"}; or one of those family objects with its canonical link.}
 \item{\code{max_lag}, \code{min_lag}, \code{unit}}{as in \code{\link{past}}.}
@@ -58,7 +62,8 @@ The default comes first.
 \item{\code{smoothing}, \code{shrinkage}}{the two penalties: from the data, a number, or a grid.}
 \item{\code{gamma}}{the bridge's exponent: 0.5, or any number between 0 and 1.}
 \item{\code{group_weights}}{\code{"adaptive"} or \code{"size"}.}
-\item{\code{intervals}}{the number of spline intervals: one for each step of the lags, up to 150.}
+\item{\code{intervals}}{the number of equal intervals. By default the knots follow the effect, or
+  under \code{"even"} there is an interval for each step of the lags, up to 150.}
 \item{\code{degree}, \code{penalty_order}}{of the spline and its roughness penalty: 3 and 2.}
 \item{\code{quadrature}}{\code{"trapezoid"} (\code{"sum"} for a series) or \code{"simpson"}.}
 \item{\code{weighting}}{what \code{weights} mean: \code{"precision"} or \code{"frequency"}.}
@@ -92,8 +97,8 @@ elements are
 \item{warnings}{the fit's warnings, named by code.}
 }
 \seealso{
-\code{\link{cutoff}}, \code{\link{slope}}, \code{\link{plot.lagcut}}, \code{\link{predict.lagcut}},
-\code{\link{summary.lagcut}}, \code{vignette("lagcut")}
+\code{\link{cutoff}}, \code{\link{onset}}, \code{\link{slope}}, \code{\link{plot.lagcut}},
+\code{\link{predict.lagcut}}, \code{\link{summary.lagcut}}, \code{vignette("lagcut")}
 }
 \examples{
 # Curves whose effect ends at lag 0.5.

@@ -10,13 +10,15 @@ lagcut_table(fit, name, ...)
 \item{name}{one of \describe{
   \item{\code{"slope"}, \code{"cumulative"}, \code{"total"}}{as in \code{\link{slope}}.}
   \item{\code{"interval"}}{each curve's cutoff, interval, \code{p_effect} and \code{p_beyond}.}
+  \item{\code{"timing"}}{each curve's \code{\link{onset}}, peak, reach and cutoff, with intervals.}
   \item{\code{"cutoff"}}{the probability of each cutoff.}
   \item{\code{"tuning"}}{each fit that was tried, with its score.}
   \item{\code{"covariates"}}{estimates, standard errors, tests and intervals.}
   \item{\code{"warnings"}}{the code and message of each warning.}
   \item{\code{"model"}}{every other figure, one in each row.}
 }}
-\item{...}{those of \code{curve}, \code{t}, \code{level} and \code{kind} that the table takes.}
+\item{...}{those of \code{curve}, \code{t}, \code{level}, \code{share} and \code{kind} that the
+  table takes.}
 }
 \value{A data frame.}
 \examples{

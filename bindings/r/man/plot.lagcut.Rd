@@ -9,7 +9,9 @@
 \arguments{
 \item{x}{a \code{\link{lagcut}} fit.}
 \item{kind}{one of \describe{
-  \item{\code{"slope"}}{the slope with its band, and the cutoff with its interval in grey.}
+  \item{\code{"slope"}}{the slope with its band, and a dashed line at the cutoff, or at the 90\%
+    reach of an effect that fades. That interval is grey, unless it runs to the window's end. Bars
+    below the slope show the other intervals: of the \code{\link{onset}}, peak, reach and cutoff.}
   \item{\code{"cumulative"}}{the same for the cumulative effect.}
   \item{\code{"cutoff"}}{the cutoff's distribution.}
   \item{\code{"tuning"}}{the score of each fit that was tried.}
@@ -17,7 +19,7 @@
   \item{\code{"residuals"}}{residuals against fitted values.}
 }}
 \item{curve}{names of the curves to draw. The default is all of them.}
-\item{level}{the probability of the band and of the interval.}
+\item{level}{the probability of the band and of the intervals.}
 \item{band}{\code{"posterior"}, \code{"bootstrap"} or \code{"none"}.}
 \item{ratio}{whether to show a binomial or Poisson effect as an odds or rate ratio.}
 \item{data}{the data for \code{kind = "curves"}. A fit does not keep its rows, so the default is to

@@ -19,10 +19,11 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \arguments{
 \item{x, object}{a \code{\link{lagcut}} fit.}
 \item{component}{\code{"terms"}, for each curve's cutoff and total effect and then the covariates;
-  or \code{"slope"} or \code{"cumulative"}, for a row at each lag.}
+  \code{"slope"} or \code{"cumulative"}, for a row at each lag; or \code{"timing"}, for each curve's
+  onset, peak, reach and cutoff.}
 \item{conf.level}{the probability of the intervals.}
 \item{conf.int}{whether to give the intervals.}
-\item{exponentiate}{whether to give effects and their intervals as odds or rate ratios. Cutoffs and
+\item{exponentiate}{whether to give effects and their intervals as odds or rate ratios. Lags and
   standard errors stay as they are.}
 \item{data}{the data of the fit. The default is to evaluate the data in its call again. For a
   formula, a response that has changed since is an error.}
@@ -35,7 +36,8 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 }
 \value{
 \code{autoplot} gives a ggplot. The others give a tibble, or a data frame where \pkg{tibble} is not
-installed. \code{glance} has one row, which holds the cutoff if the fit has one curve.
+installed. \code{glance} has one row, which holds the cutoff, onset, peak and 90\% reach if the fit
+has one curve.
 \code{augment} adds \code{.fitted} and, for the fit's own rows, \code{.resid}.
 }
 \examples{

@@ -75,3 +75,12 @@ expect_like_lm <- function(covariates, data) {
   testthat::expect_equal(predict(ours, rows), fitted(theirs)[c(5, 9)], tolerance = 1e-4)
   testthat::expect_equal(predict(ours, rows[1, ]), fitted(theirs)[5], tolerance = 1e-4)
 }
+
+# The strings that code draws.
+drawn_text <- function(code) {
+  path <- tempfile(fileext = ".pdf")
+  grDevices::pdf(path, compress = FALSE, useKerning = FALSE)
+  tryCatch(code, finally = grDevices::dev.off())
+  lines <- grep(") Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
+  paste(gsub("\\", "", sub("^[^(]*\\((.*)\\) Tj$", "\\1", lines), fixed = TRUE), collapse = "|")
+}

@@ -2,15 +2,6 @@ data <- curve_data()
 names(data)[names(data) == "y"] <- "emission"
 fit <- lagcut(emission ~ past(x, unit = "s", name = "speed"), data)
 
-# The strings that code draws.
-drawn_text <- function(code) {
-  path <- tempfile(fileext = ".pdf")
-  grDevices::pdf(path, compress = FALSE, useKerning = FALSE)
-  tryCatch(code, finally = grDevices::dev.off())
-  lines <- grep(") Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
-  paste(gsub("\\", "", sub("^[^(]*\\((.*)\\) Tj$", "\\1", lines), fixed = TRUE), collapse = "|")
-}
-
 test_that("plots carry the user's names and units", {
   expect_match(
     drawn_text(plot(fit)), "Lag \\(s\\)\\|Effect of speed on emission\\|Cutoff 0.[0-9]+ s"

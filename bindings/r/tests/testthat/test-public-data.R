@@ -20,21 +20,22 @@ test_that("the gas furnace has Box and Jenkins's errors, and a cutoff that ignor
   for (fit in fits) expect_lt(max(abs(fit$ar - c(1.53, -0.62))), 0.05)
 })
 
-test_that("the Odet forgets rain within 20 to 45 days", {
+test_that("under one smoothness the Odet forgets rain within 20 to 45 days", {
   odet <- shared_data("odet.csv")
   for (span in c(60, 100, 150)) {
-    days <- cutoff(quietly(lagcut(flow ~ past(rain, max_lag = span), odet, time = date)))
+    fit <- quietly(lagcut(flow ~ past(rain, max_lag = span), odet, time = date, profile = "even"))
+    days <- cutoff(fit)
     expect_true(days >= 20 && days <= 45)
   }
 })
 
-test_that("temperature acts on deaths in Chicago for about 11 days", {
+test_that("under one smoothness temperature acts on deaths in Chicago for about 11 days", {
   chicago <- shared_data("chicago.csv")
   chicago$date <- as.Date(chicago$date)
   for (span in c(30, 60)) {
     fit <- quietly(lagcut(
       death ~ past(temp, max_lag = span) + dow + splines::bs(date, df = 100), chicago,
-      time = date, family = quasipoisson
+      time = date, family = quasipoisson, profile = "even"
     ))
     expect_true(confint(fit)[1] <= 11 && confint(fit)[2] >= 11)
   }
