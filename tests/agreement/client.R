@@ -2,6 +2,7 @@
 #
 #   Rscript client.R fit DATA.csv CODE MODEL          CODE makes a fit from the data frame `data`
 #   Rscript client.R predict DATA.csv CODE MODEL      CODE makes the new data from `data`
+#   Rscript client.R timing MODEL                     with an 80% reach and 90% intervals
 #   Rscript client.R simulate CODE
 #
 # Each line of output is a name and its numbers. A failure prints "error" and the message.
@@ -24,6 +25,10 @@ commands <- list(
     report("lower", confint(fit, "cutoff")[, 1L])
     report("upper", confint(fit, "cutoff")[, 2L])
     report("slope", unlist(slope(fit)))
+  },
+  timing = function() {
+    table <- lagcut_table(read_lagcut(arguments[2L]), "timing", share = 0.8, level = 0.9)
+    for (name in c("share", "estimate", "lower", "upper")) report(name, table[[name]])
   },
   predict = function() report("prediction", predict(read_lagcut(arguments[4L]), evaluate())),
   simulate = function() {

@@ -2,6 +2,7 @@
  *
  *   client fit DATA.csv OPTIONS MODEL      prints the cutoffs, intervals and slopes
  *   client predict DATA.csv OPTIONS MODEL  prints the predictions
+ *   client timing OPTIONS MODEL            prints the timing table
  *   client simulate OPTIONS                prints the responses
  *
  * Each line of output is a name and its numbers. A failure prints "error" and the message. */
@@ -83,13 +84,20 @@ int main(int argc, char **argv) {
     check(lagcut_simulate(argv[2], NULL, &table, &error));
     print_column(&table, "y");
     print_column(&table, "signal");
+  } else if (argc == 4 && strcmp(argv[1], "timing") == 0) {
+    check(lagcut_load(argv[3], &model, &error));
+    check(lagcut_table(&model, "timing", argv[2], NULL, &table, &error));
+    print_column(&table, "share");
+    print_column(&table, "estimate");
+    print_column(&table, "lower");
+    print_column(&table, "upper");
   } else if (argc == 5 && strcmp(argv[1], "predict") == 0) {
     check(lagcut_load(argv[4], &model, &error));
     read_csv(argv[2], &data);
     check(lagcut_predict(&model, &data, argv[3], NULL, &table, &error));
     print_column(&table, "prediction");
   } else {
-    require(argc == 5 && strcmp(argv[1], "fit") == 0, "fit, predict or simulate");
+    require(argc == 5 && strcmp(argv[1], "fit") == 0, "fit, predict, timing or simulate");
     read_csv(argv[2], &data);
     check(lagcut_fit(&data, argv[3], NULL, &model, &error));
     check(lagcut_save(&model, argv[4], &error));

@@ -124,6 +124,13 @@ def test_fits_agree_and_models_cross_languages(name, data_file, in_r, in_c, tmp_
             np.testing.assert_array_equal(report[column], fit.table("interval")[column], language)
         assert_close(report["slope"], slope, language)
 
+    keys = {"share": 0.8, "level": 0.9}
+    timing = fit.table("timing", **keys)
+    reports = {"r": in_r("timing", models["r"]), "c": in_c("timing", json.dumps(keys), models["c"])}
+    for language, report in reports.items():
+        for column in ("share", "estimate", "lower", "upper"):
+            np.testing.assert_allclose(report[column], timing[column], rtol=1e-8, err_msg=language)
+
     fitted = fit.predict(case.python_new(data))
     assert np.isfinite(fitted).mean() > 0.7
     size = np.nanmax(np.abs(fitted))
