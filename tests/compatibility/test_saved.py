@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -176,3 +178,9 @@ def test_pickled_exceptions():
         assert str(saved[kind.__name__]) == "a message"
     assert isinstance(saved["unavailable"], lagcut.InputError)
     assert isinstance(saved["unavailable"], AttributeError)
+
+
+def test_a_pickle_loads_before_lagcut_is_imported():
+    code = "import pickle, sys; print(pickle.loads(sys.argv[1].encode()).__name__)"
+    named = "clagcut._curve\nTotalEffect\n."
+    assert subprocess.check_output([sys.executable, "-c", code, named]).strip() == b"TotalEffect"

@@ -11,12 +11,11 @@
 import importlib as _importlib
 import typing as _typing
 
-from lagcut import _engine
-from lagcut._curve import CumulativeEffect, CurveFit, Timing, TotalEffect
+from lagcut import _pickled as _pickled
 from lagcut._errors import FormatError, InputError, LagcutWarning
-from lagcut._fit import Fit, load
-from lagcut._fitting import fit, fit_series, moments
-from lagcut._moments import Moments
+from lagcut._fitting import Moments, fit, fit_series, moments
+from lagcut._library import engine as _engine
+from lagcut._results.fit import CumulativeEffect, CurveFit, Fit, Timing, TotalEffect, load
 from lagcut._simulation import simulate
 from lagcut._smoothing import SmoothedCurves, smooth_curves
 from lagcut._table import Table
@@ -40,6 +39,11 @@ __all__ = [
     "simulate",
     "smooth_curves",
 ]
+
+# Pickles and tracebacks name a public class by the package, wherever its code lives.
+for _name in __all__:
+    if isinstance(_public := globals()[_name], type):
+        _public.__module__ = __name__
 
 if _typing.TYPE_CHECKING:
     from lagcut import sklearn as sklearn

@@ -11,13 +11,9 @@ _PACKAGE = os.path.dirname(__file__) + os.sep
 class InputError(ValueError):
     """The data or an option breaks a rule, which the message names."""
 
-    __module__ = "lagcut"
-
 
 class FormatError(InputError):
     """A saved model is truncated, corrupted or from a newer version of lagcut."""
-
-    __module__ = "lagcut"
 
 
 class UnavailableError(InputError, AttributeError):
@@ -26,8 +22,6 @@ class UnavailableError(InputError, AttributeError):
 
 class LagcutWarning(UserWarning):
     """A fit succeeded, but something about it needs a look."""
-
-    __module__ = "lagcut"
 
 
 def warn(message: str) -> None:

@@ -1,17 +1,38 @@
-"""The functions that fit a model."""
+"""The functions that fit a model, and the sums from which they can do so without the rows."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from lagcut import _engine, _streams
-from lagcut._columns import Fields
 from lagcut._errors import InputError, warn
-from lagcut._fit import Fit
-from lagcut._model import Model
-from lagcut._moments import Moments
-from lagcut._request import Keys, in_memory
-from lagcut._roles import DATA_ROLES, is_dask
-from lagcut._rows import Rows
+from lagcut._input import streams
+from lagcut._input.columns import Fields
+from lagcut._input.request import Keys, in_memory
+from lagcut._input.roles import DATA_ROLES, is_dask
+from lagcut._library import engine
+from lagcut._library.model import Model
+from lagcut._results.fit import Fit
+from lagcut._results.rows import Rows
+
+
+class Moments:
+    """What `moments` returns: add them with `+` or `sum`, pickle them, and pass them to `fit`."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content = content
+
+    def __add__(self, other: "Moments") -> "Moments":
+        if not isinstance(other, Moments):
+            return NotImplemented
+        return Moments(engine.add_moments(self._content, other._content))
+
+    def __radd__(self, other: int) -> "Moments":
+        return self if isinstance(other, int) and other == 0 else NotImplemented
+
+    def __bytes__(self) -> bytes:
+        return self._content
+
+    def __repr__(self) -> str:
+        return f"<lagcut.Moments of {len(self._content):,} bytes>"
 
 
 def fit(
@@ -61,14 +82,14 @@ def fit(
     if isinstance(X, Moments):
         if roles := [role for role in DATA_ROLES if role in arguments]:
             raise InputError(f"{roles[0]} describes the rows; give it when computing the moments")
-        model = Model(_engine.fit_moments(bytes(X), arguments))
+        model = Model(engine.fit_moments(bytes(X), arguments))
     elif _holds_dask(X, arguments):
-        from lagcut import _dask
+        from lagcut._dask import partitions
 
-        model = _dask.fit(X, arguments)
+        model = partitions.fit(X, arguments)
     else:
         source, keys, table = _open(X, arguments)
-        model = Model(_engine.fit(source, keys))
+        model = Model(engine.fit(source, keys))
         if table is not None:
             rows = Rows(model, table, keys["y"], keys.get("threads"))
     for message in model.table("warnings")["message"]:
@@ -137,11 +158,11 @@ def moments(
         raise InputError(f"current must be a fit, but is of type {type(current).__name__}")
     content = None if current is None else current._model.content
     if _holds_dask(X, arguments):
-        from lagcut import _dask
+        from lagcut._dask import partitions
 
-        return Moments(_dask.moments(X, arguments, content))
+        return Moments(partitions.moments(X, arguments, content))
     source, keys, _ = _open(X, arguments)
-    return Moments(_engine.moments(source, keys, content))
+    return Moments(engine.moments(source, keys, content))
 
 
 def _given(options: Keys, **named: Any) -> Keys:
@@ -158,7 +179,7 @@ def _holds_dask(data: Any, arguments: Keys) -> bool:
 
 def _open(data: Any, arguments: Keys) -> tuple[Any, Keys, Fields | None]:
     """Return what the engine reads, its keys, and the table if the data is in memory."""
-    if _streams.is_stream(data):
-        return *_streams.request(data, arguments), None
+    if streams.is_stream(data):
+        return *streams.request(data, arguments), None
     table, keys = in_memory(data, arguments)
     return table.stream(), keys, table

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from lagcut import _engine
-from lagcut._columns import Floats
+from lagcut._input.columns import Floats
+from lagcut._library import engine
 
 
 def simulate(
@@ -22,5 +22,5 @@ def simulate(
     Returns:
         The curves X, one a row; the responses y; and the lags, from 0 to 1.
     """
-    columns = _engine.simulate({"scenario": scenario, "n": n, "seed": seed} | options)
+    columns = engine.simulate({"scenario": scenario, "n": n, "seed": seed} | options)
     return columns["x"], columns["y"], columns["x.lags"]

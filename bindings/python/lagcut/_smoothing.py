@@ -5,11 +5,11 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut import _engine
-from lagcut._columns import Floats
-from lagcut._frames import as_frame, read_value
-from lagcut._roles import Gathering, check_row_order, is_label
-from lagcut._vectors import as_array, is_instance, is_missing
+from lagcut._input.columns import Floats
+from lagcut._input.frames import as_frame, read_value
+from lagcut._input.roles import Gathering, check_row_order, is_label
+from lagcut._input.vectors import as_array, is_instance, is_missing
+from lagcut._library import engine
 
 
 class SmoothedCurves(NamedTuple):
@@ -58,7 +58,7 @@ def smooth_curves(
         one: Floats = smooth_curves(row, **keys)[0]
         return one
     table = gathering.table(gathering.add("x", curves))
-    return _engine.smooth_curves(table.stream(), keys)["x"]
+    return engine.smooth_curves(table.stream(), keys)["x"]
 
 
 def _smooth_long(data: Any, roles: dict[str, Any], keys: dict[str, Any]) -> SmoothedCurves:
@@ -67,7 +67,7 @@ def _smooth_long(data: Any, roles: dict[str, Any], keys: dict[str, Any]) -> Smoo
     named_first = sorted(roles, key=lambda role: not is_label(roles[role]))
     names = {role: gathering.vector(role, roles[role]) for role in named_first}
     table = gathering.table(next(iter(names.values())))
-    columns = _engine.smooth_curves(table.stream(), keys | names)
+    columns = engine.smooth_curves(table.stream(), keys | names)
     ids = columns["id"]
     if ids.dtype == object:
         frame, given = gathering.frame, roles["id"]

@@ -1,13 +1,13 @@
 """A table of results."""
 
+import html
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import nanoarrow as na
 from numpy.typing import NDArray
 
-from lagcut import _arrow
-from lagcut._markup import escape
+from lagcut._library import arrow
 
 _SHOWN_ROWS = 20
 
@@ -18,8 +18,6 @@ class Table:
     `table["lag"]` is a NumPy array. pyarrow, polars and DuckDB read a table directly, through
     Arrow's stream protocol; `to_pandas` needs pandas alone.
     """
-
-    __module__ = "lagcut"
 
     def __init__(self, columns: Mapping[str, NDArray[Any]]) -> None:
         self._columns = dict(columns)
@@ -50,10 +48,10 @@ class Table:
         children = [
             na.c_array(values.tolist(), na.string())
             if values.dtype == object
-            else _arrow.primitive(values)
+            else arrow.primitive(values)
             for values in self._columns.values()
         ]
-        batch = _arrow.struct(self.columns, children, len(self))
+        batch = arrow.struct(self.columns, children, len(self))
         return na.c_array_stream(batch).__arrow_c_stream__()
 
     def __repr__(self) -> str:
@@ -84,3 +82,8 @@ class Table:
 
 def _html_row(cells: Sequence[str], tag: str) -> str:
     return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+
+def escape(text: str) -> str:
+    """Escape HTML, and isolate each dollar sign so that MathJax finds no formula between two."""
+    return html.escape(text).replace("$", "<span>$</span>")

@@ -5,11 +5,11 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut._columns import Floats
 from lagcut._errors import InputError
-from lagcut._fit import Fit
 from lagcut._fitting import fit
-from lagcut._frames import as_frame
+from lagcut._input.columns import Floats
+from lagcut._input.frames import as_frame
+from lagcut._results.fit import Fit
 
 try:
     from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin

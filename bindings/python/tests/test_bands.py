@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import lagcut
-from lagcut import _progress
+from lagcut._library import progress as _progress
 
 
 @pytest.fixture(scope="module")

@@ -1,4 +1,5 @@
 import copy
+import io
 import pickle
 
 import numpy as np
@@ -70,3 +71,17 @@ def test_file_errors_are_pythons_own(fitted, tmp_path):
     with pytest.raises(lagcut.InputError, match="null character"):
         fitted.save(f"{tmp_path}/a\0b")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_pickle_names_only_modules_that_stay(curves, fitted):
+    named = set()
+
+    class Recorder(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(module)
+            return super().find_class(module, name)
+
+    results = [fitted, fitted["x"], fitted.summary(), fitted.table("total"), fitted.reach()]
+    results += [fitted.total_effect(), fitted.cumulative(), lagcut.moments(*curves)]
+    Recorder(io.BytesIO(pickle.dumps([*results, lagcut.SmoothedCurves(*curves)]))).load()
+    assert {name for name in named if name.startswith("lagcut")} == {"lagcut", "lagcut._pickled"}

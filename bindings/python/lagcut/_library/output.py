@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from lagcut import _abi
+from lagcut._library import abi
 
 Columns = dict[str, NDArray[Any]]
 
 
-def take_bytes(library: ctypes.CDLL, out: _abi.Bytes) -> bytes:
+def take_bytes(library: ctypes.CDLL, out: abi.Bytes) -> bytes:
     """Copy and free bytes."""
     try:
         return ctypes.string_at(out.data, out.size)
@@ -24,7 +24,7 @@ def take_bytes(library: ctypes.CDLL, out: _abi.Bytes) -> bytes:
         library.lagcut_bytes_free(out)
 
 
-def take_table(out: _abi.Table) -> Columns:
+def take_table(out: abi.Table) -> Columns:
     """Copy and release a table. A struct `x` becomes a matrix, and its field names `x.lags`."""
     try:
         columns: Columns = {}
@@ -35,16 +35,16 @@ def take_table(out: _abi.Table) -> Columns:
                 columns[name] = _vector(schema.format, array)
         return columns
     finally:
-        _abi.release(out.array)
-        _abi.release(out.schema)
+        abi.release(out.array)
+        abi.release(out.schema)
 
 
-def _children(schema: _abi.Schema, array: _abi.Array) -> list[tuple[str, _abi.Schema, _abi.Array]]:
+def _children(schema: abi.Schema, array: abi.Array) -> list[tuple[str, abi.Schema, abi.Array]]:
     pairs = ((schema.children[i][0], array.children[i][0]) for i in range(schema.n_children))
     return [(field.name.decode(), field, values) for field, values in pairs]
 
 
-def _matrix(schema: _abi.Schema, array: _abi.Array) -> tuple[NDArray[Any], NDArray[Any]]:
+def _matrix(schema: abi.Schema, array: abi.Array) -> tuple[NDArray[Any], NDArray[Any]]:
     fields = _children(schema, array)
     matrix = np.empty((array.length, len(fields)))
     for j, (_, field, values) in enumerate(fields):
@@ -52,7 +52,7 @@ def _matrix(schema: _abi.Schema, array: _abi.Array) -> tuple[NDArray[Any], NDArr
     return matrix, np.array([float(name) for name, _, _ in fields])
 
 
-def _vector(code: bytes, array: _abi.Array) -> NDArray[Any]:
+def _vector(code: bytes, array: abi.Array) -> NDArray[Any]:
     rows = array.length
     if code == b"b":
         bits = _copy(array.buffers[1], np.uint8, (rows + 7) // 8)

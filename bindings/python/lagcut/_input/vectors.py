@@ -11,9 +11,18 @@ import nanoarrow as na
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut._arrow import Mask, has_views
-from lagcut._columns import Categories, Column, Fields, Matrix, Native, PolarsText, Text, Vector
 from lagcut._errors import InputError
+from lagcut._input.columns import (
+    Categories,
+    Column,
+    Fields,
+    Matrix,
+    Native,
+    PolarsText,
+    Text,
+    Vector,
+)
+from lagcut._library.arrow import Mask, has_views
 
 _TICKS = {"s": "s", "ms": "m", "us": "u", "ns": "n"}
 

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut import _engine
-from lagcut._results import Columns
+from lagcut._library import engine
+from lagcut._library.output import Columns
 
 
 class _Description(NamedTuple):
@@ -27,7 +27,7 @@ class Model:
         return Model, (self.content,)
 
     def table(self, name: str, /, **keys: Any) -> Columns:
-        return _engine.table(self.content, name, keys)
+        return engine.table(self.content, name, keys)
 
     @property
     def curves(self) -> list[str]:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from lagcut._columns import Fields
 from lagcut._errors import InputError, warn
-from lagcut._frames import Frame, as_frame, read_value
-from lagcut._roles import (
+from lagcut._input.columns import Fields
+from lagcut._input.frames import Frame, as_frame, read_value
+from lagcut._input.roles import (
     DATA_ROLES,
     VECTOR_ROLES,
     Gathering,

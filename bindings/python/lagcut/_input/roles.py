@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lagcut._columns import Column, Fields, Vector, differ_in_numbers
 from lagcut._errors import InputError, warn
-from lagcut._frames import Frame, as_frame, check_rows, read_value
-from lagcut._vectors import as_array, is_instance, read_column
+from lagcut._input.columns import Column, Fields, Vector, differ_in_numbers
+from lagcut._input.frames import Frame, as_frame, check_rows, read_value
+from lagcut._input.vectors import as_array, is_instance, read_column
 
 VECTOR_ROLES = ("y", "weights", "offset", "time", "group")
 DATA_ROLES = (*VECTOR_ROLES, "x", "covariates")

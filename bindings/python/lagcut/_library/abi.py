@@ -8,15 +8,12 @@ from typing import Any
 VERSION = 1
 
 
-class Status(IntEnum):
+class Status(IntEnum):  # any other is a RuntimeError
     OK = 0
     INPUT = 1
     FORMAT = 2
     IO = 3
     STREAM = 4
-    CANCELLED = 5
-    FORKED = 6
-    INTERNAL = 7
 
 
 Release = CFUNCTYPE(None, c_void_p)

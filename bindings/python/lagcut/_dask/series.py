@@ -19,10 +19,10 @@ import numpy as np
 import pandas as pd
 
 from lagcut._errors import InputError
-from lagcut._options import plain
-from lagcut._request import Keys, by_name, named_columns
-from lagcut._roles import VECTOR_ROLES
-from lagcut._vectors import is_instance
+from lagcut._input.request import Keys, by_name, named_columns
+from lagcut._input.roles import VECTOR_ROLES
+from lagcut._input.vectors import is_instance
+from lagcut._library.options import plain
 
 _WHEN = "__lagcut_time__"
 _LONGEST_AR = 6

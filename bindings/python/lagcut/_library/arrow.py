@@ -9,7 +9,7 @@ import nanoarrow as na
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut import _abi
+from lagcut._library import abi
 
 ArrowArray: TypeAlias = Any  # nanoarrow's CArray, which has no type information
 Mask: TypeAlias = NDArray[np.bool_] | None
@@ -64,9 +64,9 @@ def dictionary(codes: NDArray[np.int32], levels: Sequence[str]) -> ArrowArray:
     indices = _assemble(schema, len(codes), codes < 0, [np.maximum(codes, 0)])
     # nanoarrow's builder leaves the dictionary empty, so the levels are moved into its place.
     capsules, source = indices.__arrow_c_array__(), names.__arrow_c_array__()[1]
-    slot = _abi.Array.from_address(_abi.address(capsules[1], b"arrow_array")).dictionary[0]
-    _abi.release(slot)
-    _abi.move(_abi.Array.from_address(_abi.address(source, b"arrow_array")), ctypes.addressof(slot))
+    slot = abi.Array.from_address(abi.address(capsules[1], b"arrow_array")).dictionary[0]
+    abi.release(slot)
+    abi.move(abi.Array.from_address(abi.address(source, b"arrow_array")), ctypes.addressof(slot))
     return na.c_array(capsules[1], schema)
 
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut._columns import Column, Fields, Matrix
 from lagcut._errors import InputError
+from lagcut._input.columns import Column, Fields, Matrix
+from lagcut._input.vectors import is_instance, read_column
 from lagcut._table import Table
-from lagcut._vectors import is_instance, read_column
 
 # Up to this many values, one copy of a frame is quicker than sharing its columns one by one.
 _SMALL_FRAME = 1 << 19

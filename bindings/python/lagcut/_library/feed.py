@@ -6,17 +6,17 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from lagcut import _abi
 from lagcut._errors import InputError
-from lagcut._relay import Relay
+from lagcut._library import abi
+from lagcut._library.relay import Relay
 
 
 def _mark_released(stream: int) -> None:
-    _abi.Stream.from_address(stream).release = _abi.Release()
+    abi.Stream.from_address(stream).release = abi.Release()
 
 
-_RELEASE = _abi.Release(_mark_released)
-_NO_MESSAGE = _abi.LastError(lambda _: None)
+_RELEASE = abi.Release(_mark_released)
+_NO_MESSAGE = abi.LastError(lambda _: None)
 
 
 class Feed:
@@ -30,15 +30,15 @@ class Feed:
         self._batches = itertools.chain(iter([first]), batches)
         self._relay = relay
 
-    def open(self) -> _abi.Stream:
+    def open(self) -> abi.Stream:
         """Return the stream, which must be kept alive while the library reads it."""
-        return _abi.Stream(
-            _abi.Fill(self._get_schema), _abi.Fill(self._get_next), _NO_MESSAGE, _RELEASE, None
+        return abi.Stream(
+            abi.Fill(self._get_schema), abi.Fill(self._get_next), _NO_MESSAGE, _RELEASE, None
         )
 
     def _get_schema(self, _: int, out: int) -> int:
         capsule = self._schema.__arrow_c_schema__()
-        _abi.move(_abi.Schema.from_address(_abi.address(capsule, b"arrow_schema")), out)
+        abi.move(abi.Schema.from_address(abi.address(capsule, b"arrow_schema")), out)
         return 0
 
     def _get_next(self, _: int, out: int) -> int:
@@ -47,9 +47,9 @@ class Feed:
         if not self._relay.ask(lambda: capsules.extend(self._advance())):
             return errno.EIO
         if capsules:
-            _abi.move(_abi.Array.from_address(_abi.address(capsules[0], b"arrow_array")), out)
+            abi.move(abi.Array.from_address(abi.address(capsules[0], b"arrow_array")), out)
         else:
-            ctypes.memset(out, 0, ctypes.sizeof(_abi.Array))
+            ctypes.memset(out, 0, ctypes.sizeof(abi.Array))
         return 0
 
     def _advance(self) -> list[object]:

@@ -8,8 +8,8 @@ import nanoarrow as na
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut import _arrow
-from lagcut._arrow import ArrowArray, Mask
+from lagcut._library import arrow
+from lagcut._library.arrow import ArrowArray, Mask
 
 Floats = NDArray[np.float64]
 
@@ -81,7 +81,7 @@ class Vector(Column):
                 dtype = np.dtype(np.float64)
             values = np.require(values, dtype, ["C", "A"])
         missing = None if self._missing is None else self._missing[rows]
-        return _arrow.primitive(values, missing, self._code)
+        return arrow.primitive(values, missing, self._code)
 
     def numbers(self, rows: slice) -> Floats:
         return _filled(self._values, self._missing, rows)
@@ -119,8 +119,8 @@ class Matrix(Column):
         else:
             block = self._values[rows]
         if self._by_row and block.shape[1]:
-            return _arrow.row_major(block)
-        return _arrow.struct(self.names, _arrow.columns_of(block), len(block))
+            return arrow.row_major(block)
+        return arrow.struct(self.names, arrow.columns_of(block), len(block))
 
     def numbers(self, rows: slice) -> Floats:
         return _filled(self._values, self._missing, rows)
@@ -143,7 +143,7 @@ class Fields(Column):
 
     def export(self, rows: slice) -> ArrowArray:
         children = [column.export(rows) for column in self.columns.values()]
-        return _arrow.struct(self.names, children, len(range(self.rows)[rows]))
+        return arrow.struct(self.names, children, len(range(self.rows)[rows]))
 
     def numbers(self, rows: slice) -> Floats:
         return np.column_stack([column.numbers(rows) for column in self.columns.values()])
@@ -174,7 +174,7 @@ class Text(Column):
         self._values, self.rows = values, len(values)
 
     def export(self, rows: slice) -> ArrowArray:
-        return _arrow.strings(self._values[rows])
+        return arrow.strings(self._values[rows])
 
 
 class PolarsText(Column):
@@ -189,7 +189,7 @@ class PolarsText(Column):
         part = self._series[rows]
         lengths = part.str.len_bytes().fill_null(0).to_numpy()
         text = part.drop_nulls().str.join("").item().encode()
-        return _arrow.joined_strings(text, lengths, part.is_null().to_numpy())
+        return arrow.joined_strings(text, lengths, part.is_null().to_numpy())
 
 
 class Categories(Column):
@@ -201,7 +201,7 @@ class Categories(Column):
         self._codes, self._levels, self.rows = codes, levels, len(codes)
 
     def export(self, rows: slice) -> ArrowArray:
-        return _arrow.dictionary(self._codes[rows].astype(np.int32), self._levels)
+        return arrow.dictionary(self._codes[rows].astype(np.int32), self._levels)
 
     def detached(self) -> Column:
         return Categories(self._codes.copy(), self._levels)

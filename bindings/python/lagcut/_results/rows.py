@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from lagcut import _engine
-from lagcut._columns import Column, Fields, Floats
 from lagcut._errors import InputError
-from lagcut._model import Model
+from lagcut._input.columns import Column, Fields, Floats
+from lagcut._input.frames import as_frame, check_rows
+from lagcut._input.prediction import match
+from lagcut._input.request import Keys
+from lagcut._input.roles import Gathering, is_label
+from lagcut._library import engine
+from lagcut._library.model import Model
 
 # Up to this many values, copying the data is quicker than predicting it, and hardly larger.
 _FEW_VALUES = 1 << 16
@@ -33,7 +37,7 @@ class Digest:
 
 def digest(model: Model, table: Fields, keys: dict[str, Any], y: Column | None) -> Digest:
     """Predict the rows of a table, and copy what the plots show of it."""
-    fitted = _engine.predict(model.content, table.stream(), keys)["prediction"]
+    fitted = engine.predict(model.content, table.stream(), keys)["prediction"]
     try:
         response = None if y is None else y.numbers(slice(None))
     except (TypeError, ValueError):
@@ -47,6 +51,23 @@ def digest(model: Model, table: Fields, keys: dict[str, Any], y: Column | None) 
         if curve in placed and column.names and (order := _order(model, curve, column.names)):
             curves[curve] = curves[curve][:, order]
     return Digest(fitted, response, curves)
+
+
+def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
+    """Return what the plots show of new data, with its response where that can be found."""
+    table, keys = match(model, data, arguments)
+    frame, name = as_frame(data), model.text("response")
+    if y is None and frame is not None and frame.has(name):
+        y = name
+    if y is None:
+        return digest(model, table, keys, None)
+    if is_label(y) and frame is not None and not frame.has(str(y)):
+        raise InputError(f'y names the column "{y}", which the data lacks')
+    response = Gathering(frame)
+    name = response.vector("y", y)
+    column = response.table(name).columns[name]
+    check_rows(name, column, "the data", table.rows)
+    return digest(model, table, keys, column)
 
 
 def _order(model: Model, curve: str, names: Sequence[str]) -> list[int] | None:

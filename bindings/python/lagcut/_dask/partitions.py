@@ -8,13 +8,14 @@ from typing import Any
 import dask
 import numpy as np
 
-from lagcut import _engine, _prediction
 from lagcut._errors import InputError
-from lagcut._model import Model
-from lagcut._options import plain
-from lagcut._request import Keys, in_memory
-from lagcut._roles import DATA_ROLES, check_row_order, is_dask, is_label, labels
-from lagcut._vectors import is_instance
+from lagcut._input import prediction
+from lagcut._input.request import Keys, in_memory
+from lagcut._input.roles import DATA_ROLES, check_row_order, is_dask, is_label, labels
+from lagcut._input.vectors import is_instance
+from lagcut._library import engine
+from lagcut._library.model import Model
+from lagcut._library.options import plain
 
 _FAN_IN = 8
 _DATA = "data"  # where a part's rows stand among its arguments
@@ -26,7 +27,7 @@ def fit(data: Any, arguments: Keys) -> Model:
     local = {name: arguments.get(name) for name in ("threads", "progress")}
     current = None
     while True:
-        model = Model(_engine.fit_moments(_reduce(parts, options, current), local))
+        model = Model(engine.fit_moments(_reduce(parts, options, current), local))
         if not model.number("pending"):
             return model
         current = model.content
@@ -59,9 +60,9 @@ def _split(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
                 "or fit a series with fit_series"
             )
         return parts, options
-    from lagcut import _dask_series
+    from lagcut._dask import series
 
-    parts, options = _dask_series.split(data, arguments)
+    parts, options = series.split(data, arguments)
     return [{_DATA: rows, "place": place} for rows, place in parts], options
 
 
@@ -89,18 +90,18 @@ def _part_moments(options: Keys, part: Keys, current: bytes | None) -> bytes | N
     table, keys = in_memory(arguments.pop(_DATA), arguments | place)
     if table.rows == place.get("history", 0):
         return None
-    return _engine.moments(table.stream(), keys, current)
+    return engine.moments(table.stream(), keys, current)
 
 
 def _add(*parts: bytes | None) -> bytes | None:
     present = [part for part in parts if part is not None]
-    return functools.reduce(_engine.add_moments, present) if present else None
+    return functools.reduce(engine.add_moments, present) if present else None
 
 
 def _predict_part(model: Model, options: Keys, part: Keys) -> Any:
     arguments = options | part
     arguments.pop("place", None)
-    return _prediction.predict(model, arguments.pop(_DATA), arguments)
+    return prediction.predict(model, arguments.pop(_DATA), arguments)
 
 
 def _split_rows(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:

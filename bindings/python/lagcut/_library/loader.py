@@ -6,7 +6,7 @@ import sys
 import threading
 from pathlib import Path
 
-from lagcut import _abi
+from lagcut._library import abi
 
 _FILE_NAMES = {"darwin": "liblagcut.dylib", "win32": "lagcut.dll"}
 
@@ -77,16 +77,16 @@ def _open_from_disk(content: bytes, suffix: str) -> ctypes.CDLL:
 def _locate() -> Path:
     if chosen := os.environ.get("LAGCUT_LIBRARY"):
         return Path(chosen).absolute()
-    return Path(__file__).absolute().with_name(_FILE_NAMES.get(sys.platform, "liblagcut.so"))
+    return Path(__file__).absolute().parents[1] / _FILE_NAMES.get(sys.platform, "liblagcut.so")
 
 
 def _declare(loaded: ctypes.CDLL) -> ctypes.CDLL:
-    if (version := loaded.lagcut_abi_version()) != _abi.VERSION:
-        raise OSError(f"its ABI version is {version}, but this package needs {_abi.VERSION}")
-    for name, arguments in _abi.SIGNATURES.items():
-        getattr(loaded, name).argtypes = (*arguments, ctypes.POINTER(_abi.Error))
+    if (version := loaded.lagcut_abi_version()) != abi.VERSION:
+        raise OSError(f"its ABI version is {version}, but this package needs {abi.VERSION}")
+    for name, arguments in abi.SIGNATURES.items():
+        getattr(loaded, name).argtypes = (*arguments, ctypes.POINTER(abi.Error))
     loaded.lagcut_version.restype = ctypes.c_char_p
-    loaded.lagcut_bytes_free.argtypes = (ctypes.POINTER(_abi.Bytes),)
+    loaded.lagcut_bytes_free.argtypes = (ctypes.POINTER(abi.Bytes),)
     loaded.lagcut_bytes_free.restype = None
     return loaded
 

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from lagcut import _prediction
-from lagcut._columns import Floats
 from lagcut._errors import InputError
-from lagcut._model import Model
-from lagcut._results import Columns
-from lagcut._rows import Digest, Rows
+from lagcut._input.columns import Floats
+from lagcut._library.model import Model
+from lagcut._library.output import Columns
+from lagcut._results.rows import Digest, Rows, digest_of
 
 try:
     from matplotlib.axes import Axes
@@ -51,7 +50,7 @@ class Source:
 
     def digest(self, model: Model) -> Digest:
         if self.data is not None:
-            return _prediction.digest_of(model, self.data, self.y, self.columns)
+            return digest_of(model, self.data, self.y, self.columns)
         if self.rows is None:
             raise InputError(
                 "this plot shows rows, and this fit holds none, as it was loaded, unpickled, or "

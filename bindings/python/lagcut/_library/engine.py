@@ -6,22 +6,22 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from lagcut import _abi
 from lagcut._errors import FormatError, InputError
-from lagcut._feed import Feed
-from lagcut._library import library
-from lagcut._options import encode
-from lagcut._progress import Progress
-from lagcut._relay import Relay
-from lagcut._results import Columns, take_bytes, take_table
+from lagcut._library import abi
+from lagcut._library.feed import Feed
+from lagcut._library.loader import library
+from lagcut._library.options import encode
+from lagcut._library.output import Columns, take_bytes, take_table
+from lagcut._library.progress import Progress
+from lagcut._library.relay import Relay
 
 T = TypeVar("T")
 Options = Mapping[str, Any]
 
 _EXCEPTIONS: dict[int, type[Exception]] = {
-    _abi.Status.INPUT: InputError,
-    _abi.Status.FORMAT: FormatError,
-    _abi.Status.STREAM: OSError,
+    abi.Status.INPUT: InputError,
+    abi.Status.FORMAT: FormatError,
+    abi.Status.STREAM: OSError,
 }
 _FILE_ERRORS = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.ENOSPC, errno.EROFS)
 
@@ -115,7 +115,7 @@ class _Call:
         return _Exported(data.__arrow_c_stream__())
 
     def run(self, receive: Callable[..., T], name: str, *arguments: Any) -> T:
-        monitor = _abi.Monitor(_abi.Poll(self._poll), None)
+        monitor = abi.Monitor(abi.Poll(self._poll), None)
         return self._relay.run(lambda: receive(name, *arguments, monitor))
 
     def _poll(self, _: int, stage: bytes | None, done: float, total: float) -> bool:
@@ -130,11 +130,11 @@ class _Exported:
 
     def __init__(self, capsule: object) -> None:
         self._capsule = capsule
-        self._as_parameter_ = ctypes.c_void_p(_abi.address(capsule, b"arrow_array_stream"))
+        self._as_parameter_ = ctypes.c_void_p(abi.address(capsule, b"arrow_array_stream"))
 
 
-def _view(content: bytes) -> _abi.Bytes:
-    view = _abi.Bytes(ctypes.c_void_p.from_buffer(ctypes.c_char_p(content)).value, len(content))
+def _view(content: bytes) -> abi.Bytes:
+    view = abi.Bytes(ctypes.c_void_p.from_buffer(ctypes.c_char_p(content)).value, len(content))
     view.owner = content
     return view
 
@@ -147,24 +147,24 @@ def _path(path: str | os.PathLike[str]) -> bytes:
 
 
 def _bytes(name: str, *arguments: Any) -> bytes:
-    loaded, out = library(), _abi.Bytes()
+    loaded, out = library(), abi.Bytes()
     _invoke(loaded, name, *arguments, out)
     return take_bytes(loaded, out)
 
 
 def _table(name: str, *arguments: Any) -> Columns:
-    out = _abi.Table()
+    out = abi.Table()
     _invoke(library(), name, *arguments, out)
     return take_table(out)
 
 
 def _invoke(loaded: ctypes.CDLL, name: str, *arguments: Any) -> None:
-    error = _abi.Error()
+    error = abi.Error()
     status = getattr(loaded, name)(*arguments, error)
-    if status == _abi.Status.OK:
+    if status == abi.Status.OK:
         return
     message = error.message.decode(errors="replace")
-    if status == _abi.Status.IO:
+    if status == abi.Status.IO:
         # With its number, OSError becomes FileNotFoundError, PermissionError and so on.
         codes = [code for code in _FILE_ERRORS if os.strerror(code).lower() in message.lower()]
         raise OSError(*codes[:1], message)

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from lagcut import _engine, _streams
-from lagcut._columns import Fields, Floats
 from lagcut._errors import InputError
-from lagcut._frames import Frame, as_frame, check_rows, read_value
-from lagcut._model import Model
-from lagcut._request import Keys, by_name
-from lagcut._roles import (
+from lagcut._input import streams
+from lagcut._input.columns import Fields, Floats
+from lagcut._input.frames import Frame, as_frame, read_value
+from lagcut._input.request import Keys, by_name
+from lagcut._input.roles import (
     DATA_ROLES,
     Gathering,
     check_row_order,
@@ -19,8 +18,9 @@ from lagcut._roles import (
     is_label,
     labels,
 )
-from lagcut._rows import Digest, digest
-from lagcut._vectors import as_array, is_instance, read_column
+from lagcut._input.vectors import as_array, is_instance, read_column
+from lagcut._library import engine
+from lagcut._library.model import Model
 
 _ROLES = ("offset", "time", "group")
 
@@ -29,16 +29,16 @@ def predict(model: Model, data: Any, arguments: Keys) -> Floats:
     """Return one prediction for each row of data."""
     if "curves" in arguments:
         raise InputError('unknown option "curves"; x says which columns hold the curves')
-    if not _streams.is_stream(data):
+    if not streams.is_stream(data):
         table, keys = match(model, data, arguments)
         source = table.stream()
-    elif _streams.is_arrow(data):
-        source, keys = _streams.open_arrow(data, []), by_name(arguments)
+    elif streams.is_arrow(data):
+        source, keys = streams.open_arrow(data, []), by_name(arguments)
     else:
         by_name(arguments)  # values would be used again for each batch
         parts = (part[0] if isinstance(part, tuple) else part for part in data)
-        source, keys = _streams.chained(match(model, part, arguments) for part in parts)
-    return _engine.predict(model.content, source, keys)["prediction"]
+        source, keys = streams.chained(match(model, part, arguments) for part in parts)
+    return engine.predict(model.content, source, keys)["prediction"]
 
 
 def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
@@ -215,20 +215,3 @@ def _is_single(value: Any) -> bool:
 
 def _is_row_with(value: Any, names: list[str]) -> bool:
     return is_instance(value, "pandas", "Series") and bool(names) and names[0] in value.index
-
-
-def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
-    """Return what the plots show of new data, with its response where that can be found."""
-    table, keys = match(model, data, arguments)
-    frame, name = as_frame(data), model.text("response")
-    if y is None and frame is not None and frame.has(name):
-        y = name
-    if y is None:
-        return digest(model, table, keys, None)
-    if is_label(y) and frame is not None and not frame.has(str(y)):
-        raise InputError(f'y names the column "{y}", which the data lacks')
-    response = Gathering(frame)
-    name = response.vector("y", y)
-    column = response.table(name).columns[name]
-    check_rows(name, column, "the data", table.rows)
-    return digest(model, table, keys, column)

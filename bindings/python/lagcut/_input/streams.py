@@ -6,12 +6,12 @@ from typing import Any
 
 import nanoarrow as na
 
-from lagcut._arrow import ArrowArray
-from lagcut._columns import Fields
 from lagcut._errors import InputError
-from lagcut._frames import as_frame
-from lagcut._request import Keys, by_name, in_memory, named_columns
-from lagcut._vectors import is_instance, read_column
+from lagcut._input.columns import Fields
+from lagcut._input.frames import as_frame
+from lagcut._input.request import Keys, by_name, in_memory, named_columns
+from lagcut._input.vectors import is_instance, read_column
+from lagcut._library.arrow import ArrowArray
 
 # pyarrow's own defaults read many batches ahead of a consumer, in every file at once.
 _SCAN = {"batch_size": 1 << 14, "batch_readahead": 1, "fragment_readahead": 1}
@@ -93,7 +93,7 @@ def _polars_batches(frame: Any, needed: list[str] | None) -> Iterator[ArrowArray
 
 
 class _Record:
-    """A batch that pyarrow exports itself, as it may hold views; see `_arrow.has_views`."""
+    """A batch that pyarrow exports itself, as it may hold views; see `arrow.has_views`."""
 
     def __init__(self, batch: Any) -> None:
         self.schema = na.c_schema(batch.schema)

@@ -1,0 +1,1 @@
+"""Fitting and predicting Dask collections. Only these modules import Dask."""

@@ -1,0 +1,1 @@
+"""Reading users' arrays, frames and streams as the columns and keys of a request."""

@@ -1,0 +1,1 @@
+"""What a fit gives its user: values, fitted rows and plots."""
