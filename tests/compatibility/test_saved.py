@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -139,6 +141,20 @@ def test_a_pickled_estimator_has_every_parameter_and_fits_again(name):
         same(again.slope_, again.fit_.slope(again.lags_))
 
 
+@pytest.mark.parametrize("name", ["regressor", "classifier"])
+def test_a_pickled_estimator_keeps_the_profile_it_was_made_with(name):
+    assert clone(unpickled(name)).profile == "even"
+
+
+def test_a_released_model_has_timing():
+    for fit in (unpickled("fit"), lagcut.load(FOLDER / "series.model")):
+        assert fit.onset == fit.lags.min()
+        assert np.isnan(fit.onset_interval()).all()
+        for estimate, lower, upper in (fit.reach(), fit.peak()):
+            assert fit.onset <= lower <= estimate <= upper <= fit.lags.max()
+        assert fit.table("timing")["estimate"][-1] == fit.cutoff
+
+
 def test_pickled_results():
     saved, want = unpickled("values"), RESULTS["bridge.model"]
     assert isinstance(saved["table"], lagcut.Table)
@@ -162,3 +178,9 @@ def test_pickled_exceptions():
         assert str(saved[kind.__name__]) == "a message"
     assert isinstance(saved["unavailable"], lagcut.InputError)
     assert isinstance(saved["unavailable"], AttributeError)
+
+
+def test_a_pickle_loads_before_lagcut_is_imported():
+    code = "import pickle, sys; print(pickle.loads(sys.argv[1].encode()).__name__)"
+    named = "clagcut._curve\nTotalEffect\n."
+    assert subprocess.check_output([sys.executable, "-c", code, named]).strip() == b"TotalEffect"

@@ -5,11 +5,11 @@ from typing import Any, Literal, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut._columns import Floats
 from lagcut._errors import InputError
-from lagcut._fit import Fit
 from lagcut._fitting import fit
-from lagcut._frames import as_frame
+from lagcut._input.columns import Floats
+from lagcut._input.frames import as_frame
+from lagcut._results.fit import Fit
 
 try:
     from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
@@ -31,6 +31,10 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
 
     covariates: Any
     missing: str | None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Release 0.1.0 knew only the even profile, so its estimators refit as they did then.
+        super().__setstate__({"profile": "even"} | state)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -129,6 +133,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         covariates: Any = None,
         family: str | None = None,
         method: str | None = None,
+        profile: str | None = None,
         tuning: str | None = None,
         smoothing: Any = None,
         shrinkage: Any = None,
@@ -171,6 +176,7 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         *,
         covariates: Any = None,
         method: str | None = None,
+        profile: str | None = None,
         tuning: str | None = None,
         smoothing: Any = None,
         shrinkage: Any = None,
