@@ -2,8 +2,8 @@
 // and the cutoff after which that effect is zero, by the nested group bridge of
 // Guan, Lin and Cao.
 //
-// Data flows one way: batches → moments → posterior → estimator → model →
-// tables. docs/requests.md describes the options and the tables.
+// Data flows one way, through the stages under internal: plan → rows → solve →
+// estimate → check → model → report. docs/requests.md describes the options and the tables.
 package engine
 
 import (
@@ -14,12 +14,12 @@ import (
 // Version is the release of lagcut.
 const Version = "0.1.0"
 
-// InputError reports data or an option that breaks a rule.
-type InputError = fault.InputError
-
 // FormatError reports saved bytes that this release cannot read.
 type FormatError = fault.FormatError
 
 // ParseOptions reads a JSON object into a pointer to one of the options types.
 // An unknown name is an error that suggests the nearest.
 func ParseOptions(json []byte, into any) error { return request.Decode(json, into) }
+
+// InputError reports data or an option that breaks a rule.
+type InputError = fault.InputError

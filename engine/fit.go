@@ -3,64 +3,66 @@ package engine
 import (
 	"context"
 	"errors"
-	"math"
 
 	"lagcut/engine/frame"
-	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/check"
+	"lagcut/engine/internal/estimate"
+	"lagcut/engine/internal/model"
+	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/rows"
+	"lagcut/engine/internal/solve"
 )
 
 // Fit estimates the slope and the cutoff of each curve. A Gaussian fit of
 // curves reads each batch once and releases it, so its memory does not grow
 // with the rows.
 func Fit(ctx context.Context, source frame.Source, options Options) (*Model, error) {
-	p, reader, err := open(ctx, source, &options)
+	p, reader, err := rows.Start(ctx, source, &options)
 	if err != nil {
 		return nil, err
 	}
 	defer reader.Close()
-	reader.Keep = p.settings.rereads()
+	reader.Keep = p.Settings.Rereads()
 
-	r, err := p.converge(ctx, reader)
+	r, err := converge(ctx, p, reader)
+	if err == nil {
+		r, err = lookCloser(ctx, r, reader)
+	}
+	if err == nil && p.Settings.Bootstrap > 0 {
+		err = r.estimate.Bootstrap(ctx, reader, r.working, r.state.Sigma)
+	}
+	if err == nil && !options.Streaming {
+		err = r.state.Check(ctx, check.Subject{Rows: &check.Rows{Estimate: r.estimate, Reader: reader, Final: &r.state.Predictor}})
+	}
 	if err != nil {
 		return nil, err
 	}
-	if r, err = r.lookCloser(ctx, reader); err != nil {
-		return nil, err
-	}
-	model := r.model
-	if p.settings.Bootstrap > 0 {
-		if err := r.bootstrap(ctx, reader, r.working, model); err != nil {
-			return nil, err
-		}
-	}
-	if p.settings.Family == family.Gaussian && p.pass().Depth == 0 && !options.Streaming {
-		err = p.checkLeadingRows(ctx, reader, model)
-	}
-	return model, err
+	return &Model{*r.state}, nil
 }
 
 // result is a complete model, with the estimate behind it.
 type result struct {
-	*fitted
-	model   *Model
-	working *modelState // at which the rows were weighted for the estimate
+	state    *model.Model
+	estimate *estimate.Estimate
+	working  *rows.Predictor // at which the rows were weighted for the estimate
 }
 
 // converge goes over the rows until the model is complete.
-func (p *plan) converge(ctx context.Context, reader *rows.Reader) (*result, error) {
+func converge(ctx context.Context, p *plan.Plan, reader *rows.Reader) (*result, error) {
 	r := &result{}
-	for r.model == nil || r.model.pending() {
-		read, err := p.accumulate(ctx, reader, r.model)
+	for r.state == nil || r.state.Round != nil {
+		read, err := model.Read(ctx, p, reader, r.state)
 		if err != nil {
 			return nil, err
 		}
-		var f *fitted
-		if r.model, f, err = p.advance(ctx, read); err != nil {
+		var e *estimate.Estimate
+		if r.state, e, err = advance(ctx, p, read); err != nil {
 			return nil, err
 		}
-		if f != nil {
-			r.fitted, r.working = f, read.Current
+		if e != nil {
+			if r.estimate = e; read.Current != nil {
+				r.working = &read.Current.Predictor
+			}
 		}
 	}
 	return r, nil
@@ -68,17 +70,17 @@ func (p *plan) converge(ctx context.Context, reader *rows.Reader) (*result, erro
 
 // lookCloser fits again while a long window hides a sharp effect between its knots.
 // Where the rows are gone, or more knots would break a limit, the fit keeps its warning.
-func (r *result) lookCloser(ctx context.Context, reader *rows.Reader) (*result, error) {
+func lookCloser(ctx context.Context, r *result, reader *rows.Reader) (*result, error) {
 	const mostLooks = 4
 	for range mostLooks {
-		settings, found := r.closer()
+		settings, found := r.estimate.Closer()
 		if !found || !reader.Whole() {
 			break
 		}
-		p, err := newPlan(settings, r.layout, r.run)
+		p, err := plan.New(settings, r.estimate.Layout, r.estimate.Run)
 		closer := r
 		if err == nil {
-			closer, err = p.converge(ctx, reader)
+			closer, err = converge(ctx, p, reader)
 		}
 		if refused := new(InputError); errors.As(err, &refused) {
 			break
@@ -90,41 +92,28 @@ func (r *result) lookCloser(ctx context.Context, reader *rows.Reader) (*result, 
 	return r, nil
 }
 
-// advance turns moments into a model. For a Gaussian response that is the
-// whole fit; for the others, one round of it. The estimate is returned in the
-// round that makes it.
-func (p *plan) advance(ctx context.Context, read *reading) (*Model, *fitted, error) {
-	if p.settings.Family != family.Gaussian {
-		return p.reweigh(ctx, read)
+// advance turns moments into a model: solve, estimate, check. A response that is not
+// Gaussian takes several rounds, of which one makes the estimate and the last tallies it.
+func advance(ctx context.Context, p *plan.Plan, read *model.Moments) (*model.Model, *estimate.Estimate, error) {
+	var current *solve.Pending
+	if last := read.Current; last != nil && last.Round.Final {
+		state := last.Finish(read.Tally)
+		return state, nil, state.Check(ctx, check.Subject{Outcomes: &check.Outcomes{Tally: read.Tally, Freedom: state.ResidualFreedom(), Separated: last.Round.Separated}})
+	} else if last != nil {
+		current = &last.Pending
 	}
-	s, err := p.solve(ctx, &read.Sums, nil)
+	solution, next, err := solve.Advance(ctx, p, &read.Sums, read.Tally, current)
+	if err != nil || solution == nil {
+		return &model.Model{Settings: p.Settings, Layout: *p.Layout, Pending: next}, nil, err
+	}
+	e, err := estimate.Of(ctx, solution)
 	if err != nil {
 		return nil, nil, err
 	}
-	f, err := s.fit(ctx)
+	state, err := model.Of(ctx, e)
 	if err != nil {
 		return nil, nil, err
 	}
-	model, err := f.model(ctx)
-	return model, f, err
-}
-
-// checkLeadingRows looks for autocorrelation where the moments cannot show it.
-// What is plain enough to warn of shows in a few thousand rows.
-func (p *plan) checkLeadingRows(ctx context.Context, reader *rows.Reader, model *Model) error {
-	block := reader.Leading(5000)
-	if block == nil || p.settings.frequency() {
-		return nil
-	}
-	predicted, err := model.state.Predictor.Apply(ctx, block, 1)
-	if err != nil {
-		return err
-	}
-	var serial family.Serial
-	eachResidual(block, &serial, func(row int, root float64) float64 { return (block.Y[row] - predicted[row]) * root })
-	model.state.warnOfAutocorrelation(serial.Correlation(), serial.Pairs)
-	model.state.warnOfCorrelationAcrossGaps(block.CorrelationAcrossGaps(func(row int) float64 {
-		return (block.Y[row] - predicted[row]) * math.Sqrt(weightOf(block, row))
-	}))
-	return nil
+	state.Round = next.Round
+	return state, e, state.Check(ctx, check.Subject{Estimate: e})
 }

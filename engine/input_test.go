@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -245,4 +246,45 @@ func exercise(t *testing.T, m *engine.Model, data *frame.Batch) {
 	}
 	check(m.Table(t.Context(), "slope", engine.TableOptions{Kind: "bootstrap"}))
 	check(m.Predict(t.Context(), frame.Batches(data), engine.PredictOptions{}))
+}
+
+func TestAnEmptyColumnWithoutAHeaderIsLeftOut(t *testing.T) {
+	s := sample(t, 2, 60, 6, 1)
+	var lags []frame.Column
+	for j := range 6 {
+		values := make([]float64, 60)
+		for i := range values {
+			values[i] = s.X[i*6+j]
+		}
+		lags = append(lags, frame.Numbers(strconv.Itoa(j), values))
+	}
+	nested := func(more ...frame.Column) *frame.Batch {
+		return batchOf(60, frame.Numbers("y", s.Y), frame.Column{Name: "x", Kind: frame.Nested, Children: slices.Concat(more, lags)})
+	}
+	want := fit(t, "", nil, nested())
+	for _, name := range []string{"", "Unnamed: 0", "_duplicated_0"} {
+		blank := frame.Numbers(name, slices.Repeat([]float64{math.NaN()}, 60))
+		for _, data := range []*frame.Batch{nested(blank), batchOf(60, slices.Concat(lags, []frame.Column{frame.Numbers("y", s.Y), blank})...)} {
+			got := fit(t, "", nil, data)
+			sameFit(t, got, want, 1e-9)
+			near(t, "prediction", predict(t, got, data), predict(t, want, nested()), 1e-9)
+		}
+		labels := frame.Numbers(name, nil)
+		for row := range 60 {
+			labels.Float64 = append(labels.Float64, float64(row))
+		}
+		if _, err := engine.Fit(t.Context(), frame.Batches(nested(labels)), engine.Options{}); err == nil || !strings.Contains(err.Error(), "index_col=0") {
+			t.Errorf("row labels under %q gave %v", name, err)
+		}
+	}
+}
+
+func TestAPredictionCanBeMissingAtANewLevel(t *testing.T) {
+	s := sample(t, 2, 60, 6, 1)
+	sites := slices.Repeat([]string{"a", "b"}, 30)
+	m := fit(t, `{"covariates": "site"}`, nil, curveBatch(s, frame.Strings("site", sites)))
+	want := predict(t, m, curveBatch(s, frame.Strings("site", sites)))
+	sites[7], want[7] = "c", math.NaN()
+	got := must(m.Predict(t.Context(), frame.Batches(curveBatch(s, frame.Strings("site", sites))), engine.PredictOptions{NewLevels: "missing"}))
+	near(t, "prediction", got.Columns[0].Float64, want, 0)
 }

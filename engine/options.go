@@ -1,119 +1,38 @@
 package engine
 
 import (
-	"encoding/json"
-	"errors"
-	"math"
-
-	"lagcut/engine/series"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/plan"
 )
 
-// Span is a length of time: a number, or a duration such as "30 days".
-type Span = series.Span
-
-// Curve says where one predictor's history is. What it leaves unset comes from
-// the options around it.
-type Curve struct {
-	Name      string    `json:"name"`
-	Columns   []string  `json:"columns" most:"100000"`
-	Lags      []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)"`
-	MaxLag    *Span     `json:"max_lag"`
-	MinLag    *Span     `json:"min_lag"`
-	Unit      string    `json:"unit"`
-	Intervals int       `json:"intervals" range:"[1,1000]"`
-	Smoothing []float64 `json:"smoothing" most:"100" range:"[0,Inf)"`
-	Shrinkage []float64 `json:"shrinkage" most:"200" range:"[0,Inf)"`
-}
-
-// Inputs names the columns that a prediction needs.
-type Inputs struct {
-	X          []string `json:"x" most:"100000"`
-	Curves     []Curve  `json:"curves" most:"50"`
-	Covariates []string `json:"covariates" most:"1000"`
-	Offset     string   `json:"offset"`
-	Time       string   `json:"time"`
-	Group      string   `json:"group"`
-	FirstRow   int      `json:"first_row" range:"[0,1e15]"`
-}
-
-// Data describes the rows of a fit.
-type Data struct {
-	Inputs
-	Y         string    `json:"y"`
-	Lags      []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)"`
-	MaxLag    *Span     `json:"max_lag"`
-	MinLag    *Span     `json:"min_lag"`
-	Unit      string    `json:"unit"`
-	Weights   string    `json:"weights"`
-	Step      *Span     `json:"step"`
-	Streaming bool      `json:"streaming"`
-	History   int       `json:"history" range:"[0,1e15]"`
-}
-
-// Options describes a fit. Every zero field means its default, so the zero
-// Options fits the column "y" on the column "x".
-type Options struct {
-	Run
-	Data
-
-	Method       string    `json:"method" choice:"bridge,average,spline,truncate_a,truncate_b"`
-	Profile      string    `json:"profile" choice:"auto,even"`
-	Tuning       string    `json:"tuning" choice:"auto,bic"`
-	Smoothing    []float64 `json:"smoothing" most:"100" range:"[0,Inf)"` // κ
-	Shrinkage    []float64 `json:"shrinkage" most:"200" range:"[0,Inf)"` // λ
-	Gamma        float64   `json:"gamma" range:"(0,1)"`
-	GroupWeights string    `json:"group_weights" choice:"adaptive,size"`
-	Intervals    int       `json:"intervals" range:"[1,1000]"` // M
-	Degree       *int      `json:"degree" range:"[0,10]"`
-	PenaltyOrder *int      `json:"penalty_order" range:"[0,4]"`
-	Quadrature   string    `json:"quadrature" choice:"trapezoid,simpson,sum"`
-	AR           *Order    `json:"ar"`
-	Family       string    `json:"family" choice:"gaussian,binomial,poisson,quasipoisson"`
-	Missing      string    `json:"missing" choice:"error,drop,interpolate"`
-	Weighting    string    `json:"weighting" choice:"precision,frequency"`
-	Bootstrap    int       `json:"bootstrap" range:"[0,100000]"`
-	Seed         int64     `json:"seed" range:"[0,Inf)"`
-}
-
-// Order is the order of autoregressive errors, from 0 to 24, or AutoOrder.
-type Order int
+// The options of each call. Package option documents their fields, and docs/requests.md
+// and docs/options.md their values. Every zero field means its default.
+type (
+	// Options describes a fit.
+	Options = option.Options
+	// Run says how a call runs. It never changes the result.
+	Run = option.Run
+	// Data describes the rows of a fit.
+	Data = option.Data
+	// Inputs names the columns that a prediction needs.
+	Inputs = option.Inputs
+	// Curve says where one predictor's history is.
+	Curve = option.Curve
+	// Span is a length of time: a number, or a duration such as "30 days".
+	Span = option.Span
+	// Order is the order of autoregressive errors, from 0 to 24, or AutoOrder.
+	Order = option.Order
+	// PredictOptions describes a prediction. Columns default to those of the fit.
+	PredictOptions = option.PredictOptions
+	// TableOptions describes a table.
+	TableOptions = option.TableOptions
+	// SmoothOptions describes curves to smooth.
+	SmoothOptions = option.SmoothOptions
+)
 
 // AutoOrder picks the order from 0 to 6 by BIC.
-const AutoOrder Order = -1
+const AutoOrder = option.AutoOrder
 
-const (
-	highestAutoOrder = 6
-	highestOrder     = 24
-	orderRule        = `"auto" or a whole number from 0 to 24`
-)
-
-// UnmarshalJSON reads "auto" or an order.
-func (o *Order) UnmarshalJSON(data []byte) error {
-	order := math.NaN()
-	if string(data) == `"auto"` {
-		*o = AutoOrder
-		return nil
-	}
-	if json.Unmarshal(data, &order) != nil || order != math.Trunc(order) || order < 0 || order > highestOrder {
-		return errors.New(orderRule)
-	}
-	*o = Order(order)
-	return nil
-}
-
-// PredictOptions describes a prediction. Columns default to those of the fit.
-type PredictOptions struct {
-	Run
-	Inputs
-	Type string `json:"type" choice:"response,link"`
-}
-
-// TableOptions describes a table.
-type TableOptions struct {
-	Run
-	Curve string    `json:"curve"`
-	T     []float64 `json:"t" most:"1000000"`
-	Level float64   `json:"level" range:"(0,1)"`
-	Share float64   `json:"share" range:"(0,1)"`
-	Kind  string    `json:"kind" choice:"posterior,bootstrap,none"`
-}
+// UsableThreads returns the default number of threads: the cores that this
+// thread may run on, at most OMP_NUM_THREADS, and at most two under R CMD check.
+func UsableThreads(getenv func(string) string) int { return plan.UsableThreads(getenv) }

@@ -31,7 +31,7 @@ type Leap struct {
 // MostSteps is the length at which longer leaps are counted.
 const MostSteps = 1 << 40
 
-// Class holds the leaps of like length. It is part of the saved format.
+// Class holds the leaps of like length.
 type Class struct {
 	Shortest, Longest      int
 	Steps                  float64 // Σ Δ

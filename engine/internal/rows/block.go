@@ -2,6 +2,8 @@ package rows
 
 import (
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/column"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/moments"
 )
 
@@ -16,7 +18,7 @@ type Block struct {
 	Spare   []bool // rows that serve only as the past of later ones; nil for none
 	Dropped Dropped
 
-	layout   *Layout
+	layout   *layout.Layout
 	before   int     // rows of the data before this block's batch
 	start    int     // the batch's row at which the block starts
 	source   []int32 // or the batch's row behind each row, negative in a gap
@@ -27,7 +29,7 @@ type Block struct {
 // Values holds a covariate: Numbers, or Categories if that is nil.
 type Values struct {
 	Numbers []float64
-	Categories
+	column.Categories
 }
 
 // Source returns the position in the data of a row, or −1 if it fills a gap.
@@ -51,8 +53,8 @@ func (b *Block) Usable(row int) bool { return b.Skip == nil || !b.Skip[row] }
 func (b *Block) Counted(row int) bool { return b.Usable(row) && (b.Spare == nil || !b.Spare[row]) }
 
 // newBlock views a whole batch. A series is still one column here.
-func newBlock(l *Layout, batch *frame.Batch, before int) (*Block, error) {
-	index := NewIndex(batch)
+func newBlock(l *layout.Layout, batch *frame.Batch, before int) (*Block, error) {
+	index := column.NewIndex(batch)
 	b := &Block{Rows: batch.Rows, layout: l, before: before}
 	for _, role := range []struct {
 		option, name string
@@ -61,9 +63,9 @@ func newBlock(l *Layout, batch *frame.Batch, before int) (*Block, error) {
 		if role.name == "" {
 			continue
 		}
-		column, err := index.Find(role.option, role.name)
+		own, err := index.Find(role.option, role.name)
 		if err == nil {
-			*role.values, err = Numbers(column, Label(role.option, role.name))
+			*role.values, err = column.Numbers(own, layout.Label(role.option, role.name))
 		}
 		if err != nil {
 			return nil, err
@@ -86,21 +88,21 @@ func newBlock(l *Layout, batch *frame.Batch, before int) (*Block, error) {
 	return b, nil
 }
 
-func readCovariate(index Index, covariate Covariate, fitting bool) (values Values, err error) {
-	column, err := index.Find("covariates", covariate.Name)
+func readCovariate(index column.Index, covariate layout.Covariate, fitting bool) (values Values, err error) {
+	own, err := index.Find("covariates", covariate.Name)
 	if err != nil {
 		return values, err
 	}
 	if !covariate.Categorical {
-		values.Numbers, err = Numbers(column, covariate.label())
+		values.Numbers, err = column.Numbers(own, covariate.Label())
 		return values, err
 	}
 	if fitting {
-		if err := checkLevels(column, covariate.label()); err != nil {
+		if err := column.CheckLevels(own, covariate.Label()); err != nil {
 			return values, err
 		}
 	}
-	values.Categories, err = AsCategories(column, covariate.label())
+	values.Categories, err = column.AsCategories(own, covariate.Label())
 	return values, err
 }
 
@@ -158,7 +160,7 @@ func Gather(dst []float64, stride int, strips []moments.Strip, from, to int) {
 			for row, into := first, at; row < last; row, into = row+1, into+stride {
 				switch {
 				case s.Float32 != nil:
-					widen(dst[into:into], s.Float32[row*s.Stride:][:s.Width])
+					column.Widen(dst[into:into], s.Float32[row*s.Stride:][:s.Width])
 				case s.Width == 1:
 					dst[into] = s.Float64[row*s.Stride]
 				default:

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/text"
 )
@@ -16,11 +17,11 @@ func (r *Reader) Collect(ctx context.Context, names []string) (*frame.Batch, err
 	names = slices.Compact(slices.Sorted(slices.Values(names)))
 	var joined *frame.Batch
 	join := func(batch *frame.Batch) error {
-		index := NewIndex(batch)
+		index := column.NewIndex(batch)
 		for i, name := range names {
-			column, err := index.Find("the fit", name)
+			own, err := index.Find("the fit", name)
 			if err == nil && batch.Rows > 0 {
-				err = extend(&joined.Columns[i], column, joined.Rows, batch.Rows)
+				err = extend(&joined.Columns[i], own, joined.Rows, batch.Rows)
 			}
 			if err != nil {
 				return err
@@ -64,7 +65,7 @@ func extend(into, from *frame.Column, has, rows int) error {
 	if into.Kind != from.Kind || into.Width != from.Width || into.Tick != from.Tick || len(into.Children) != len(from.Children) {
 		return fault.Input("column %s changes its type or width in row %d", text.Quote(from.Name), has+1)
 	}
-	into.Float64 = widen(append(into.Float64, from.Float64...), from.Float32)
+	into.Float64 = column.Widen(append(into.Float64, from.Float64...), from.Float32)
 	into.Int64, into.Unsigned = append(into.Int64, from.Int64...), into.Unsigned || from.Unsigned
 	if into.Missing != nil || from.Missing != nil {
 		into.Missing = append(into.Missing, make([]bool, has+rows-len(into.Missing))...)

@@ -10,6 +10,7 @@ import (
 
 	"lagcut/engine/basis"
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/series"
 )
 
@@ -62,9 +63,9 @@ func (d design) sum(t *testing.T, records []record, history int) (*Sums, *Block,
 	for _, r := range records {
 		x, y, w, times, groups = append(x, r.curve[:]...), append(y, r.y), append(w, r.w), append(times, r.time), append(groups, r.group)
 	}
-	l := &Layout{
-		Response: "y", Time: "t", Group: "g", Missing: Drop, Clock: series.Clock{Scale: series.Numbers, Step: 1},
-		Curves: []Curve{{Name: "x", Columns: []string{"x"}, Lags: []float64{0, 1, 2}}}, Covariates: []Covariate{{"g", true}},
+	l := &layout.Layout{
+		Response: "y", Time: "t", Group: "g", Missing: layout.Drop, Clock: series.Clock{Scale: series.Numbers, Step: 1},
+		Curves: []layout.Curve{{Name: "x", Columns: []string{"x"}, Lags: []float64{0, 1, 2}}}, Covariates: []layout.Covariate{{Name: "g", Categorical: true}},
 	}
 	if d.weighted {
 		l.Weights = "w"

@@ -8,6 +8,7 @@ import (
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/moments"
 )
@@ -27,7 +28,7 @@ func (b *Block) screenValue(v float64, row int, label string, count *int) error 
 	switch {
 	case math.IsInf(v, 0):
 		return fault.Input("%s has an infinite value in row %d; values must be finite", label, b.Number(row))
-	case b.layout.Missing == Refuse:
+	case b.layout.Missing == layout.Refuse:
 		return fault.Input(`%s has a missing value in row %d; pass missing="drop"`, label, b.Number(row))
 	}
 	b.drop(row, count)
@@ -51,20 +52,20 @@ func (b *Block) screenColumn(values []float64, label string, count *int) error {
 // screenColumns deals with missing values everywhere but in the curves.
 func (b *Block) screenColumns() error {
 	l := b.layout
-	if err := b.screenColumn(b.Y, Label("y", l.Response), &b.Dropped.Response); err != nil {
+	if err := b.screenColumn(b.Y, layout.Label("y", l.Response), &b.Dropped.Response); err != nil {
 		return err
 	}
-	if err := b.screenColumn(b.Offset, Label("offset", l.Offset), &b.Dropped.Covariate); err != nil {
+	if err := b.screenColumn(b.Offset, layout.Label("offset", l.Offset), &b.Dropped.Covariate); err != nil {
 		return err
 	}
 	for i, values := range b.Covariates {
-		err := b.screenColumn(values.Numbers, l.Covariates[i].label(), &b.Dropped.Covariate)
+		err := b.screenColumn(values.Numbers, l.Covariates[i].Label(), &b.Dropped.Covariate)
 		if len(values.Codes) > 0 && slices.Max(values.Codes) < 0 {
-			b.Dropped.Empty = l.Covariates[i].label()
+			b.Dropped.Empty = l.Covariates[i].Label()
 		}
 		for row := 0; err == nil && row < len(values.Codes); row++ {
 			if values.Codes[row] < 0 && b.Usable(row) {
-				err = b.screenValue(math.NaN(), row, l.Covariates[i].label(), &b.Dropped.Covariate)
+				err = b.screenValue(math.NaN(), row, l.Covariates[i].Label(), &b.Dropped.Covariate)
 			}
 		}
 		if err != nil {
@@ -73,13 +74,13 @@ func (b *Block) screenColumns() error {
 	}
 	for row, w := range b.Weights {
 		if w < 0 {
-			return fault.Input("%s must be 0 or more, but row %d holds %s", Label("weights", l.Weights), b.Number(row), text.Number(w))
+			return fault.Input("%s must be 0 or more, but row %d holds %s", layout.Label("weights", l.Weights), b.Number(row), text.Number(w))
 		}
 		if w == 0 {
 			b.drop(row, &b.Dropped.ZeroWeight)
 		}
 	}
-	return b.screenColumn(b.Weights, Label("weights", l.Weights), &b.Dropped.Covariate)
+	return b.screenColumn(b.Weights, layout.Label("weights", l.Weights), &b.Dropped.Covariate)
 }
 
 // Screen deals with missing values in the curves. That reads every value, so a
@@ -129,7 +130,7 @@ func (b *Block) screenCurve(ctx context.Context, curve int) error {
 			case err != nil:
 				return err
 			case gaps == 0:
-			case b.layout.Missing == Drop || gaps == size:
+			case b.layout.Missing == layout.Drop || gaps == size:
 				b.drop(row, &b.Dropped.Curve)
 			default:
 				if repaired == nil {
@@ -145,14 +146,14 @@ func (b *Block) screenCurve(ctx context.Context, curve int) error {
 	return nil
 }
 
-func (b *Block) countGaps(c *Curve, row int, values []float64) (int, error) {
+func (b *Block) countGaps(c *layout.Curve, row int, values []float64) (int, error) {
 	gaps := 0
 	for at, v := range values {
 		switch {
 		case kernel.Finite(v):
 		case math.IsInf(v, 0):
 			return 0, fault.Input("%s has an infinite value in row %d at lag %s; values must be finite", c.Label(), b.Number(row), text.Number(c.Lags[at]))
-		case b.layout.Missing == Refuse:
+		case b.layout.Missing == layout.Refuse:
 			return 0, fault.Input(`%s has a missing value in row %d at lag %s; pass missing="drop" or missing="interpolate"`,
 				c.Label(), b.Number(row), text.Number(c.Lags[at]))
 		default:

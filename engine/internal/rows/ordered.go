@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/moments"
 	"lagcut/engine/series"
@@ -16,28 +18,28 @@ import (
 type Ordered struct {
 	Timeline *series.Timeline
 	reader   *Reader
-	layout   *Layout
+	layout   *layout.Layout
 	batch    *frame.Batch
 }
 
 // Order reads the whole source and sorts it by group and time.
-func (r *Reader) Order(ctx context.Context, l *Layout, step *series.Span) (*Ordered, error) {
+func (r *Reader) Order(ctx context.Context, l *layout.Layout, step *series.Span) (*Ordered, error) {
 	batch, err := r.Collect(ctx, l.Names())
 	if err != nil {
 		return nil, err
 	}
-	index, rows := NewIndex(batch), series.Rows{Count: batch.Rows, FirstRow: r.FirstRow, Clock: l.Clock, Step: step}
+	index, rows := column.NewIndex(batch), series.Rows{Count: batch.Rows, FirstRow: r.FirstRow, Clock: l.Clock, Step: step}
 	if l.Time != "" {
 		if rows.Time, err = index.Find("time", l.Time); err != nil {
 			return nil, err
 		}
 	}
 	if l.Group != "" {
-		column, err := index.Find("group", l.Group)
+		own, err := index.Find("group", l.Group)
 		if err != nil {
 			return nil, err
 		}
-		groups, err := AsCategories(column, Label("group", l.Group))
+		groups, err := column.AsCategories(own, layout.Label("group", l.Group))
 		if err != nil {
 			return nil, err
 		}
@@ -88,7 +90,7 @@ func (o *Ordered) Lay(ctx context.Context, history int) error {
 // refused, whatever would leave a window incomplete.
 func (o *Ordered) check(b *Block) error {
 	const advice = `pass missing="drop" or missing="interpolate"`
-	refuse := o.layout.Missing == Refuse
+	refuse := o.layout.Missing == layout.Refuse
 	for i, c := range o.layout.Curves {
 		for row := 0; c.Series && row < b.Rows; row++ {
 			if v := b.Curves[i][0].Float64[row]; math.IsInf(v, 0) {
@@ -103,7 +105,7 @@ func (o *Ordered) check(b *Block) error {
 	}
 	for _, gap := range o.Timeline.Gaps {
 		if refuse && gap.Steps > 0 && o.layout.HasSeries() {
-			return fault.Input("%s skips from %s to %s; %s", Label("time", o.layout.Time),
+			return fault.Input("%s skips from %s to %s; %s", layout.Label("time", o.layout.Time),
 				o.Timeline.Time(gap.Position-1), o.Timeline.Time(gap.Position), advice)
 		}
 	}
@@ -115,7 +117,7 @@ func (o *Ordered) check(b *Block) error {
 // it, or at a whole window if it is to be filled. Then places holds each
 // point's true step. Cuts lists the shortened gaps and the edges of groups.
 func (o *Ordered) grid(nearest, farthest int) (source []int32, places []float64, cuts []cut, err error) {
-	line, fill := o.Timeline, o.layout.Missing == Interpolate && o.layout.HasSeries()
+	line, fill := o.Timeline, o.layout.Missing == layout.Interpolate && o.layout.HasSeries()
 	filler := func(gap series.Gap) int {
 		switch {
 		case gap.Steps == 0:

@@ -62,7 +62,10 @@ func (p *Predictor) addLevels(b *Block, covariate int, known map[Key]int, values
 		if !b.Usable(row) {
 			continue
 		}
-		if at[code] < 0 {
+		if at[code] < 0 && b.layout.NewLevelsMissing {
+			values[row] = math.NaN()
+			continue
+		} else if at[code] < 0 {
 			var levels []string
 			for _, key := range p.Keys {
 				if key.Covariate == covariate {
@@ -70,7 +73,7 @@ func (p *Predictor) addLevels(b *Block, covariate int, known map[Key]int, values
 				}
 			}
 			return fault.Input("%s has the new level %s in row %d; the fit saw %s",
-				b.layout.Covariates[covariate].label(), text.Quote(v.Levels[code]), b.Number(row), text.List(levels, "and"))
+				b.layout.Covariates[covariate].Label(), text.Quote(v.Levels[code]), b.Number(row), text.List(levels, "and"))
 		}
 		values[row] += p.Coefficients[at[code]]
 	}

@@ -6,7 +6,9 @@ import (
 	"io"
 
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
 )
 
 // Reader turns a source into blocks. It must be closed.
@@ -48,7 +50,7 @@ func Open(ctx context.Context, source frame.Source) (*Reader, error) {
 }
 
 // Columns returns the columns of the first batch.
-func (r *Reader) Columns() Index { return NewIndex(r.first) }
+func (r *Reader) Columns() column.Index { return column.NewIndex(r.first) }
 
 // Rows returns the number of rows read so far.
 func (r *Reader) Rows() int { return r.rows }
@@ -107,7 +109,7 @@ func (r *Reader) batches(ctx context.Context, keep bool, visit func(*frame.Batch
 }
 
 // Each visits the rows in blocks, whose curves may not be screened yet.
-func (r *Reader) Each(ctx context.Context, l *Layout, visit func(*Block) error) error {
+func (r *Reader) Each(ctx context.Context, l *layout.Layout, visit func(*Block) error) error {
 	if r.read {
 		for _, block := range r.blocks {
 			if err := visit(block); err != nil {
@@ -124,7 +126,7 @@ func (r *Reader) Each(ctx context.Context, l *Layout, visit func(*Block) error) 
 	// Threads wait for each other at the end of a block, so it is large, unless it
 	// may have to be repaired in a copy.
 	values := 1 << 26
-	if l.Missing == Interpolate {
+	if l.Missing == layout.Interpolate {
 		values = 1 << 23
 	}
 	size := max(64, min(1<<19, values/lags))
@@ -133,7 +135,7 @@ func (r *Reader) Each(ctx context.Context, l *Layout, visit func(*Block) error) 
 		for from := 0; err == nil && from < batch.Rows; from += size {
 			block := whole.slice(from, min(from+size, batch.Rows))
 			// The first batch is held anyway, and its blocks are views unless they are repaired.
-			if r.Keep || r.blocks == nil || batch == r.first && l.Missing != Interpolate {
+			if r.Keep || r.blocks == nil || batch == r.first && l.Missing != layout.Interpolate {
 				r.blocks = append(r.blocks, block)
 			} else {
 				r.partial = true

@@ -8,6 +8,7 @@ import (
 
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/leap"
 	"lagcut/engine/moments"
 	"lagcut/engine/series"
@@ -36,7 +37,7 @@ const MostVariables = 4000
 
 // Add adds the rows of a block.
 func (s *Sums) Add(ctx context.Context, p Pass, b *Block, t Target) error {
-	if slices.ContainsFunc(b.layout.Covariates, func(c Covariate) bool { return c.Categorical }) {
+	if slices.ContainsFunc(b.layout.Covariates, func(c layout.Covariate) bool { return c.Categorical }) {
 		// Levels come from usable rows only, so those must be known first.
 		if err := b.Screen(ctx); err != nil {
 			return err
@@ -188,7 +189,7 @@ func checkSize(l *series.Lagged) error {
 }
 
 // Merge adds other, which it does not change. The covariates' levels may differ.
-func (s *Sums) Merge(l *Layout, other *Sums) error {
+func (s *Sums) Merge(l *layout.Layout, other *Sums) error {
 	s.Dropped.add(other.Dropped)
 	s.Weight += other.Weight
 	s.LogWeights += other.LogWeights

@@ -8,6 +8,7 @@ import (
 
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/parallel"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/moments"
@@ -34,7 +35,7 @@ func positions(keys []Key) map[Key]int {
 	return at
 }
 
-func sortKeys(l *Layout, keys []Key) error {
+func sortKeys(l *layout.Layout, keys []Key) error {
 	slices.SortFunc(keys, func(a, b Key) int {
 		return cmp.Or(cmp.Compare(a.Covariate, b.Covariate), cmp.Compare(a.Rank, b.Rank), cmp.Compare(a.Level, b.Level))
 	})
@@ -43,7 +44,7 @@ func sortKeys(l *Layout, keys []Key) error {
 	}
 	widest := keys[len(keys)/2]
 	return fault.Input("covariates may take at most %d columns, one for each level, not %d; %s has levels such as %s",
-		MostCovariates, len(keys), l.Covariates[widest.Covariate].label(), text.Quote(widest.Level))
+		MostCovariates, len(keys), l.Covariates[widest.Covariate].Label(), text.Quote(widest.Level))
 }
 
 // keys returns the covariate columns of the block's usable rows.
@@ -92,7 +93,7 @@ func (p Pass) features(b *Block) (all, mapped int) {
 	return all + mapped, mapped
 }
 
-func column(values []float64) moments.Strip {
+func single(values []float64) moments.Strip {
 	return moments.Strip{Float64: values, Width: 1, Stride: 1}
 }
 
@@ -110,11 +111,11 @@ func (p Pass) variables(ctx context.Context, b *Block, t Target, keys []Key, fro
 		}
 		all = append(all, mapped)
 	}
-	all = append(all, column(t.Response[from:to]))
+	all = append(all, single(t.Response[from:to]))
 	for _, key := range keys {
 		v := b.Covariates[key.Covariate]
 		if !b.layout.Covariates[key.Covariate].Categorical {
-			all = append(all, column(v.Numbers[from:to]))
+			all = append(all, single(v.Numbers[from:to]))
 			continue
 		}
 		indicator := make([]float64, to-from)
@@ -125,7 +126,7 @@ func (p Pass) variables(ctx context.Context, b *Block, t Target, keys []Key, fro
 				}
 			}
 		}
-		all = append(all, column(indicator))
+		all = append(all, single(indicator))
 	}
 	return all, nil
 }

@@ -1,0 +1,27 @@
+package check
+
+import (
+	"fmt"
+
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/text"
+)
+
+// Probability writes a probability for a reader.
+func Probability(p float64) string {
+	switch {
+	case p > 0.999:
+		return "> 0.999"
+	case p < 0.001:
+		return "< 0.001"
+	}
+	return fmt.Sprintf("%.3f", p)
+}
+
+// WithUnit writes a lag with its unit.
+func WithUnit(lag float64, c *layout.Curve) string {
+	if c.Unit == "" {
+		return text.Digits(lag, 5)
+	}
+	return text.Digits(lag, 5) + " " + text.Plain(c.Unit)
+}

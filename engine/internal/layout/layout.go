@@ -1,0 +1,103 @@
+// Package layout says which column of the data plays which role.
+package layout
+
+import (
+	"fmt"
+	"slices"
+
+	"lagcut/engine/internal/text"
+	"lagcut/engine/series"
+)
+
+// Layout says which column plays which role. An empty name is a role not used.
+type Layout struct {
+	Response, Weights, Offset, Time, Group string
+
+	Curves     []Curve
+	Covariates []Covariate
+	Clock      series.Clock
+	Missing    string
+
+	NewLevelsMissing bool `saved:"-"` // a prediction is missing at an unknown level, and no error
+}
+
+// The values of Layout.Missing.
+const (
+	Refuse      = "error"
+	Drop        = "drop"
+	Interpolate = "interpolate"
+)
+
+// Curve is one predictor's history.
+type Curve struct {
+	Name, Unit string
+	Columns    []string  // one Matrix, Nested or series column, or one column a lag
+	Fields     []string  // the names of the lags' columns, if they have any
+	Lags       []float64 // as given; increasing for a series
+
+	Series      bool
+	First, Last int // a series' nearest and farthest lag, in steps
+
+	Pick []int `saved:"-"` // the children of a Nested column to read; nil for all
+}
+
+// ColumnLags returns the lags in the order in which a Block holds them. A
+// window of a series runs forward in time, so its farthest lag comes first.
+func (c *Curve) ColumnLags() []float64 {
+	if !c.Series {
+		return c.Lags
+	}
+	lags := slices.Clone(c.Lags)
+	slices.Reverse(lags)
+	return lags
+}
+
+// Label names the curve in a message. The default name reads the same from
+// every language.
+func (c *Curve) Label() string {
+	switch {
+	case c.Series:
+		return "column " + text.Quote(c.Columns[0])
+	case c.Name == "x" || c.Name == "X":
+		return "X"
+	}
+	return "curve " + text.Quote(c.Name)
+}
+
+// Covariate is a column with an ordinary linear effect.
+type Covariate struct {
+	Name        string
+	Categorical bool
+}
+
+// Label names the covariate in a message.
+func (c Covariate) Label() string { return "covariate " + text.Quote(c.Name) }
+
+// Label names a column in a message, by its role alone if that is its name.
+func Label(role, name string) string {
+	if name == role {
+		return role
+	}
+	if role == "y" {
+		role = "response"
+	}
+	return fmt.Sprintf("%s column %s", role, text.Quote(name))
+}
+
+// HasSeries reports whether any curve is a series.
+func (l *Layout) HasSeries() bool {
+	return slices.ContainsFunc(l.Curves, func(c Curve) bool { return c.Series })
+}
+
+// Names returns every column that is read.
+func (l *Layout) Names() []string {
+	names := []string{l.Response, l.Weights, l.Offset, l.Time, l.Group}
+	names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
+	for _, c := range l.Curves {
+		names = append(names, c.Columns...)
+	}
+	for _, c := range l.Covariates {
+		names = append(names, c.Name)
+	}
+	return names
+}

@@ -1,0 +1,128 @@
+package model
+
+import (
+	"math"
+	"slices"
+
+	"lagcut/engine/basis"
+	"lagcut/engine/internal/estimate"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/lists"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/request"
+	"lagcut/engine/internal/rows"
+	"lagcut/engine/internal/solve"
+	"lagcut/engine/moments"
+	"lagcut/engine/series"
+)
+
+// A checksum catches accidents, but not a file that another program wrote. These
+// checks hold a loaded value to the sizes and limits that the code relies on.
+
+func consistentSettings(s *plan.Settings, l *layout.Layout) bool {
+	o := option.Options{
+		Method: s.Method, Profile: s.Profile, Tuning: s.Tuning, GroupWeights: s.GroupWeights, Weighting: s.Weighting, Family: string(s.Family),
+		Quadrature: string(s.Quadrature), Gamma: s.Gamma, Degree: &s.Degree, PenaltyOrder: &s.PenaltyOrder, Bootstrap: s.Bootstrap,
+	}
+	for _, c := range s.Curves {
+		if c.Knots != nil && !plan.ValidBasis(basis.Spline{Knots: c.Knots}) {
+			return false
+		}
+		o.Curves = append(o.Curves, option.Curve{Intervals: c.Intervals, Smoothing: c.Smoothing, Shrinkage: c.Shrinkage})
+	}
+	return s.Method != "" && s.Family != "" && s.Gamma != 0 && len(s.Curves) == len(l.Curves) && len(l.Curves) > 0 &&
+		lists.All(l.Curves, consistentCurve) && request.Check(o) == nil && s.Check(l) == nil
+}
+
+func consistentCurve(c layout.Curve) bool {
+	return len(c.Columns) > 0 && len(c.Lags) >= 2 && len(c.Lags) <= plan.MostLags && lists.All(c.Lags, kernel.Finite) && plan.CheckLags(c.Lags) == nil &&
+		(c.Fields == nil || len(c.Fields) == len(c.Lags)) &&
+		(c.Series && c.First >= 0 && c.Last >= 0 && c.Last < plan.MostLags && c.Last-c.First+1 == len(c.Lags) || !c.Series && c.First == 0 && c.Last == 0)
+}
+
+func consistentKeys(keys []rows.Key, l *layout.Layout) bool {
+	return len(keys) <= rows.MostCovariates && lists.All(keys, func(k rows.Key) bool { return k.Covariate >= 0 && k.Covariate < len(l.Covariates) })
+}
+
+func consistentPredictor(p *rows.Predictor, l *layout.Layout) bool {
+	lags := 0
+	for _, c := range l.Curves {
+		lags += len(c.Lags)
+	}
+	return len(p.Effects) == lags && len(p.Coefficients) == len(p.Keys) && len(p.Keys) >= len(l.Covariates) && consistentKeys(p.Keys, l)
+}
+
+func consistentModel(s *Model) bool {
+	if !consistentSettings(&s.Settings, &s.Layout) || !consistentPredictor(&s.Predictor, &s.Layout) {
+		return false
+	}
+	if r := s.Round; r != nil && !r.Final {
+		started := len(r.Origin.Effects) == len(s.Predictor.Effects) && len(r.Origin.Coefficients) == len(s.Predictor.Coefficients) && len(r.OriginEffects) == len(r.Effects)
+		return len(s.Terms) == 0 && s.Settings.Family != family.Gaussian && (started || math.IsInf(r.OriginDeviance, 1))
+	}
+	return len(s.Terms) == len(s.Layout.Curves) && len(s.StandardErrors) == 1+len(s.Predictor.Keys) &&
+		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm)
+}
+
+func consistentTerm(t estimate.Term) bool {
+	p := &t.Problem
+	if !plan.ValidBasis(t.Basis) || !plan.ValidBasis(p.Basis) {
+		return false
+	}
+	size, own := p.Basis.Size(), t.Basis.Size()
+	if (p.Prior == nil) != (t.Onsets == nil) || p.Prior != nil && (p.Basis.Degree != 1 || !p.Prior.Valid(size) || len(t.Onsets) != size || t.Basis.Degree != 1 || own != size) {
+		return false
+	}
+	replicates := len(t.Replicates) / own
+	return len(t.Coefficients) == own && len(t.Replicates) == replicates*own && replicates != 1 &&
+		(t.Truncated && len(t.ReplicateCutoffs) == replicates || !t.Truncated && own == size) &&
+		len(p.Cross) == size && len(p.Gram) == size*size && p.Order >= 0 && (p.Order <= min(p.Basis.Degree, 4) || p.Prior != nil) &&
+		p.Freedom >= solve.LeastFreedom && kernel.Finite(p.Freedom) && p.N > p.Freedom && p.Square > 0 &&
+		slices.Equal(t.Distribution.Knots, p.Basis.Knots) && len(t.Distribution.Probability) == len(p.Basis.Knots)+1
+}
+
+func consistentMoments(r *Moments) bool {
+	if !consistentSettings(&r.Settings, &r.Layout) || !consistentKeys(r.Sums.Keys, &r.Layout) ||
+		r.Current != nil && (r.Current.Round == nil || !consistentModel(r.Current)) {
+		return false
+	}
+	p, err := plan.New(r.Settings, &r.Layout, option.Run{Threads: 1})
+	if err != nil {
+		return false
+	}
+	lagged, variables := &r.Sums.Lagged, 1+len(r.Sums.Keys)
+	if len(lagged.Parts) == 0 {
+		return lagged.Parts == nil && r.Sums.ConsistentLeaps()
+	}
+	for _, sp := range p.Spaces {
+		variables += sp.Features()
+	}
+	if len(lagged.Parts) != p.Depth()+1 || !consistentTracks(&r.Sums, variables) {
+		return false
+	}
+	for depth, part := range lagged.Parts {
+		if !consistentPart(part, lagged.Width(depth)) {
+			return false
+		}
+	}
+	return r.Sums.ConsistentLeaps()
+}
+
+func consistentTracks(s *rows.Sums, variables int) bool {
+	tracks := s.Lagged.Tracks
+	if !lists.All(tracks, func(t series.Track) bool { return t.Step > 0 && t.Step <= t.Width && t.Width <= rows.MostVariables }) {
+		return false
+	}
+	if s.Shift != nil {
+		return len(s.Shift) == variables && s.Lagged.Width(0) == variables+1
+	}
+	return s.Lagged.Width(0) == variables && len(tracks) > len(s.Keys) &&
+		lists.All(tracks[len(tracks)-len(s.Keys):], func(t series.Track) bool { return t.Width == 1 })
+}
+
+func consistentPart(m moments.Moments, width int) bool {
+	return m.Count == 0 || m.Count > 0 && m.Count < 1<<50 && m.Weight > 0 && len(m.Mean) == width && len(m.Cross) == width*width && m.Finite()
+}

@@ -1,0 +1,83 @@
+package model
+
+import (
+	"context"
+	"reflect"
+
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/rows"
+)
+
+// Moments is all that a fit needs of some rows.
+type Moments struct {
+	Settings plan.Settings
+	Layout   layout.Layout
+	Sums     rows.Sums
+
+	// For a response that is not Gaussian: the pending model whose working
+	// problem Sums holds, and how well it fits.
+	Current *Model
+	Tally   family.Tally
+}
+
+// Add returns the moments of both parts together.
+func (a *Moments) Add(b *Moments) (*Moments, error) {
+	if err := plan.SameLayout(&a.Layout, &b.Layout); err != nil {
+		return nil, err
+	}
+	settings, err := sharedSettings(a, b)
+	if err != nil {
+		return nil, err
+	}
+	if (a.Current == nil) != (b.Current == nil) || a.Current != nil && !reflect.DeepEqual(a.Current.Predictor, b.Current.Predictor) {
+		return nil, fault.Input("moments can only be added if they were computed with the same pending model")
+	}
+	sum := Moments{Settings: settings, Layout: a.Layout, Current: a.Current, Tally: a.Tally}
+	sum.Tally.Merge(b.Tally)
+	for _, part := range []*Moments{a, b} {
+		if err := sum.Sums.Merge(&sum.Layout, &part.Sums); err != nil {
+			return nil, err
+		}
+	}
+	return &sum, nil
+}
+
+// sharedSettings returns the settings of a sum. Moments of version 1 name no profile, so
+// they add to any that hold the same features, and the sum keeps their even one.
+func sharedSettings(a, b *Moments) (plan.Settings, error) {
+	if b.Settings.Profile == "" {
+		a, b = b, a
+	}
+	other := b.Settings
+	if a.Settings.Profile == "" {
+		other.Profile = ""
+	}
+	if !reflect.DeepEqual(a.Settings, other) {
+		return other, fault.Input("moments can only be added if they were computed with the same options")
+	}
+	if a.Settings.Shaped() != b.Settings.Shaped() {
+		even, shaped := plan.Plan{Settings: a.Settings, Layout: &a.Layout}, plan.Plan{Settings: b.Settings, Layout: &b.Layout}
+		for i := range a.Layout.Curves {
+			if even.NewSpace(i).Mapping != nil || shaped.NewSpace(i).Mapping != nil {
+				return other, fault.Input(`with this many lags, moments from release 0.1.0 can only be added to ones computed with profile="even"`)
+			}
+		}
+	}
+	return other, nil
+}
+
+// Read goes over the rows once. Current is nil, or the pending model of the round before.
+func Read(ctx context.Context, p *plan.Plan, reader *rows.Reader, current *Model) (*Moments, error) {
+	read := &Moments{Settings: p.Settings, Layout: *p.Layout, Current: current}
+	if current == nil {
+		return read, rows.Accumulate(ctx, p, reader, nil, &read.Sums, &read.Tally)
+	}
+	sums := &read.Sums
+	if current.Round.Final {
+		sums = nil
+	}
+	return read, rows.Accumulate(ctx, p, reader, &current.Predictor, sums, &read.Tally)
+}

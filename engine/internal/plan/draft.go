@@ -1,0 +1,63 @@
+package plan
+
+import (
+	"cmp"
+
+	"lagcut/engine/internal/column"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/text"
+)
+
+// Draft is a request resolved against its columns. The lags of a series wait for its clock.
+type Draft struct {
+	Layout   *layout.Layout
+	settings Settings
+	curves   []option.Curve
+	run      option.Run
+}
+
+// NewDraft gives the columns their roles and the options their defaults.
+func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
+	l, curves, err := roles(&o.Data, index, o.Missing, o.Family == string(family.Binomial))
+	if err != nil {
+		return nil, err
+	}
+	s := defaultSettings(o, len(l.Curves), l.HasSeries()).with(o)
+	return &Draft{l, s, curves, o.Run}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
+}
+
+// Ordered reports whether the order of the rows matters.
+func (d *Draft) Ordered() bool { return d.Layout.HasSeries() || d.settings.AR != 0 }
+
+// Finish completes the plan, once the layout has any clock that it needs.
+func (d *Draft) Finish() (*Plan, error) {
+	for i := range d.Layout.Curves {
+		if c := &d.Layout.Curves[i]; c.Series {
+			if err := setWindow(&d.curves[i], c, d.Layout); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return New(d.settings, d.Layout, d.run)
+}
+
+func checkOrdering(o *option.Options, s *Settings, l *layout.Layout) error {
+	switch {
+	case o.Step != nil && l.Time == "":
+		return fault.Input("step applies only with time")
+	case o.History > 0 && !l.HasSeries() && s.AR == 0:
+		return fault.Input("history applies only to a series (max_lag) or to autoregressive errors (ar)")
+	case o.History > 0 && l.Missing == layout.Interpolate && l.HasSeries():
+		return fault.Input(`missing="interpolate" is not supported for a series that is split into parts; fill its gaps first`)
+	case o.Streaming && s.AR != 0 && !l.HasSeries():
+		return fault.Input("autoregressive errors need all curves in order, but a stream is read only once; load the data into memory")
+	case o.Streaming && s.Family != family.Gaussian:
+		return fault.Input("family=%s reads the rows more than once, but a stream can be read only once; pass an array, a data frame or a Dask collection", text.Quote(string(s.Family)))
+	case o.Streaming && s.Bootstrap > 0:
+		return fault.Input("bootstrap reads the rows more than once, but a stream can be read only once; load the data into memory, or use the posterior band")
+	}
+	return nil
+}

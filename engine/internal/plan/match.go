@@ -1,0 +1,189 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/column"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/request"
+	"lagcut/engine/internal/text"
+)
+
+// Match returns the layout of a fit, pointed at the columns of new data.
+func Match(in *option.Inputs, fit *layout.Layout, index column.Index) (*layout.Layout, error) {
+	l := &layout.Layout{Offset: cmp.Or(in.Offset, fit.Offset), Covariates: slices.Clone(fit.Covariates), Clock: fit.Clock, Missing: layout.Drop}
+	if fit.Missing == layout.Interpolate {
+		l.Missing = layout.Interpolate
+	}
+	if fit.HasSeries() {
+		l.Time, l.Group = cmp.Or(in.Time, fit.Time), cmp.Or(in.Group, fit.Group)
+	}
+	if in.Time != "" && fit.Time == "" {
+		return nil, fault.Input("time does not apply, since the fit took its rows as steps in order")
+	}
+	if in.Covariates != nil && len(in.Covariates) != len(l.Covariates) {
+		return nil, fault.Input("covariates has %s but the model has %d", text.Count(len(in.Covariates), "column"), len(l.Covariates))
+	}
+	for i, name := range in.Covariates {
+		l.Covariates[i].Name = name
+	}
+	for _, spec := range in.Curves {
+		if len(fit.Curves) > 1 && !slices.ContainsFunc(fit.Curves, func(c layout.Curve) bool { return c.Name == spec.Name }) {
+			return nil, UnknownCurve(fit, spec.Name)
+		}
+	}
+	for i, c := range fit.Curves {
+		if c.Columns = columnsOf(in, fit, i, index); !c.Series {
+			if err := matchLags(&c, index); err != nil {
+				return nil, err
+			}
+		}
+		l.Curves = append(l.Curves, c)
+	}
+	return l, checkPresent(l, index)
+}
+
+// checkPresent names every missing column at once.
+func checkPresent(l *layout.Layout, index column.Index) error {
+	absent := slices.DeleteFunc(l.Names(), index.Has)
+	if len(absent) == 0 {
+		return nil
+	}
+	return fault.Input("the data lacks %s that the model needs: %s", text.Count(len(absent), "column"), text.List(absent, "and"))
+}
+
+// UnknownCurve refuses a name that no curve has.
+func UnknownCurve(l *layout.Layout, name string) error {
+	names := make([]string, len(l.Curves))
+	for i, c := range l.Curves {
+		names[i] = c.Name
+	}
+	return request.OneOf("curve", name, names)
+}
+
+// columnsOf returns the columns that hold a curve, or the lags among which to
+// look for it.
+func columnsOf(in *option.Inputs, fit *layout.Layout, curve int, index column.Index) []string {
+	c, alone := &fit.Curves[curve], len(fit.Curves) == 1
+	for _, spec := range in.Curves {
+		if spec.Name == c.Name || alone {
+			if spec.Columns == nil {
+				return []string{cmp.Or(spec.Name, c.Name)}
+			}
+			return spec.Columns
+		}
+	}
+	switch {
+	case alone && len(in.X) > 0:
+		return in.X
+	case len(in.X) == len(fit.Curves):
+		return in.X[curve : curve+1]
+	case c.Series || index.Has(c.Columns[0]):
+		return c.Columns
+	case holdsCurve(index, c.Name):
+		return []string{c.Name}
+	}
+	// Each language has its own name for a lone matrix.
+	if whole := slices.DeleteFunc(index.Names(), func(name string) bool { return !holdsCurve(index, name) }); alone && len(whole) == 1 {
+		return whole
+	}
+	if found, absent := findLags(c, index.Names()); len(absent) < len(c.Lags)/2+1 && len(found) > 0 {
+		return index.Names()
+	}
+	return c.Columns
+}
+
+// matchLags puts a curve's columns in the order of the fit's, where they are named.
+func matchLags(c *layout.Curve, index column.Index) error {
+	names, nested := c.Columns, len(c.Columns) == 1 && holdsCurve(index, c.Columns[0])
+	c.Pick = nil
+	if nested {
+		columns, err := index.LagColumns(c)
+		if err != nil || len(columns) == 1 && columns[0].Kind == frame.Matrix {
+			return err
+		}
+		if names = fieldNames(columns); len(columns) > len(c.Lags) && (c.Fields == nil || names == nil) {
+			_, err := withoutUnheaded(c, columns)
+			return err
+		}
+	}
+	if names == nil || !nested && len(names) == 1 || slices.Equal(names, c.Fields) {
+		return nil
+	}
+	found, absent := findLags(c, names)
+	switch {
+	case len(absent) > 0 && c.Fields == nil && (len(names) == len(c.Lags) || len(found) == 0):
+		// The fit had no names, so these may be any labels.
+	case len(absent) > 0:
+		return fault.Input("%s lacks %s that the model needs: %s", c.Label(), text.Count(len(absent), "column"), text.List(absent, "and"))
+	case nested:
+		c.Pick = found
+	default:
+		c.Columns = make([]string, len(found))
+		for i, at := range found {
+			c.Columns[i] = names[at]
+		}
+	}
+	return nil
+}
+
+// findLags returns the position among names of each of a curve's lags, and the
+// lags that are absent. Names that are numbers match by value, also after R
+// has put an X before them.
+func findLags(c *layout.Curve, names []string) (found []int, absent []string) {
+	key := func(name string) string {
+		if value, ok := text.ParseNumber(strings.TrimPrefix(name, "X")); ok {
+			return text.Number(value)
+		}
+		return name
+	}
+	exact, loose := make(map[string]int, len(names)), make(map[string]int, len(names))
+	for at, name := range names {
+		exact[name], loose[key(name)] = at, at
+	}
+	for i, lag := range c.Lags {
+		name := text.Number(lag)
+		if c.Fields != nil {
+			name = c.Fields[i]
+		}
+		at, ok := exact[name]
+		if !ok {
+			at, ok = loose[key(name)]
+		}
+		if ok {
+			found = append(found, at)
+		} else {
+			absent = append(absent, name)
+		}
+	}
+	return found, absent
+}
+
+// SameLayout refuses parts of the data whose columns play different roles.
+func SameLayout(a, b *layout.Layout) error {
+	var differs string
+	switch {
+	case !slices.EqualFunc(a.Curves, b.Curves, func(x, y layout.Curve) bool { return x.Name == y.Name && x.Series == y.Series }):
+		differs = "curves"
+	case a.Clock != b.Clock:
+		return fault.Input("parts of a series must have the same time step, not %v and %v; pass step", a.Clock, b.Clock)
+	case !slices.EqualFunc(a.Curves, b.Curves, func(x, y layout.Curve) bool { return slices.Equal(x.Lags, y.Lags) }):
+		differs = "lags"
+	case !slices.EqualFunc(a.Curves, b.Curves, func(x, y layout.Curve) bool {
+		return x.Fields == nil || y.Fields == nil || slices.Equal(x.Fields, y.Fields)
+	}):
+		differs = "columns, in the same order,"
+	case !slices.Equal(a.Covariates, b.Covariates):
+		differs = "covariates"
+	case a.Response != b.Response || a.Weights != b.Weights || a.Offset != b.Offset || a.Missing != b.Missing:
+		differs = "response, weights, offset and missing"
+	default:
+		return nil
+	}
+	return fault.Input("moments can only be combined if they have the same %s in every part", differs)
+}

@@ -1,0 +1,202 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+
+	"lagcut/engine/basis"
+	"lagcut/engine/bridge"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/lists"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/text"
+	"lagcut/engine/posterior"
+)
+
+// The values of Options.Method.
+const (
+	Bridge    = "bridge"
+	Average   = "average"
+	Spline    = "spline"
+	TruncateA = "truncate_a"
+	TruncateB = "truncate_b"
+)
+
+// Settings is the statistical options with their defaults filled in.
+type Settings struct {
+	Method, Tuning, GroupWeights, Weighting string
+
+	// Profile is the one asked for. It is empty in version 1, which knew only "even".
+	Profile string
+
+	Family               family.Family
+	Quadrature           basis.Rule
+	Gamma                float64
+	Degree, PenaltyOrder int
+	AR                   option.Order
+	Bootstrap            int
+	Seed                 int64
+	Curves               []CurveSettings
+}
+
+// CurveSettings is the options that each curve has of its own.
+type CurveSettings struct {
+	Intervals            int
+	Smoothing, Shrinkage []float64
+	Knots                []float64 // at which to read a long window again; nil at first
+}
+
+// MostCoefficients bounds the coefficients of all curves together.
+const MostCoefficients = 2000
+
+const (
+	defaultGamma     = 0.5
+	defaultDegree    = 3
+	defaultOrder     = 2
+	defaultIntervals = 150 // at most
+)
+
+func defaultSettings(o *option.Options, curves int, hasSeries bool) Settings {
+	s := Settings{
+		Method: Bridge, Profile: "auto", Tuning: "auto", GroupWeights: "adaptive", Weighting: "precision", Family: family.Gaussian,
+		Quadrature: basis.Trapezoid, Gamma: defaultGamma, Degree: defaultDegree, PenaltyOrder: defaultOrder, Curves: make([]CurveSettings, curves),
+	}
+	if hasSeries {
+		s.Quadrature = basis.Sum
+		if o.Family == "" || family.Family(o.Family) == family.Gaussian {
+			s.AR = option.AutoOrder
+		}
+	}
+	return s
+}
+
+// with returns the settings overridden by the options that are set.
+func (s Settings) with(o *option.Options) Settings {
+	s.Method, s.Tuning = cmp.Or(o.Method, s.Method), cmp.Or(o.Tuning, s.Tuning)
+	s.Profile = cmp.Or(o.Profile, s.Profile)
+	s.GroupWeights, s.Weighting = cmp.Or(o.GroupWeights, s.GroupWeights), cmp.Or(o.Weighting, s.Weighting)
+	s.Family, s.Quadrature = cmp.Or(family.Family(o.Family), s.Family), cmp.Or(basis.Rule(o.Quadrature), s.Quadrature)
+	s.Gamma, s.Bootstrap, s.Seed = cmp.Or(o.Gamma, s.Gamma), cmp.Or(o.Bootstrap, s.Bootstrap), cmp.Or(o.Seed, s.Seed)
+	if o.Degree != nil {
+		s.Degree, s.PenaltyOrder = *o.Degree, min(s.PenaltyOrder, *o.Degree)
+	}
+	if o.PenaltyOrder != nil {
+		s.PenaltyOrder = *o.PenaltyOrder
+	}
+	if o.AR != nil {
+		s.AR = *o.AR
+	}
+	s.Curves = slices.Clone(s.Curves)
+	for i := range s.Curves {
+		c, own := &s.Curves[i], option.Curve{}
+		if i < len(o.Curves) {
+			own = o.Curves[i]
+		}
+		c.Intervals = cmp.Or(own.Intervals, o.Intervals, c.Intervals)
+		c.Smoothing = firstGiven(own.Smoothing, o.Smoothing, c.Smoothing)
+		c.Shrinkage = firstGiven(own.Shrinkage, o.Shrinkage, c.Shrinkage)
+	}
+	return s
+}
+
+func firstGiven(lists ...[]float64) []float64 {
+	for _, list := range lists {
+		if list != nil {
+			return slices.Clone(list)
+		}
+	}
+	return nil
+}
+
+func (s *Settings) truncates() bool { return s.Method == TruncateA || s.Method == TruncateB }
+
+// Shaped reports whether the effect may start late and fade. The options that
+// describe the paper's spline, or its tuning, imply the paper's even profile.
+func (s *Settings) Shaped() bool {
+	return s.Profile == "auto" && (s.Method == Bridge || s.Method == Average) && s.Tuning == "auto" &&
+		s.Degree == defaultDegree && s.PenaltyOrder == defaultOrder && lists.All(s.Curves, func(c CurveSettings) bool { return c.Smoothing == nil })
+}
+
+// Frequency reports whether weights count identical rows.
+func (s *Settings) Frequency() bool { return s.Weighting == "frequency" }
+
+// Rereads reports whether the fit goes over the rows more than once.
+func (s *Settings) Rereads() bool { return s.Family != family.Gaussian || s.Bootstrap > 0 }
+
+// Check refuses every combination that would leave an option without effect.
+// An option at its default value is always accepted.
+func (s *Settings) Check(l *layout.Layout) error {
+	method, gaussian := text.Quote(s.Method), s.Family == family.Gaussian
+	for _, rule := range []struct {
+		broken  bool
+		message string
+	}{
+		{s.AR < option.AutoOrder || s.AR > option.HighestOrder, "ar must be " + option.OrderRule + ", not " + text.Number(float64(s.AR))},
+		{s.PenaltyOrder > s.Degree, "penalty_order must be at most degree (" + text.Number(float64(s.Degree)) + "), not " + text.Number(float64(s.PenaltyOrder))},
+		{s.Method != Bridge && s.Gamma != defaultGamma, `gamma applies only to method="bridge", not ` + method},
+		{s.Method != Bridge && s.GroupWeights != "adaptive", `group_weights applies only to method="bridge", not ` + method},
+		{s.Method != Bridge && s.Method != Spline && s.Tuning != "auto", `tuning="bic" applies only to method="bridge" and "spline", not ` + method},
+		{s.truncates() && len(l.Curves) > 1, "method=" + method + " supports one curve, not " + text.Number(float64(len(l.Curves)))},
+		{s.truncates() && !gaussian, "method=" + method + ` supports only family="gaussian", not ` + text.Quote(string(s.Family))},
+		{!gaussian && s.AR != 0, "autoregressive errors are not supported for family=" + text.Quote(string(s.Family)) + "; leave ar out or pass ar=0"},
+		{s.Frequency() && l.Weights == "", `weighting="frequency" needs weights`},
+		{s.Frequency() && s.AR != 0, `weighting="frequency" is not supported with autoregressive errors; pass ar=0`},
+		{s.Frequency() && s.Bootstrap > 0, `weighting="frequency" is not supported with bootstrap; repeat the rows, or use the posterior band`},
+		{s.Bootstrap == 1, "bootstrap must be 0, or 2 or more, not 1"},
+		{s.AR == 0 && !l.HasSeries() && l.Time+l.Group != "", "time and group apply only to a series (max_lag) or to autoregressive errors (ar)"},
+	} {
+		if rule.broken {
+			return fault.Input("%s", rule.message)
+		}
+	}
+	for _, c := range s.Curves {
+		if err := s.checkGrids(c); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Settings) checkGrids(c CurveSettings) error {
+	switch {
+	case c.Smoothing != nil && len(c.Smoothing) == 0:
+		return fault.Input("smoothing must have at least one value; leave it out to choose it from the data")
+	case c.Shrinkage != nil && len(c.Shrinkage) == 0:
+		return fault.Input("shrinkage must have at least one value; leave it out to choose it from the data")
+	case c.Smoothing != nil && s.truncates():
+		return fault.Input("smoothing does not apply to method=%q", s.Method)
+	case c.Shrinkage != nil && (s.Method == Average || s.Method == Spline):
+		return fault.Input("shrinkage does not apply to method=%q", s.Method)
+	case s.Method == Average && slices.Contains(c.Smoothing, 0):
+		return fault.Input(`smoothing must be above 0 for method="average", not 0`)
+	}
+	return nil
+}
+
+// Leaps reports whether autoregressive errors stay correlated across gaps.
+func (s *Settings) Leaps() bool { return s.Shaped() }
+
+// Ladders returns each curve's values of κ for the posterior, nil for its own.
+// Only the posterior mean follows the user's; intervals otherwise do not
+// depend on how the estimate was tuned.
+func (s *Settings) Ladders() [][]float64 {
+	ladders := make([][]float64, len(s.Curves))
+	for i := 0; s.Method == Average && i < len(ladders); i++ {
+		ladders[i] = s.Curves[i].Smoothing
+	}
+	return ladders
+}
+
+// ForBridge returns a curve's settings for package bridge.
+func (s *Settings) ForBridge(curve int) bridge.Settings {
+	c := s.Curves[curve]
+	return bridge.Settings{Gamma: s.Gamma, Adaptive: s.GroupWeights == "adaptive", ByBIC: s.Tuning == "bic", Smoothing: c.Smoothing, Shrinkage: c.Shrinkage}
+}
+
+// Zeroed reports that the bridge of a curve is zero for want of evidence. A
+// user who fixes λ, or asks for the paper's rule, gets the estimator as it is.
+func (s *Settings) Zeroed(curve int, d posterior.Distribution) bool {
+	return s.Tuning == "auto" && len(s.Curves[curve].Shrinkage) != 1 && d.Effect() < 0.5
+}

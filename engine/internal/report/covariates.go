@@ -1,0 +1,50 @@
+package report
+
+import (
+	"math"
+
+	"lagcut/engine/internal/model"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/solve"
+)
+
+// coefficient is a row of the covariates' table.
+type coefficient struct {
+	term, covariate, level string
+	estimate, se           float64
+}
+
+func coefficientsOf(s *model.Model) []coefficient {
+	p := &s.Predictor
+	all := []coefficient{{term: "(Intercept)", estimate: p.Intercept, se: s.Sigma * s.StandardErrors[0]}}
+	for i, key := range p.Keys {
+		if solve.IsReference(&s.Layout, p.Keys, i) {
+			continue
+		}
+		covariate := s.Layout.Covariates[key.Covariate]
+		c := coefficient{covariate.Name, covariate.Name, key.Level, p.Coefficients[i], s.Sigma * s.StandardErrors[1+i]}
+		if covariate.Categorical {
+			c.term += "[" + key.Level + "]"
+		}
+		if math.IsNaN(c.se) {
+			c.estimate = math.NaN()
+		}
+		all = append(all, c)
+	}
+	return all
+}
+
+func pValue(s *model.Model, c coefficient) float64 {
+	statistic := c.estimate / c.se
+	if math.IsNaN(statistic) {
+		return statistic
+	}
+	return 2 * s.Reference().CDF(-math.Abs(statistic))
+}
+
+func covariateRows(s *model.Model, t *table, o *option.TableOptions) {
+	reach := s.Reference().Quantile((1 + o.Level) / 2)
+	for _, c := range coefficientsOf(s) {
+		t.text(c.term, c.covariate, c.level).numbers(c.estimate, c.se, c.estimate/c.se, pValue(s, c), c.estimate-reach*c.se, c.estimate+reach*c.se)
+	}
+}

@@ -1,0 +1,134 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"lagcut/engine/basis"
+	"lagcut/engine/internal/model"
+	"lagcut/engine/internal/option"
+)
+
+// description writes the rows of the "model" table that belong to one curve,
+// or to none.
+type description struct {
+	table *table
+	curve string
+}
+
+func (d description) numbers(name string, values ...float64) {
+	for _, v := range values {
+		d.table.text(d.curve, name).numbers(v).text("")
+	}
+}
+
+func (d description) flag(name string, set bool) {
+	if set {
+		d.numbers(name, 1)
+	} else {
+		d.numbers(name, 0)
+	}
+}
+
+func (d description) text(name string, values ...string) {
+	for _, v := range values {
+		if v != "" {
+			d.table.text(d.curve, name).numbers(math.NaN()).text(v)
+		}
+	}
+}
+
+func modelRows(s *model.Model, t *table, _ *option.TableOptions) {
+	d, l := description{table: t}, &s.Layout
+	d.text("method", s.Settings.Method)
+	if s.Settings.Shaped() {
+		d.text("profile", "auto")
+	} else {
+		d.text("profile", "even")
+	}
+	d.text("family", string(s.Settings.Family))
+	d.text("response", l.Response)
+	d.text("time", l.Time)
+	d.text("group", l.Group)
+	d.text("weights", l.Weights)
+	d.text("offset", l.Offset)
+	for _, c := range l.Covariates {
+		d.text("covariate", c.Name)
+	}
+	for _, w := range s.Warnings {
+		d.text("warning", w.Message)
+		d.text("warning_code", w.Code)
+	}
+	d.numbers("intercept", s.Predictor.Intercept)
+	d.numbers("sigma", s.Sigma)
+	d.numbers("df", s.DF)
+	d.numbers("bic", s.BIC)
+	d.numbers("loglik", s.LogLik)
+	d.numbers("deviance", s.Deviance)
+	d.numbers("r_squared", s.RSquared)
+	d.numbers("nobs", s.Observations)
+	d.numbers("dropped", float64(s.Dropped.Total()))
+	d.numbers("bootstrap", float64(s.Settings.Bootstrap))
+	d.numbers("ar", s.AR...)
+	d.flag("converged", s.Converged)
+	d.flag("pending", s.Round != nil)
+	d.flag("series", l.HasSeries())
+	for i := range s.Terms {
+		describeCurve(s, t, i)
+	}
+}
+
+func describeCurve(s *model.Model, t *table, curve int) {
+	c, own := &s.Layout.Curves[curve], &s.Terms[curve]
+	d := description{t, c.Name}
+	lower, upper := own.Distribution.Interval(defaultLevel)
+	d.numbers("cutoff", own.Cutoff)
+	d.numbers("lower", lower)
+	d.numbers("upper", upper)
+	view := newView(s, curve, false)
+	onset := view.onset(defaultLevel)
+	d.numbers("onset", onset.estimate)
+	d.numbers("onset_lower", onset.lower)
+	d.numbers("onset_upper", onset.upper)
+	d.flag("fades", own.Fades())
+	d.numbers("p_effect", own.Distribution.Effect())
+	d.numbers("p_beyond", own.Distribution.Beyond())
+	d.numbers("smoothing", own.Smoothing)
+	d.numbers("shrinkage", own.Shrinkage)
+	d.numbers("min_lag", slices.Min(c.Lags))
+	d.numbers("max_lag", slices.Max(c.Lags))
+	d.flag("series", c.Series)
+	d.numbers("lags", c.Lags...)
+	knots, coefficients := own.Basis.Knots, own.Coefficients
+	if own.Onsets != nil {
+		knots, coefficients = asCubic(own.Basis, own.Coefficients, view.start())
+	}
+	d.numbers("knots", knots...)
+	d.numbers("coefficients", coefficients...)
+	d.text("unit", c.Unit)
+	d.text("column", c.Columns...)
+	d.text("field", c.Fields...)
+}
+
+// asCubic returns a broken line, zero before start, as the cubic spline that callers
+// expect. A knot stands three times where the line may bend, and four where it jumps.
+func asCubic(line basis.Spline, values []float64, start float64) (knots, coefficients []float64) {
+	corners := line.Knots
+	if at, found := slices.BinarySearch(corners, start); !found {
+		values = slices.Insert(slices.Clone(values), at, line.Evaluate(values, []float64{start}, 0)...)
+		corners = slices.Insert(slices.Clone(corners), at, start)
+	}
+	knots, coefficients = []float64{corners[0]}, []float64{values[0]}
+	for k := 1; k < len(corners); k++ {
+		from, to := values[k-1], values[k]
+		if corners[k] == start {
+			knots, coefficients = append(knots, start), append(coefficients, 0, 0, 0, to)
+		} else {
+			coefficients = append(coefficients, (2*from+to)/3, (from+2*to)/3, to)
+		}
+		if knots = append(knots, corners[k]); k+1 < len(corners) {
+			knots = append(knots, corners[k], corners[k])
+		}
+	}
+	return knots, coefficients
+}

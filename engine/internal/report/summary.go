@@ -1,0 +1,169 @@
+package report
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"lagcut/engine/internal/check"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/lists"
+	"lagcut/engine/internal/model"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/text"
+)
+
+var methodNames = map[string]string{
+	plan.Bridge: "nested group bridge", plan.Average: "posterior mean", plan.Spline: "smoothing spline",
+	plan.TruncateA: "Hall and Hooker's method A", plan.TruncateB: "Hall and Hooker's method B",
+}
+
+// page is the text of a summary, with columns separated by tabs.
+type page struct{ strings.Builder }
+
+func (r *page) line(format string, args ...any) {
+	r.WriteString(fmt.Sprintf(format, args...) + "\n")
+}
+
+func short(x float64) string { return text.Digits(x, 4) }
+
+// Summary describes the fit for a reader.
+func Summary(ctx context.Context, s *model.Model) (string, error) {
+	r := &page{}
+	r.line("lagcut fit of %s: %s, %s", text.Plain(s.Layout.Response), methodNames[s.Settings.Method], s.Settings.Family)
+	if s.Round != nil {
+		r.line("Pending after round %d: it needs another pass over the rows.", s.Round.Number)
+		return r.String(), nil
+	}
+	used := "Rows: " + text.Number(s.Observations) + " used"
+	if s.Dropped.Total() > 0 {
+		used += fmt.Sprintf(", %d dropped (%s)", s.Dropped.Total(), strings.Join(s.Dropped.Reasons(), ", "))
+	}
+	r.line("%s", used)
+	for i := range s.Terms {
+		summariseCurve(ctx, s, r, i)
+	}
+	if err := ctx.Err(); err != nil {
+		return "", err
+	}
+	summariseCovariates(s, r)
+	summariseFit(s, r)
+	for i, w := range s.Warnings {
+		if i == 0 {
+			r.line("")
+		}
+		r.line("Warning: %s", w.Message)
+	}
+	var aligned strings.Builder
+	columns := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
+	// A strings.Builder never fails.
+	_, _ = columns.Write([]byte(r.String()))
+	_ = columns.Flush()
+	return aligned.String(), nil
+}
+
+func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
+	c, t := &s.Layout.Curves[curve], &s.Terms[curve]
+	d := t.Distribution
+	lower, upper := d.Interval(defaultLevel)
+	r.line("\nHistory of %s, lags %s to %s", text.Plain(c.Name), text.Digits(slices.Min(c.Lags), 5), check.WithUnit(slices.Max(c.Lags), c))
+	view := newView(s, curve, false)
+	lag := func(name string, e estimated) {
+		r.line("  %s\t%s (95%% interval %s to %s)", name, check.WithUnit(e.estimate, c), text.Digits(e.lower, 5), text.Digits(e.upper, 5))
+	}
+	reach, peak, _ := view.reachAndPeak(ctx, defaultShare, defaultLevel)
+	if t.Fades() {
+		lag("90% reach", reach)
+	}
+	lag("Cutoff", estimated{t.Cutoff, lower, upper})
+	if d.Effect() >= 0.5 {
+		if !t.Fades() {
+			lag("90% reach", reach)
+		}
+		if t.Onsets != nil {
+			lag("Onset", view.onset(defaultLevel))
+		}
+		lag("Peak", peak)
+	}
+	if total, err := totalOf(ctx, s, curve, &option.TableOptions{Level: defaultLevel, Run: option.Run{Threads: 1}}); err == nil {
+		r.line("  Total effect\t%s (95%% interval %s to %s, standard error %s)",
+			short(total.estimate[0]), short(total.lower[0]), short(total.upper[0]), short(total.se[0]))
+	}
+	r.line("  P(any effect)\t%s", check.Probability(d.Effect()))
+	r.line("  P(outlasts window)\t%s", check.Probability(d.Beyond()))
+	switch {
+	case t.Truncated:
+		r.line("  Tuning\tshrinkage %s", short(t.Shrinkage))
+	case s.Settings.Method != plan.Bridge:
+		r.line("  Tuning\tsmoothing %s", short(t.Smoothing))
+	case !s.Settings.Zeroed(curve, d):
+		r.line("  Tuning\tsmoothing %s, shrinkage %s (%s)", short(t.Smoothing), short(t.Shrinkage), s.Settings.Tuning)
+	}
+	switch {
+	case t.Fades():
+		r.line("  The data show no end to this effect. Quote the reach: the lag by which 90%% of it has arrived.")
+	case s.Settings.Method == plan.Spline:
+		r.line("  The spline has no cutoff of its own; the interval is the posterior's.")
+	case s.Settings.Method == plan.Bridge && t.Cutoff > upper:
+		r.line(`  The cutoff lies above its interval: the bridge tapers, so it runs long where an effect ends abruptly. See method="average".`)
+	case t.Cutoff < lower || t.Cutoff > upper:
+		r.line(`  The cutoff lies outside its interval, which is the posterior's. See method="average".`)
+	}
+}
+
+func summariseCovariates(s *model.Model, r *page) {
+	statistic := "t"
+	if s.Settings.Family.Dispersion() > 0 {
+		statistic = "z"
+	}
+	r.line("\n\tEstimate\tStd. error\t%s\tp", statistic)
+	for _, c := range coefficientsOf(s) {
+		if math.IsNaN(c.estimate) {
+			r.line("%s\taliased\t\t\t", text.Plain(c.term))
+			continue
+		}
+		p := text.Digits(pValue(s, c), 2)
+		if pValue(s, c) < 1e-16 {
+			p = "< 1e-16"
+		}
+		r.line("%s\t%s\t%s\t%.2f\t%s", text.Plain(c.term), short(c.estimate), short(c.se), c.estimate/c.se, p)
+	}
+}
+
+func summariseFit(s *model.Model, r *page) {
+	r.line("")
+	switch s.Settings.Family {
+	case family.Gaussian:
+		r.line("Residual standard error %s, R-squared %s, df %s, BIC %s", short(s.Sigma), text.Digits(s.RSquared, 3), text.Digits(s.DF, 3), text.Digits(s.BIC, 6))
+	default:
+		r.line("Deviance %s, dispersion %s, df %s, BIC %s", text.Digits(s.Deviance, 6), short(s.Sigma*s.Sigma), text.Digits(s.DF, 3), text.Digits(s.BIC, 6))
+	}
+	if len(s.AR) > 0 {
+		coefficients := make([]string, len(s.AR))
+		for i, phi := range s.AR {
+			coefficients[i] = text.Digits(phi, 3)
+		}
+		r.line("Autoregressive errors of order %d: %s (the figures above are for the innovations)", len(s.AR), strings.Join(coefficients, ", "))
+		summariseGaps(s, r)
+	} else if s.Settings.AR == option.AutoOrder {
+		r.line("Autoregressive errors: none needed")
+	}
+	if s.Settings.Bootstrap > 0 {
+		r.line("Bootstrap: %d replicates, seed %d", s.Settings.Bootstrap, s.Settings.Seed)
+	}
+}
+
+func summariseGaps(s *model.Model, r *page) {
+	if s.Gaps <= 0 {
+		return
+	}
+	decay := ""
+	if rho, clock := s.AR[0], s.Layout.Clock; rho > 0 && lists.All(s.AR[1:], func(phi float64) bool { return phi == 0 }) {
+		decay = fmt.Sprintf(", as exp(-distance/tau) with tau = %s %s", short(-clock.Spacing()/math.Log(rho)), text.Plain(clock.Unit(s.Layout.Time)))
+	}
+	r.line("Errors are correlated across %s between responses%s", text.Count(s.Gaps, "gap"), decay)
+}

@@ -1,0 +1,126 @@
+// Package report is the last stage. It turns a model into tables, bands and the summary.
+package report
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/model"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/request"
+)
+
+// tableKinds lists each table with its columns and the options that apply to it.
+var tableKinds = []struct {
+	name, columns string
+	options       []string
+	whole         func(*model.Model, *table, *option.TableOptions)
+	curve         func(context.Context, *model.Model, *table, int, *option.TableOptions) error
+}{
+	{"slope", "curve:text lag slope se lower upper", []string{"curve", "t", "level", "kind"}, nil, bandRows(false)},
+	{"cumulative", "curve:text lag effect se lower upper", []string{"curve", "t", "level", "kind"}, nil, bandRows(true)},
+	{"total", "curve:text effect se lower upper", []string{"curve", "level", "kind"}, nil, totalRow},
+	{"interval", "curve:text cutoff lower upper p_effect p_beyond", []string{"curve", "level"}, nil, intervalRow},
+	{"timing", "curve:text quantity:text share estimate lower upper", []string{"curve", "level", "share"}, nil, timingRows},
+	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, cutoffRows},
+	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical", []string{"curve"}, nil, tuningRows},
+	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level"}, covariateRows, nil},
+	{"warnings", "code:text message:text", nil, warningRows, nil},
+	{"model", "curve:text name:text number text:text", nil, modelRows, nil},
+}
+
+const defaultLevel = 0.95
+
+// Table builds the table of that name.
+func Table(ctx context.Context, s *model.Model, name string, options option.TableOptions) (*frame.Batch, error) {
+	var names []string
+	for _, kind := range tableKinds {
+		names = append(names, kind.name)
+	}
+	if err := cmp.Or(request.OneOf("table", name, names), request.Check(options)); err != nil {
+		return nil, err
+	}
+	kind := tableKinds[slices.Index(names, name)]
+	if err := s.Complete(); err != nil && name != "model" && name != "warnings" {
+		return nil, err
+	}
+	own := options
+	own.Run = option.Run{}
+	for _, option := range request.Given(own) {
+		if !slices.Contains(kind.options, option) && (option != "level" || options.Level != defaultLevel) && (option != "kind" || options.Kind != "posterior") &&
+			(option != "share" || options.Share != defaultShare) {
+			return nil, fault.Input("%s does not apply to the table %q", option, name)
+		}
+	}
+	if options.Curve != "" && !slices.ContainsFunc(s.Layout.Curves, func(c layout.Curve) bool { return c.Name == options.Curve }) {
+		return nil, plan.UnknownCurve(&s.Layout, options.Curve)
+	}
+	options.Level = cmp.Or(options.Level, defaultLevel)
+	t := newTable(kind.columns)
+	if kind.whole != nil {
+		kind.whole(s, t, &options)
+	}
+	for i, c := range s.Layout.Curves {
+		if kind.curve != nil && cmp.Or(options.Curve, c.Name) == c.Name {
+			if err := kind.curve(ctx, s, t, i, &options); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return t.batch(), nil
+}
+
+func bandRows(cumulative bool) func(context.Context, *model.Model, *table, int, *option.TableOptions) error {
+	return func(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
+		c, at := &s.Layout.Curves[curve], o.T
+		if at == nil {
+			at = c.Lags
+		}
+		b, err := newView(s, curve, cumulative).band(ctx, at, o)
+		for i, lag := range at {
+			t.text(c.Name).numbers(lag, b.estimate[i], b.se[i], b.lower[i], b.upper[i])
+		}
+		return err
+	}
+}
+
+func totalOf(ctx context.Context, s *model.Model, curve int, o *option.TableOptions) (band, error) {
+	return newView(s, curve, true).band(ctx, []float64{slices.Max(s.Layout.Curves[curve].Lags)}, o)
+}
+
+func totalRow(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
+	b, err := totalOf(ctx, s, curve, o)
+	t.text(s.Layout.Curves[curve].Name).numbers(b.estimate[0], b.se[0], b.lower[0], b.upper[0])
+	return err
+}
+
+func intervalRow(_ context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
+	d := s.Terms[curve].Distribution
+	lower, upper := d.Interval(o.Level)
+	t.text(s.Layout.Curves[curve].Name).numbers(s.Terms[curve].Cutoff, lower, upper, d.Effect(), d.Beyond())
+	return nil
+}
+
+func cutoffRows(_ context.Context, s *model.Model, t *table, curve int, _ *option.TableOptions) error {
+	d, cumulative := s.Terms[curve].Distribution, 0.0
+	for cell := range d.Knots {
+		mass := d.Probability[cell]
+		if cell == len(d.Knots)-1 {
+			mass += d.Beyond()
+		}
+		cumulative = min(cumulative+mass, 1)
+		t.text(s.Layout.Curves[curve].Name).numbers(d.Cutoff(cell), mass, cumulative)
+	}
+	return nil
+}
+
+func warningRows(s *model.Model, t *table, _ *option.TableOptions) {
+	for _, w := range s.Warnings {
+		t.text(w.Code, w.Message)
+	}
+}

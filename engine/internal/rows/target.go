@@ -1,0 +1,88 @@
+package rows
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/text"
+)
+
+// TargetOf returns a block's response less its offset; or, for the other
+// families, the working response and weights at the current model.
+func TargetOf(ctx context.Context, p *plan.Plan, b *Block, current *Predictor, tally *family.Tally) (Target, error) {
+	t := Target{Response: b.Y, Weights: b.Weights}
+	if p.Settings.Family != family.Gaussian {
+		links, err := linksOf(ctx, p, b, current)
+		if err != nil {
+			return t, err
+		}
+		t = workingTarget(p, b, links, tally)
+	} else if b.Offset != nil {
+		t.Response = slices.Clone(b.Y)
+	}
+	kernel.Axpy(-1, b.Offset, t.Response)
+	return t, nil
+}
+
+func linksOf(ctx context.Context, p *plan.Plan, b *Block, current *Predictor) ([]float64, error) {
+	if current != nil {
+		return current.Apply(ctx, b, p.Run.Threads)
+	}
+	if err := b.Screen(ctx); err != nil {
+		return nil, err
+	}
+	f, links := p.Settings.Family, make([]float64, b.Rows)
+	for row, y := range b.Y {
+		if rule, ok := f.Range(y); !ok && !math.IsNaN(y) {
+			return nil, fault.Input("%s must be %s for family=%q, but row %d holds %s", layout.Label("y", p.Layout.Response), rule, f, b.Number(row), text.Number(y))
+		}
+		if links[row] = f.Start(y, WeightOf(b, row)); p.Settings.Frequency() {
+			links[row] = f.Start(y, 1)
+		}
+	}
+	return links, nil
+}
+
+func workingTarget(p *plan.Plan, b *Block, links []float64, tally *family.Tally) Target {
+	f, t := p.Settings.Family, Target{Response: links, Weights: make([]float64, b.Rows)}
+	EachResidual(b, &tally.Serial, func(row int, root float64) float64 {
+		y, weight := b.Y[row], WeightOf(b, row)
+		mean, variance := f.Moments(links[row])
+		if b.Counted(row) {
+			tally.Add(f, y, weight, p.Settings.Frequency(), mean, variance)
+		}
+		t.Response[row], t.Weights[row] = links[row]+(y-mean)/variance, weight*variance
+		return (y - mean) * root / math.Sqrt(variance)
+	})
+	return t
+}
+
+// EachResidual passes on the residuals of neighbouring usable rows. The function
+// gets each row with the root of its weight.
+func EachResidual(b *Block, serial *family.Serial, residual func(row int, root float64) float64) {
+	before := 0.0
+	for row := range b.Rows {
+		if !b.Usable(row) {
+			continue
+		}
+		now := residual(row, math.Sqrt(WeightOf(b, row)))
+		if row > 0 && b.Usable(row-1) && b.Counted(row) {
+			serial.Add(before, now)
+		}
+		before = now
+	}
+}
+
+// WeightOf returns the user's weight of a row.
+func WeightOf(b *Block, row int) float64 {
+	if b.Weights == nil {
+		return 1
+	}
+	return b.Weights[row]
+}

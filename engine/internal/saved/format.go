@@ -1,0 +1,161 @@
+// Package saved is the file format: the name and the type of every field that a model
+// or moments save. It imports nothing of the engine's own types, so they can change
+// while it stays. See docs/saved-format.md.
+package saved
+
+// Version rises when an older release would misread what this one saves.
+const Version = 2
+
+// Model is a saved fit.
+type Model struct {
+	Settings  settings
+	Layout    layout
+	Predictor predictor
+	Terms     []term
+	Round     *round
+
+	StandardErrors, AR []float64
+	Gaps               int
+	Dropped            dropped
+	Converged          bool
+	Warnings           []struct{ Code, Message string }
+
+	Observations, DF, Sigma, Deviance, LogLik, BIC, RSquared float64
+}
+
+// Moments is the saved sums of some rows.
+type Moments struct {
+	Settings settings
+	Layout   layout
+	Sums     sums
+	Current  *Model
+	Tally    tally
+}
+
+type settings struct {
+	Method, Tuning, GroupWeights, Weighting, Profile, Family, Quadrature string
+
+	Gamma                               float64
+	Degree, PenaltyOrder, AR, Bootstrap int
+	Seed                                int64
+	Curves                              []struct {
+		Intervals                   int
+		Smoothing, Shrinkage, Knots []float64
+	}
+}
+
+type layout struct {
+	Response, Weights, Offset, Time, Group, Missing string
+
+	Curves     []curve
+	Covariates []covariate
+	Clock      struct {
+		Scale string
+		Step  float64
+	}
+}
+
+type curve struct {
+	Name, Unit      string
+	Columns, Fields []string
+	Lags            []float64
+	Series          bool
+	First, Last     int
+}
+
+type covariate struct {
+	Name        string
+	Categorical bool
+}
+
+type key struct {
+	Covariate, Rank int
+	Level           string
+}
+
+type predictor struct {
+	Intercept             float64
+	Effects, Coefficients []float64
+	Keys                  []key
+}
+
+type spline struct {
+	Degree int
+	Knots  []float64
+}
+
+type term struct {
+	Basis                        spline
+	Cutoff, Smoothing, Shrinkage float64
+	Truncated                    bool
+	Distribution                 struct{ Knots, Probability []float64 }
+	Problem                      problem
+	Path                         []struct{ Cutoff, Score, DF, BIC float64 }
+
+	Coefficients, Onsets, Replicates, ReplicateCutoffs []float64
+}
+
+type problem struct {
+	Basis                          spline
+	Order                          int
+	Gram, Cross                    []float64
+	Square, N, Freedom, Dispersion float64
+	Prior                          *prior
+}
+
+type prior struct {
+	Step   float64
+	Shapes []struct {
+		Order, Power, Onset, Pins, From, To int
+		Knee, Smoothing, LogPrior           float64
+	}
+}
+
+type round struct {
+	Number                        int
+	Final, Separated              bool
+	Effects, OriginEffects        []float64
+	Step, Damping, OriginDeviance float64
+	Origin                        predictor
+	Looks                         []struct {
+		Knots []float64
+		Prior prior
+	}
+}
+
+type dropped struct{ Unplaced, Response, Covariate, ZeroWeight, Curve, Window int }
+
+type products struct {
+	Count       int
+	Weight      float64
+	Mean, Cross []float64
+}
+
+type sums struct {
+	Keys   []key
+	Lagged struct {
+		Tracks []struct{ Width, Step int }
+		Parts  []products
+	}
+	Leaps struct {
+		Level   int
+		Classes []struct {
+			Shortest, Longest      int
+			Steps                  float64
+			Midpoints, Differences products
+		}
+	}
+	Shift              []float64
+	Dropped            dropped
+	Weight, LogWeights float64
+}
+
+type tally struct {
+	Rows, Fractional, Extreme int
+	Serial                    struct {
+		Pairs            int
+		Products, Square float64
+	}
+
+	Deviance, Pearson, Saturated, Least, Most, Successes, Failures, Misplaced, Expected float64
+}

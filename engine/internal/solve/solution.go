@@ -1,0 +1,225 @@
+// Package solve is the third stage of a fit. From the sums it finds each history's
+// posterior, under errors and weights that have settled.
+package solve
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/lists"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/profile"
+	"lagcut/engine/internal/rows"
+	"lagcut/engine/internal/scratch"
+	"lagcut/engine/posterior"
+)
+
+// Solution is the posterior of every curve, under errors that have settled.
+type Solution struct {
+	*plan.Plan
+	Sums       *rows.Sums
+	Errors     rows.Errors
+	Settled    bool
+	Regression *regression
+	Joint      *posterior.Joint
+	Curves     []posterior.Curve
+}
+
+// solve alternates between the posterior and the autoregression of its
+// residuals, until that settles.
+// It keeps any looks that it is given.
+func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look) (*Solution, error) {
+	const (
+		mostRounds   = 100
+		freeRounds   = 20 // after these the order stays, or it might flip for ever
+		tolerance    = 1e-4
+		mostSearches = 6
+		stale        = 0.05 // a change of the errors that calls for a new search
+	)
+	own := *p
+	own.Spaces = slices.Clone(p.Spaces)
+	s := &Solution{Plan: &own, Sums: sums, Errors: sums.Independent(errorRule(&p.Settings))}
+	searched := s.Errors
+	for round, searches := 0, 0; ; round++ {
+		if round > 0 && searches < mostSearches && s.Errors.Drift(searched) > stale {
+			looks = nil
+		}
+		if looks == nil {
+			searched, searches = s.Errors, searches+1
+		}
+		if err := s.update(ctx, looks); err != nil {
+			return nil, err
+		}
+		looks = s.Looks()
+		if s.Settled = p.Settings.AR == 0; s.Settled {
+			return s, nil
+		}
+		effects, err := s.pilot(ctx)
+		if err != nil {
+			return nil, err
+		}
+		coefficients, intercept := s.Residual(effects)
+		next := s.Errors.Next(coefficients, intercept, round >= freeRounds)
+		if s.Settled = next.Distance(s.Errors) < tolerance; s.Settled || round == mostRounds {
+			return s, nil
+		}
+		s.Errors = next
+		plan.Progress(p.Run, "autoregression", round+1, 0)
+	}
+}
+
+func errorRule(s *plan.Settings) rows.ErrorRule {
+	if s.AR == option.AutoOrder {
+		return rows.ErrorRule{Order: option.HighestAutoOrder, Auto: true, Leaps: s.Leaps()}
+	}
+	return rows.ErrorRule{Order: int(s.AR), Leaps: s.Leaps()}
+}
+
+// Residual returns the error under the features' effects, up to its sign, as
+// Σ coefficients[j]·variable j − intercept.
+func (s *Solution) Residual(effects []float64) (coefficients []float64, intercept float64) {
+	coefficients, intercept = s.Regression.complete(effects)
+	return slices.Concat(effects, []float64{-1}, coefficients), -intercept
+}
+
+func (s *Solution) update(ctx context.Context, looks []Look) error {
+	n := float64(s.Sums.Lagged.Count())
+	if s.Settings.Frequency() {
+		n = s.Sums.Weight
+	}
+	if s.Sums.Lagged.Count() < 2 || n < 1+LeastFreedom {
+		return tooFewRows(s, n, 0)
+	}
+	m, err := s.Errors.Moments(ctx)
+	if err != nil {
+		return err
+	}
+	r, err := newRegression(ctx, m, s.Layout, s.Sums.Keys, n)
+	if err != nil {
+		return err
+	}
+	s.Regression = r
+	if err := checkVariation(s); err != nil {
+		return err
+	}
+	return s.weigh(ctx, looks)
+}
+
+// weighCurves finds each curve's posterior on the knots that it has.
+func (s *Solution) weighCurves(ctx context.Context, priors []*profile.Prior) (err error) {
+	r := s.Regression
+	cross := s.Integrals(r.Cross())
+	s.Joint = &posterior.Joint{
+		Order: s.Settings.PenaltyOrder, Gram: s.gram(len(cross)), Cross: cross, Square: r.Square(),
+		N: r.N, Freedom: r.Freedom(), Dispersion: s.Settings.Family.Dispersion(), Priors: priors,
+	}
+	for _, sp := range s.Spaces {
+		s.Joint.Bases = append(s.Joint.Bases, sp.Basis)
+	}
+	s.Curves, err = s.Joint.Curves(ctx, s.Settings.Ladders())
+	if errors.Is(err, posterior.ErrSingular) {
+		return fault.Input("the curves carry no information that these splines can use; check their scale, or pass a lower penalty_order or fewer intervals")
+	}
+	return err
+}
+
+// gram returns G = DᵀCD, with C the features' partial covariance and D the designs.
+func (s *Solution) gram(size int) []float64 {
+	features := s.Regression.Features
+	half, turned, gram := scratch.Floats(size*features), scratch.Floats(size*features), make([]float64, size*size)
+	defer scratch.PutFloats(half)
+	defer scratch.PutFloats(turned)
+	clear(half)
+	s.IntegrateRows(half, s.Regression.partial, features+1, features)
+	for k := range size {
+		for j, v := range half[k*features : (k+1)*features] {
+			turned[j*size+k] = v
+		}
+	}
+	s.IntegrateRows(gram, turned, size, size)
+	for i := range size {
+		for j := range i {
+			gram[i*size+j] = gram[j*size+i]
+		}
+	}
+	return gram
+}
+
+// pilot returns the features' effects that drive an outer iteration: those of
+// the posterior mean, or of the spline if that is the estimate.
+func (s *Solution) pilot(ctx context.Context) ([]float64, error) {
+	if s.Settings.Method == plan.Spline {
+		all, err := s.FitSplines(ctx)
+		if err != nil {
+			return nil, err
+		}
+		return s.EffectsOf(s.Split(all.System.Solve(s.Joint.Cross), all.Positions)), nil
+	}
+	return s.EffectsOf(s.means()), nil
+}
+
+func (s *Solution) means() [][]float64 {
+	means := make([][]float64, len(s.Curves))
+	for i, c := range s.Curves {
+		means[i] = c.Mean
+	}
+	return means
+}
+
+// Predictor completes the features' effects to a predictor of rows.
+func (s *Solution) Predictor(effects []float64) rows.Predictor {
+	p := rows.Predictor{Keys: s.Sums.Keys}
+	p.Coefficients, p.Intercept = s.Regression.complete(effects)
+	for _, sp := range s.Spaces {
+		p.Effects = append(p.Effects, plan.Through(sp.Mapping, effects[:sp.Features()])...)
+		effects = effects[sp.Features():]
+	}
+	return p
+}
+
+// Split returns each curve's coefficients, given those at some positions among all.
+func (s *Solution) Split(values []float64, positions []int) [][]float64 {
+	all := make([]float64, len(s.Joint.Cross))
+	for i, at := range positions {
+		all[at] = values[i]
+	}
+	parts := make([][]float64, len(s.Curves))
+	for i, b := range s.Joint.Bases {
+		parts[i], all = all[:b.Size():b.Size()], all[b.Size():]
+	}
+	return parts
+}
+
+// distance returns Σ w·(difference of two linear predictors)², from the moments.
+func (s *Solution) distance(effects []float64, to rows.Predictor, fromEffects []float64, from rows.Predictor) float64 {
+	m, size := s.Regression.Moments, len(s.Regression.Moments.Mean)
+	change := slices.Concat(effects, []float64{0}, to.Coefficients)
+	kernel.Axpy(-1, slices.Concat(fromEffects, []float64{0}, from.Coefficients), change)
+	image := make([]float64, size)
+	kernel.MulVec(image, m.Cross, size, change)
+	level := to.Intercept - from.Intercept + kernel.Dot(change, m.Mean)
+	return kernel.Dot(change, image) + m.Weight*level*level
+}
+
+func (s *Solution) conclude(last round, converged bool) (*Solution, Pending, error) {
+	s.Settled = converged
+	return s, Pending{Round: &round{Number: last.Number, Final: true, Separated: last.Separated}}, nil
+}
+
+// losesEvidence forestalls Hauck and Donner's effect. As a fit comes to separate
+// the outcomes its weights vanish, and the working problem sees ever less
+// evidence, until it finds no effect at all. So the rounds stop while Wald's
+// statistic is still decisive. A spline at the user's κ needs no evidence, and
+// goes on to its optimum.
+func (s *Solution) losesEvidence(current, next []float64, t family.Tally) bool {
+	const decisive = 60
+	r := s.Regression
+	fixed := s.Settings.Method == plan.Spline && lists.All(s.Settings.Curves, func(c plan.CurveSettings) bool { return len(c.Smoothing) == 1 })
+	return !fixed && t.Separating() &&
+		r.N*min(kernel.Dot(current, r.Image(current)), kernel.Dot(next, r.Image(next))) < decisive
+}

@@ -1,0 +1,70 @@
+package solve
+
+import (
+	"strings"
+
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/text"
+)
+
+// LeastFreedom gives every posterior a finite variance.
+const LeastFreedom = 3
+
+func tooFewRows(s *Solution, n float64, covariates int) error {
+	message := "the fit needs at least " + text.Count(1+covariates+LeastFreedom, "row")
+	if covariates > 0 {
+		message += " with " + text.Count(covariates, "covariate column")
+	}
+	message += " but has " + text.Number(n)
+	if dropped := s.Sums.Dropped; dropped.Total() > 0 {
+		message += " after dropping " + strings.Join(dropped.Reasons(), ", ")
+		if dropped.Empty != "" && n == 0 {
+			return fault.Input("%s; check %s for empty values", message, dropped.Empty)
+		}
+		if dropped.Window > 0 {
+			message += "; pass a shorter max_lag"
+		}
+		if dropped.Window > 0 && s.Layout.Time != "" {
+			message += ", or check for skipped times: the step is " + s.Layout.Clock.String() + ", and without time rows are steps in order"
+		}
+	}
+	return fault.Input("%s", message)
+}
+
+func checkVariation(s *Solution) error {
+	r, response := s.Regression, layout.Label("y", s.Layout.Response)
+	m, size := r.Moments, len(r.Moments.Mean)
+	total := m.Cross[r.Features*(size+1)] / r.N
+	switch {
+	case !varies(m, r.Features) && s.Layout.Offset != "":
+		return fault.Input("%s less the offset must vary, but is %s in every row", response, text.Number(m.Mean[r.Features]))
+	case !varies(m, r.Features):
+		return fault.Input("%s must vary, but is %s in every row", response, text.Number(m.Mean[r.Features]))
+	case r.Freedom() < LeastFreedom:
+		return tooFewRows(s, r.N, len(r.Kept))
+	case r.explained && s.Settings.Family == family.Gaussian: // for the others that is separation
+		return fault.Input("the covariates explain %s exactly, which leaves nothing for the curves", response)
+	case total < 1e-100 || total > 1e100:
+		return fault.Input("the variance of %s must be from 1e-100 to 1e100, not %s; rescale it", response, text.Digits(total, 3))
+	}
+	start := 0
+	for i, sp := range s.Spaces {
+		whole, left, label := 0.0, 0.0, s.Layout.Curves[i].Label()
+		for j := start; j < start+sp.Features(); j++ {
+			if varies(m, j) {
+				whole, left = whole+m.Cross[j*(size+1)]/r.N, left+r.Row(j)[j]
+			}
+		}
+		switch start += sp.Features(); {
+		case whole == 0:
+			return fault.Input("%s must vary between rows, but is the same in every row", label)
+		case left < aliased*whole:
+			return fault.Input("the covariates explain %s exactly, so its effect cannot be told from theirs", label)
+		case whole < 1e-100 || whole > 1e100:
+			return fault.Input("the variance of %s must be from 1e-100 to 1e100, not %s; rescale it", label, text.Digits(whole, 3))
+		}
+	}
+	return nil
+}
