@@ -31,8 +31,10 @@ func Fit(ctx context.Context, source frame.Source, options Options) (*Model, err
 	if err == nil && p.Settings.Bootstrap > 0 {
 		err = r.estimate.Bootstrap(ctx, reader, r.working, r.state.Sigma)
 	}
-	if err == nil && !options.Streaming {
-		err = r.state.Check(ctx, check.Subject{Rows: &check.Rows{Estimate: r.estimate, Reader: reader, Final: &r.state.Predictor}})
+	if err == nil {
+		err = r.state.Check(ctx, check.Subject{Rows: &check.Rows{
+			Estimate: r.estimate, Reader: reader, Final: &r.state.Predictor, Working: r.working, Streamed: options.Streaming, Refit: refit,
+		}})
 	}
 	if err != nil {
 		return nil, err
@@ -66,6 +68,14 @@ func converge(ctx context.Context, p *plan.Plan, reader *rows.Reader) (*result, 
 		}
 	}
 	return r, nil
+}
+
+func refit(ctx context.Context, p *plan.Plan, reader *rows.Reader) (*estimate.Estimate, error) {
+	r, err := converge(ctx, p, reader)
+	if err != nil {
+		return nil, err
+	}
+	return r.estimate, nil
 }
 
 // lookCloser fits again while a long window hides a sharp effect between its knots.

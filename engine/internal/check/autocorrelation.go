@@ -25,7 +25,7 @@ func autocorrelatedOutcomes(s *Subject) {
 // warn of shows in a few thousand rows.
 func autocorrelatedRows(ctx context.Context, s *Subject) error {
 	block := s.Rows.Reader.Leading(5000)
-	if block == nil || s.Settings.Family != family.Gaussian || s.Rows.Depth() > 0 || s.Settings.Frequency() {
+	if block == nil || s.Rows.Streamed || s.Settings.Family != family.Gaussian || s.Rows.Depth() > 0 || s.Settings.Frequency() {
 		return nil
 	}
 	predicted, err := s.Rows.Final.Apply(ctx, block, 1)

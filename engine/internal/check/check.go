@@ -41,6 +41,11 @@ type Rows struct {
 	*estimate.Estimate
 	Reader *rows.Reader
 	Final  *rows.Predictor
+	// Working is the predictor at which the rows were weighted; nil for a Gaussian response.
+	Working  *rows.Predictor
+	Streamed bool
+	// Refit makes the estimate of other rows or of another plan, unchecked.
+	Refit func(context.Context, *plan.Plan, *rows.Reader) (*estimate.Estimate, error)
 }
 
 type check func(context.Context, *Subject) error
@@ -101,6 +106,16 @@ func ofOutcomes(look func(*Subject)) check {
 			look(s)
 		}
 		return nil
+	}
+}
+
+// optional marks a check that checks=false skips.
+func optional(look check) check {
+	return func(ctx context.Context, s *Subject) error {
+		if s.Settings.Unchecked {
+			return nil
+		}
+		return look(ctx, s)
 	}
 }
 

@@ -18,7 +18,8 @@ type Layout struct {
 	Clock      series.Clock
 	Missing    string
 
-	NewLevelsMissing bool `saved:"-"` // a prediction is missing at an unknown level, and no error
+	Dates            []string `saved:"-"` // columns that may show the times of rows that have no Time
+	NewLevelsMissing bool     `saved:"-"` // a prediction is missing at an unknown level, and no error
 }
 
 // The values of Layout.Missing.
@@ -36,7 +37,10 @@ type Curve struct {
 	Lags       []float64 // as given; increasing for a series
 
 	Series      bool
-	First, Last int // a series' nearest and farthest lag, in steps
+	First, Last int      // a series' nearest and farthest lag, in steps
+	Before      *float64 // a series' value before a group's first row, if it is known
+
+	Counted bool // nothing gave the lags, so they count the columns from 0
 
 	Pick []int `saved:"-"` // the children of a Nested column to read; nil for all
 }
@@ -93,6 +97,7 @@ func (l *Layout) HasSeries() bool {
 func (l *Layout) Names() []string {
 	names := []string{l.Response, l.Weights, l.Offset, l.Time, l.Group}
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
+	names = append(names, l.Dates...)
 	for _, c := range l.Curves {
 		names = append(names, c.Columns...)
 	}

@@ -38,9 +38,9 @@ func consistentSettings(s *plan.Settings, l *layout.Layout) bool {
 }
 
 func consistentCurve(c layout.Curve) bool {
-	return len(c.Columns) > 0 && len(c.Lags) >= 2 && len(c.Lags) <= plan.MostLags && lists.All(c.Lags, kernel.Finite) && plan.CheckLags(c.Lags) == nil &&
+	return len(c.Columns) > 0 && len(c.Lags) >= 2 && len(c.Lags) <= plan.MostLags && lists.All(c.Lags, kernel.Finite) && plan.CheckLags(c.Lags, c.Series) == nil &&
 		(c.Fields == nil || len(c.Fields) == len(c.Lags)) &&
-		(c.Series && c.First >= 0 && c.Last >= 0 && c.Last < plan.MostLags && c.Last-c.First+1 == len(c.Lags) || !c.Series && c.First == 0 && c.Last == 0)
+		(c.Series && c.First > -plan.MostLags && c.Last > c.First && c.Last < plan.MostLags && c.Last-c.First+1 == len(c.Lags) || !c.Series && c.First == 0 && c.Last == 0)
 }
 
 func consistentKeys(keys []rows.Key, l *layout.Layout) bool {

@@ -15,15 +15,18 @@ type Span = series.Span
 // Curve says where one predictor's history is. What it leaves unset comes from
 // the options around it.
 type Curve struct {
-	Name      string    `json:"name"`
-	Columns   []string  `json:"columns" most:"100000"`
-	Lags      []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)"`
-	MaxLag    *Span     `json:"max_lag"`
-	MinLag    *Span     `json:"min_lag"`
-	Unit      string    `json:"unit"`
-	Intervals int       `json:"intervals" range:"[1,1000]"`
-	Smoothing []float64 `json:"smoothing" most:"100" range:"[0,Inf)"`
-	Shrinkage []float64 `json:"shrinkage" most:"200" range:"[0,Inf)"`
+	Name       string    `json:"name"`
+	Columns    []string  `json:"columns" most:"100000"`
+	Lags       []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)" or:"names=LagsByName"`
+	MaxLag     *Span     `json:"max_lag"`
+	MinLag     *Span     `json:"min_lag"`
+	Before     *float64  `json:"before" range:"(-Inf,Inf)"`
+	Nonlinear  bool      `json:"nonlinear"`
+	LagsByName bool      `json:"-"` // lags="names"
+	Unit       string    `json:"unit"`
+	Intervals  int       `json:"intervals" range:"[1,1000]"`
+	Smoothing  []float64 `json:"smoothing" most:"100" range:"[0,Inf)"`
+	Shrinkage  []float64 `json:"shrinkage" most:"200" range:"[0,Inf)"`
 }
 
 // Inputs names the columns that a prediction needs.
@@ -34,6 +37,7 @@ type Inputs struct {
 	Offset     string   `json:"offset"`
 	Time       string   `json:"time"`
 	Group      string   `json:"group"`
+	Absorb     []string `json:"absorb" most:"8"`
 	FirstRow   int      `json:"first_row" range:"[0,1e15]"`
 }
 
@@ -41,7 +45,7 @@ type Inputs struct {
 type Data struct {
 	Inputs
 	Y         string    `json:"y"`
-	Lags      []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)"`
+	Lags      []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)" or:"names=LagsByName"`
 	MaxLag    *Span     `json:"max_lag"`
 	MinLag    *Span     `json:"min_lag"`
 	Unit      string    `json:"unit"`
@@ -49,6 +53,16 @@ type Data struct {
 	Step      *Span     `json:"step"`
 	Streaming bool      `json:"streaming"`
 	History   int       `json:"history" range:"[0,1e15]"`
+
+	LagsByName bool     `json:"-"`                         // lags="names"
+	Before     *float64 `json:"before" range:"(-Inf,Inf)"` // a series' value before a group's first row
+	Dates      []string `json:"dates" most:"8"`            // columns that may show the rows' times, where there is no Time
+
+	Trend        int      `json:"trend" range:"[1,500]" or:"true=AutoTrend"` // degrees of freedom
+	AutoTrend    bool     `json:"-"`                                         // trend=true
+	Season       []Span   `json:"season" most:"8"`
+	Nonlinear    []string `json:"nonlinear" most:"50" or:"true=AllNonlinear"`
+	AllNonlinear bool     `json:"-"` // nonlinear=true
 }
 
 // Options describes a fit. Every zero field means its default, so the zero
@@ -74,6 +88,8 @@ type Options struct {
 	Weighting    string    `json:"weighting" choice:"precision,frequency"`
 	Bootstrap    int       `json:"bootstrap" range:"[0,100000]"`
 	Seed         int64     `json:"seed" range:"[0,Inf)"`
+	Robust       bool      `json:"robust"`
+	Checks       *bool     `json:"checks"`
 }
 
 // Order is the order of autoregressive errors, from 0 to 24, or AutoOrder.

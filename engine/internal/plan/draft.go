@@ -26,6 +26,14 @@ func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
 		return nil, err
 	}
 	s := defaultSettings(o, len(l.Curves), l.HasSeries()).with(o)
+	for _, name := range o.Dates {
+		if _, err := index.Find("dates", name); err != nil {
+			return nil, err
+		}
+	}
+	if l.Time == "" && !s.Unchecked {
+		l.Dates = o.Dates
+	}
 	return &Draft{l, s, curves, o.Run}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
 }
 

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"math"
 	"slices"
 
 	"lagcut/engine/basis"
@@ -54,15 +55,15 @@ func defaultLags(c *layout.Curve, count int) ([]float64, error) {
 	return lags, nil
 }
 
-// CheckLags refuses lags that are negative, repeated or of an extreme span.
-func CheckLags(lags []float64) error {
+// CheckLags refuses lags that are repeated, of an extreme span, or negative where no leads are allowed.
+func CheckLags(lags []float64, leads bool) error {
 	_, sorted := basis.Ascending(lags)
-	if sorted[0] < 0 {
+	if sorted[0] < 0 && !leads {
 		return fault.Input("lags must be 0 or more, not %s; lag 0 is the present and lags grow into the past", text.Number(sorted[0]))
 	}
 	window := sorted[len(sorted)-1] - sorted[0]
 	for i, lag := range sorted[1:] {
-		if lag-sorted[i] <= max(1e-12*window, 1e-13*lag) {
+		if lag-sorted[i] <= max(1e-12*window, 1e-13*math.Abs(lag)) {
 			return fault.Input("lags must be distinct, but %s is repeated", text.Number(lag))
 		}
 	}
@@ -74,7 +75,7 @@ func CheckLags(lags []float64) error {
 
 // ResolveCurve finds a curve's columns and lags.
 func ResolveCurve(c *option.Curve, index column.Index) (layout.Curve, error) {
-	curve := layout.Curve{Name: c.Name, Unit: c.Unit, Columns: slices.Clone(c.Columns), Series: c.MaxLag != nil}
+	curve := layout.Curve{Name: c.Name, Unit: c.Unit, Columns: slices.Clone(c.Columns), Series: c.MaxLag != nil, Before: c.Before}
 	switch {
 	case curve.Series && c.Lags != nil:
 		return curve, fault.Input("give lags for a curve or max_lag for a series, not both")
@@ -83,6 +84,8 @@ func ResolveCurve(c *option.Curve, index column.Index) (layout.Curve, error) {
 	case curve.Series:
 		_, err := index.Strips(&curve)
 		return curve, err
+	case c.Before != nil:
+		return curve, fault.Input("before applies only to a series, with max_lag")
 	case c.MinLag != nil:
 		return curve, fault.Input("min_lag applies only to a series, with max_lag; leave columns out of %s instead", curve.Label())
 	}
@@ -114,5 +117,5 @@ func ResolveCurve(c *option.Curve, index column.Index) (layout.Curve, error) {
 			return curve, err
 		}
 	}
-	return curve, CheckLags(curve.Lags)
+	return curve, CheckLags(curve.Lags, false)
 }

@@ -91,11 +91,11 @@ func curveSpecs(d *option.Data, index column.Index, l *layout.Layout) ([]option.
 		if c.Name = cmp.Or(c.Name, "x"); c.Columns == nil {
 			c.Columns = []string{c.Name}
 		}
-		if c.Unit = cmp.Or(c.Unit, d.Unit); c.Lags == nil && c.MaxLag == nil {
-			c.Lags, c.MaxLag = d.Lags, d.MaxLag
+		if c.Unit = cmp.Or(c.Unit, d.Unit); c.Lags == nil && c.MaxLag == nil && !c.LagsByName {
+			c.Lags, c.MaxLag, c.LagsByName = d.Lags, d.MaxLag, d.LagsByName
 		}
 		if c.MaxLag != nil || d.MaxLag == nil && len(specs) == 1 {
-			c.MinLag = cmp.Or(c.MinLag, d.MinLag)
+			c.MinLag, c.Before = cmp.Or(c.MinLag, d.MinLag), cmp.Or(c.Before, d.Before)
 		}
 	}
 	return specs, nil

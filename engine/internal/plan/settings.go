@@ -38,6 +38,7 @@ type Settings struct {
 	AR                   option.Order
 	Bootstrap            int
 	Seed                 int64
+	Robust, Unchecked    bool
 	Curves               []CurveSettings
 }
 
@@ -84,6 +85,9 @@ func (s Settings) with(o *option.Options) Settings {
 	}
 	if o.PenaltyOrder != nil {
 		s.PenaltyOrder = *o.PenaltyOrder
+	}
+	if s.Robust = s.Robust || o.Robust; o.Checks != nil {
+		s.Unchecked = !*o.Checks
 	}
 	if o.AR != nil {
 		s.AR = *o.AR

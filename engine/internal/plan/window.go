@@ -34,5 +34,5 @@ func setWindow(c *option.Curve, curve *layout.Curve, l *layout.Layout) error {
 	for step := first; step <= last; step++ {
 		curve.Lags = append(curve.Lags, step*clock.Spacing())
 	}
-	return CheckLags(curve.Lags)
+	return CheckLags(curve.Lags, true)
 }

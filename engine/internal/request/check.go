@@ -31,7 +31,8 @@ func Given(options any) []string {
 	var names []string
 	value := reflect.ValueOf(options)
 	for _, f := range fieldsOf(value.Type()) {
-		if !value.FieldByIndex(f.index).IsZero() {
+		_, flag, either := strings.Cut(f.tag.Get("or"), "=")
+		if !value.FieldByIndex(f.index).IsZero() || either && value.FieldByName(flag).Bool() {
 			names = append(names, f.name)
 		}
 	}

@@ -3,7 +3,8 @@
 //
 // A field's json tag names it. A choice tag lists the strings it may hold, and a
 // range tag the interval, such as "[1,50]" or "(0,1)", of its numbers. A most
-// tag bounds the length of a list. A zero field is unset.
+// tag bounds the length of a list. An or tag, such as "names=ByName", gives a word
+// that sets a boolean field instead; where that is true, false sets nothing. A zero field is unset.
 package request
 
 import (
@@ -16,6 +17,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 
 	"lagcut/engine/internal/fault"
@@ -57,8 +59,8 @@ func Decode(data []byte, into any) error {
 		return nil
 	}
 	if len(data) > mostBytes {
-		return fault.Input("options may take at most %d MB as JSON, not %d; pass shorter lists, such as at most 1000000 values of t",
-			mostBytes>>20, len(data)>>20)
+		return fault.Input("options may take at most %d bytes (%d MB) as JSON, not %d; pass shorter lists, such as at most 1000000 values of t",
+			mostBytes, mostBytes>>20, len(data))
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
@@ -81,6 +83,16 @@ func assignObject(object map[string]any, target reflect.Value) error {
 		}
 		if object[name] == nil {
 			continue
+		}
+		if word, flag, found := strings.Cut(fields[at].tag.Get("or"), "="); found {
+			value := object[name]
+			if list, ok := value.([]any); ok && len(list) == 1 {
+				value = list[0]
+			}
+			if on, ok := value.(bool); ok && word == "true" || value == word && word != "true" {
+				target.FieldByName(flag).SetBool(on || !ok)
+				continue
+			}
 		}
 		into := target.FieldByIndex(fields[at].index)
 		if err := assign(fields[at], object[name], into); err != nil {

@@ -19,7 +19,7 @@ type Ordered struct {
 	Timeline *series.Timeline
 	reader   *Reader
 	layout   *layout.Layout
-	batch    *frame.Batch
+	Batch    *frame.Batch
 }
 
 // Order reads the whole source and sorts it by group and time.
@@ -46,13 +46,14 @@ func (r *Reader) Order(ctx context.Context, l *layout.Layout, step *series.Span)
 		rows.Groups, rows.GroupNames = groups.Codes, groups.Levels
 	}
 	timeline, err := series.Arrange(ctx, rows)
-	return &Ordered{timeline, r, l, batch}, err
+	r.Ordered = &Ordered{timeline, r, l, batch}
+	return r.Ordered, err
 }
 
 // Lay puts the rows on their time grid as the reader's one block, once the
 // layout has its lags. The first history rows of the data are spare.
 func (o *Ordered) Lay(ctx context.Context, history int) error {
-	b, err := newBlock(o.layout, o.batch, o.reader.FirstRow)
+	b, err := newBlock(o.layout, o.Batch, o.reader.FirstRow)
 	if err != nil {
 		return err
 	}
@@ -78,7 +79,7 @@ func (o *Ordered) Lay(ctx context.Context, history int) error {
 		}
 	}
 	b = b.windows(min(lead, b.Rows), places)
-	b.Dropped.Unplaced = o.batch.Rows - o.Timeline.Rows
+	b.Dropped.Unplaced = o.Batch.Rows - o.Timeline.Rows
 	o.reader.read, o.reader.blocks = true, []*Block{b}
 	if err := b.screenColumns(); err != nil {
 		return err
@@ -127,7 +128,7 @@ func (o *Ordered) grid(nearest, farthest int) (source []int32, places []float64,
 		}
 		return min(gap.Steps, nearest)
 	}
-	size, plain := line.Rows, !fill && line.Rows == o.batch.Rows
+	size, plain := line.Rows, !fill && line.Rows == o.Batch.Rows
 	for _, gap := range line.Gaps {
 		size += filler(gap)
 	}

@@ -17,6 +17,8 @@ type Reader struct {
 	Keep bool
 	// FirstRow is the number of rows before the source's, for messages.
 	FirstRow int
+	// Ordered is set where the order of the rows matters.
+	Ordered *Ordered
 
 	source  frame.Source
 	first   *frame.Batch

@@ -37,6 +37,7 @@ type settings struct {
 
 	Gamma                               float64
 	Degree, PenaltyOrder, AR, Bootstrap int
+	Robust, Unchecked                   bool
 	Seed                                int64
 	Curves                              []struct {
 		Intervals                   int
@@ -59,7 +60,8 @@ type curve struct {
 	Name, Unit      string
 	Columns, Fields []string
 	Lags            []float64
-	Series          bool
+	Series, Counted bool
+	Before          *float64
 	First, Last     int
 }
 
