@@ -59,8 +59,8 @@ func Decode(data []byte, into any) error {
 		return nil
 	}
 	if len(data) > mostBytes {
-		return fault.Input("options may take at most %d bytes (%d MB) as JSON, not %d; pass shorter lists, such as at most 1000000 values of t",
-			mostBytes, mostBytes>>20, len(data))
+		return fault.Input("options may take at most %d MB (%d bytes) as JSON, not %d bytes; pass shorter lists, such as at most 1000000 values of t",
+			mostBytes>>20, mostBytes, len(data))
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
