@@ -93,13 +93,13 @@ def test_a_short_effect_in_a_years_window():
     assert fit.slope(2) == pytest.approx(3, abs=0.05)
     assert len(fit.ar) == 0
     assert np.flatnonzero(fit.slope())[-1] == 3
-    assert fit.cutoff == 3
+    assert fit.cutoff == 4  # the first lag from which the effect is zero
 
 
 def test_a_short_effect_in_a_window_of_thousands():
     fit = fit_of([0.5, 0.3, 0.1], 2000, n=20_000)
     assert np.flatnonzero(fit.slope())[-1] == 2
-    assert fit.cutoff == 2
+    assert fit.cutoff == 3
 
 
 @pytest.mark.parametrize("steps", [2, 7, 15])
