@@ -179,6 +179,7 @@ def _holds_dask(data: Any, arguments: Keys) -> bool:
 
 def _open(data: Any, arguments: Keys) -> tuple[Any, Keys, Fields | None]:
     """Return what the engine reads, its keys, and the table if the data is in memory."""
+    data = streams.prefer_stream(data, arguments, [])
     if streams.is_stream(data):
         return *streams.request(data, arguments), None
     table, keys = in_memory(data, arguments)

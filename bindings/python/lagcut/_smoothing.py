@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from lagcut._input.columns import Floats
 from lagcut._input.frames import as_frame, read_value
-from lagcut._input.roles import Gathering, check_row_order, is_label
+from lagcut._input.indexes import check_row_order
+from lagcut._input.roles import Gathering, is_label
 from lagcut._input.vectors import as_array, is_instance, is_missing
 from lagcut._library import engine
 

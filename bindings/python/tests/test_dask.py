@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import dask
@@ -225,3 +226,79 @@ def test_large_whole_times_keep_their_step(series, arrange):
     fit = lagcut.fit_series(frame, "flow", "rain", 12 * 10**6, time="date")
     np.testing.assert_array_equal(fit.lags, 10**6 * np.arange(13))
     assert fit.nobs == len(series) - 12
+
+
+@pytest.fixture(scope="module")
+def wide(curves):
+    X, y, _ = curves
+    z, o, w = np.random.default_rng(0).uniform(1, 2, (3, len(y)))
+    frame = pd.DataFrame(X).add_prefix("lag").assign(id=np.arange(len(y)))
+    return frame.assign(y=y + z + o, z=z, o=o, w=w)
+
+
+LAGS = [f"lag{j}" for j in range(21)]
+
+
+def merged(wide):
+    left, right = wide[["id", *LAGS]], wide.drop(columns=LAGS).iloc[::-1]
+    return dd.from_pandas(left, 8).merge(dd.from_pandas(right, 8), on="id")
+
+
+def fit_columns(d):
+    return lagcut.fit(d[LAGS], d["y"], covariates=d[["z"]], weights=1 / d["w"], offset=d["o"])
+
+
+def check_columns(d, wide, same):
+    expected = fit_columns(wide)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*shuffle")
+        same(fit_columns(d), expected, 1e-6)
+        predicted = expected.predict(d[LAGS], d[["z"]], offset=d["o"]).compute()
+    np.testing.assert_allclose(np.sort(predicted), np.sort(expected.fitted_values))
+
+
+def test_columns_of_a_merged_frame_keep_their_rows(wide, same):
+    check_columns(merged(wide), wide, same)
+
+
+def test_so_they_do_on_a_cluster(wide, same):
+    with Client(processes=False, n_workers=2, dashboard_address=None, silence_logs=50):
+        check_columns(merged(wide), wide, same)
+        with pytest.warns(lagcut.LagcutWarning, match="paired at random"):
+            lagcut.fit(merged(wide)[LAGS], wide["y"])
+
+
+@pytest.mark.parametrize(
+    "change", [lambda d: d, lambda d: d[d["w"] > 0], lambda d: d.set_index("id")]
+)
+def test_columns_of_parquet_files_keep_their_rows(wide, same, tmp_path, change):
+    dd.from_pandas(wide, 8).to_parquet(tmp_path)
+    d = change(dd.read_parquet(tmp_path))
+    check_columns(d, wide, same)
+    same(lagcut.fit(d[LAGS], d["y"].values), lagcut.fit(wide[LAGS], wide["y"]), 1e-6)
+
+
+def test_collections_may_differ_in_their_partitions(wide, same):
+    X, y = partitioned(wide[LAGS], 0, 30, 30, 120), partitioned(wide["y"], 7, 7, 8, 30, 100)
+    same(lagcut.fit(X, y), lagcut.fit(wide[LAGS], wide["y"]), 1e-6)
+
+
+@pytest.mark.parametrize("response", [lambda y: y.values, lambda y: y.compute()])
+def test_rows_that_are_shuffled_apart_warn(wide, response):
+    m = merged(wide)
+    with pytest.warns(lagcut.LagcutWarning, match="paired at random"):
+        lagcut.fit(m[LAGS].values, response(m["y"]))
+
+
+def test_a_merged_series_needs_its_time(series, same):
+    left, right = (dd.from_pandas(series[["date", name]], 4) for name in ("rain", "flow"))
+    m, expected = left.merge(right, on="date"), lagcut.fit_series(series, **SERIES)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*shuffle")
+        same(lagcut.fit_series(m, **SERIES, time="date"), expected, 1e-6)
+        same(lagcut.fit_series(m.sort_values("date"), **SERIES), expected, 1e-6)
+        same(lagcut.fit_series(m.set_index("date"), **SERIES), expected, 1e-6)
+    with pytest.warns(lagcut.LagcutWarning, match="pass time"):
+        lagcut.fit_series(m, **SERIES)
+    with pytest.raises(lagcut.InputError, match="assign"):
+        lagcut.fit_series(m, m["flow"], "rain", 12, time="date")

@@ -252,3 +252,23 @@ STRAYS = {
 def test_columns_that_are_not_one_curve_are_refused(curves, message):
     with pytest.raises(lagcut.InputError, match=message):
         lagcut.fit(STRAYS[message](curves[0]), curves[1])
+
+
+@pytest.mark.parametrize("role", ["y", "weights", "covariates"])
+@pytest.mark.parametrize(
+    "encode",
+    [
+        lambda v: pa.RunEndEncodedArray.from_arrays(np.arange(1, len(v) + 1), v),
+        lambda v: pa.UnionArray.from_sparse(pa.array([0] * len(v), pa.int8()), [pa.array(v)]),
+    ],
+)
+def test_unusual_arrow_layouts_are_refused_by_name(curves, role, encode):
+    X, y, lags = curves
+    with pytest.raises(lagcut.InputError, match=f"{role} has type .*decode"):
+        lagcut.fit(X, lags=lags, **{"y": y} | {role: encode(y**2)})
+
+
+def test_a_series_past_the_limit_is_refused_before_it_is_copied():
+    ones = np.broadcast_to(1.0, 2**30 + 1)
+    with pytest.raises(lagcut.InputError, match=f"at most .* rows, but has {len(ones)}"):
+        lagcut.fit_series({"x": ones, "y": ones}, "y", "x", 3)

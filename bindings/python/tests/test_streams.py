@@ -143,3 +143,32 @@ def test_moments_of_different_requests_do_not_add(curves):
 def test_moments_take_no_more_data(curves):
     with pytest.raises(lagcut.InputError, match="y describes the rows"):
         lagcut.fit(lagcut.moments(*curves), curves[1])
+
+
+def test_a_table_that_is_also_an_array_is_a_stream(table, curves, fitted, same):
+    class Both:
+        def __init__(self, rows):
+            self.__arrow_c_stream__ = rows.__arrow_c_stream__
+            self.__array__ = lambda *_, **__: rows.to_pandas().to_numpy()
+
+    fit = lagcut.fit(Both(table), y="pm")
+    same(fit, fitted, 1e-6)
+    np.testing.assert_allclose(fit.predict(Both(table)), fitted.fitted_values, atol=1e-6)
+    lags_only = Both(table.drop_columns("pm"))
+    same(lagcut.fit(lags_only, *curves[1:]), fitted)
+    np.testing.assert_allclose(fitted.predict(lags_only), fitted.fitted_values)
+
+
+def test_a_polars_that_cannot_collect_batches(table, fitted, same, monkeypatch):
+    monkeypatch.delattr(pl.LazyFrame, "collect_batches", raising=False)
+    same(lagcut.fit(pl.from_arrow(table).lazy(), y="pm"), fitted, 1e-6)
+
+
+@pytest.mark.parametrize("hold", [lambda d: d, lambda d: d.lazy()])
+def test_a_sliced_polars_array_with_null_rows(curves, same, hold):
+    X, y, lags = curves
+    rows = [None if i % 10 == 3 else row for i, row in enumerate(X.tolist())]
+    frame = pl.DataFrame({"x": pl.Series(rows, dtype=pl.Array(pl.Float64, 21)), "y": y})
+    kept = [i for i in range(7, 100) if rows[i]]
+    fit = lagcut.fit(hold(frame[7:100]), "y", lags, missing="drop")
+    same(fit, lagcut.fit(X[kept], y[kept], lags), 1e-6)

@@ -8,11 +8,12 @@ from typing import Any
 import dask
 import numpy as np
 
+from lagcut._dask import pairing
 from lagcut._errors import InputError
 from lagcut._input import prediction
+from lagcut._input.indexes import check_dates, check_row_order
 from lagcut._input.request import Keys, in_memory
-from lagcut._input.roles import DATA_ROLES, check_row_order, is_dask, is_label, labels
-from lagcut._input.vectors import is_instance
+from lagcut._input.roles import DATA_ROLES, is_label, labels
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._library.options import plain
@@ -43,17 +44,17 @@ def predict(model: Model, data: Any, arguments: Keys) -> Any:
 
     if model.number("series"):
         raise InputError("a series cannot be predicted from a Dask collection; compute it first")
-    parts, options = _split_rows(data, arguments)
+    parts, options, sizes = _split_rows(data, arguments)
     task = dask.delayed(functools.partial(_predict_part, model, _for_workers(options)))
-    sizes: Any = _known_sizes(_leader(_leaves({_DATA: data}))) or [np.nan] * len(parts)
-    pairs = zip(parts, sizes, strict=True)
+    lengths: Any = sizes or [np.nan] * len(parts)
+    pairs = zip(parts, lengths, strict=True)
     return da.concatenate([da.from_delayed(task(part), (n,), float) for part, n in pairs])
 
 
 def _split(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
     """Return the arguments that differ between partitions, and those that do not."""
     if arguments.get("max_lag") is None:
-        parts, options = _split_rows(data, arguments)
+        parts, options, _ = _split_rows(data, arguments)
         if len(parts) > 1 and plain(options.get("ar"), "ar") not in (None, 0):
             raise InputError(
                 "ar cannot reach across the partitions of curves; compute the collection first, "
@@ -104,25 +105,22 @@ def _predict_part(model: Model, options: Keys, part: Keys) -> Any:
     return prediction.predict(model, arguments.pop(_DATA), arguments)
 
 
-def _split_rows(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
+def _split_rows(data: Any, arguments: Keys) -> tuple[list[Any], Keys, list[int] | None]:
     """Cut every argument that has a value for each row at the same rows."""
     by_row = {role: v for role in DATA_ROLES if _holds_rows(v := arguments.get(role), role)}
     options = {key: value for key, value in arguments.items() if key not in by_row}
     by_row = {_DATA: data} | by_row
     leaves = _leaves(by_row)
     check_row_order(leaves.values())
-    leader = _leader(leaves)
-    sizes = _known_sizes(leader)
-    if sizes is None and not all(is_dask(v) and not _known_sizes(v) for v in leaves.values()):
-        sizes = [int(n) for n in dask.compute(*map(dask.delayed(len), _partitions(leader)))]
-    count = len(sizes or _partitions(leader))
-    pieces = {path: _cut(value, path[-1], sizes, count) for path, value in leaves.items()}
+    check_dates({path[-1]: value for path, value in leaves.items()}, series=False)
+    pieces, sizes = pairing.cut(leaves)
+    count = len(next(iter(pieces.values())))
     starts = [0, *itertools.accumulate(sizes)] if sizes else [0] * count
     parts = [
         _rebuild(by_row, lambda path, i=i: pieces[path][i]) | {"place": {"first_row": starts[i]}}
         for i in range(count)
     ]
-    return parts, options
+    return parts, options, sizes
 
 
 def _holds_rows(value: Any, role: str) -> bool:
@@ -153,40 +151,3 @@ def _rebuild(arguments: Keys, pick: Callable[..., Any], path: Path = ()) -> Keys
         key: _rebuild(value, pick, (*path, key)) if isinstance(value, dict) else pick((*path, key))
         for key, value in arguments.items()
     }
-
-
-def _is_array(value: object) -> bool:
-    return is_instance(value, "dask.array", "Array")
-
-
-def _leader(leaves: dict[Path, Any]) -> Any:
-    """Return the collection whose partitions the rest follow: a frame, as it cannot be recut."""
-    return min(filter(is_dask, leaves.values()), key=_is_array)
-
-
-def _known_sizes(value: Any) -> list[int] | None:
-    known = _is_array(value) and not np.isnan(value.shape[0])
-    return list(value.chunks[0]) if known else None
-
-
-def _partitions(value: Any) -> list[Any]:
-    if _is_array(value):
-        whole_rows = value if max(value.numblocks[1:], default=1) == 1 else value.rechunk({1: -1})
-        return list(whole_rows.to_delayed().ravel())
-    return list(value.to_delayed())
-
-
-def _cut(value: Any, name: str, sizes: list[int] | None, count: int) -> list[Any]:
-    if sizes is None or (is_dask(value) and _known_sizes(value) is None):
-        if len(pieces := _partitions(value)) != count:
-            raise InputError(f"{name} has {len(pieces)} partitions but the data has {count}")
-        return pieces
-    if len(value) != sum(sizes):
-        raise InputError(f"{name} has {len(value)} values but X has {sum(sizes)} rows")
-    if _is_array(value):
-        return _partitions(value.rechunk({0: tuple(sizes)}))
-    rows, edges = (
-        getattr(value, "iloc", value),
-        itertools.pairwise([0, *itertools.accumulate(sizes)]),
-    )
-    return [dask.delayed(rows[start:stop], traverse=False) for start, stop in edges]

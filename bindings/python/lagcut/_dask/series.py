@@ -18,9 +18,10 @@ import dask
 import numpy as np
 import pandas as pd
 
-from lagcut._errors import InputError
+from lagcut._dask import pairing
+from lagcut._errors import InputError, warn
 from lagcut._input.request import Keys, by_name, named_columns
-from lagcut._input.roles import VECTOR_ROLES
+from lagcut._input.roles import DATA_ROLES, VECTOR_ROLES, is_dask
 from lagcut._input.vectors import is_instance
 from lagcut._library.options import plain
 
@@ -47,6 +48,11 @@ def split(frame: Any, arguments: Keys) -> tuple[list[tuple[Any, Any]], Keys]:
         raise InputError("a series in Dask must be one Dask data frame, with columns given by name")
     if arguments.get("missing") == "interpolate" and frame.npartitions > 1:
         raise InputError('missing="interpolate" cannot reach across partitions; use "drop"')
+    if given := [role for role in DATA_ROLES if is_dask(arguments.get(role))]:
+        raise InputError(
+            f"{given[0]} must name a column of a series in Dask, but holds values; add them to the "
+            "frame with assign, and pass the name"
+        )
     keys = by_name(arguments)
     time, group = keys.get("time"), keys.get("group")
     frame = _narrowed(frame, keys)
@@ -54,6 +60,11 @@ def split(frame: Any, arguments: Keys) -> tuple[list[tuple[Any, Any]], Keys]:
         return [(frame.to_delayed()[0], {})], arguments  # the engine names the missing column
 
     parts, surveys = _in_order(frame, time, group)
+    if time is None and pairing.shuffles(frame):
+        warn(
+            "Dask shuffles this frame, as it does for a merge, so its rows are not steps in order; "
+            "pass time"
+        )
     step = _step(surveys) if time else None
     if arguments.get("step") is None and step is not None:
         arguments = arguments | {"step": step}

@@ -34,6 +34,10 @@ class Column(ABC):
         """Return a copy of the rows of a numeric column, with NaN for a missing value."""
         raise TypeError("the column does not hold numbers")
 
+    def cells(self) -> NDArray[Any]:
+        """Return a vector's values as NumPy holds them: numbers, times, or else objects."""
+        return self.numbers(slice(None))
+
     def detached(self) -> "Column":
         """Return the column in a layout that does not vary, and safe from later changes."""
         return self
@@ -85,6 +89,15 @@ class Vector(Column):
 
     def numbers(self, rows: slice) -> Floats:
         return _filled(self._values, self._missing, rows)
+
+    def cells(self) -> NDArray[Any]:
+        if self._code is None:
+            return self._values if self._missing is None else self.numbers(slice(None))
+        unit = {"m": "ms", "u": "us", "n": "ns"}.get(self._code[2], self._code[2])
+        times = self._values.astype(f"{'m' if self._code[1] == 'D' else 'M'}8[{unit}]")
+        if self._missing is not None:
+            times[self._missing] = "NaT"
+        return times
 
     def detached(self) -> Column:
         # Whole numbers become floats, as a reader makes them in any batch that has a gap.
@@ -176,6 +189,9 @@ class Text(Column):
     def export(self, rows: slice) -> ArrowArray:
         return arrow.strings(self._values[rows])
 
+    def cells(self) -> NDArray[Any]:
+        return np.array(self._values, dtype=object)
+
 
 class PolarsText(Column):
     """A polars series of strings, copied out of its views without a Python object for each."""
@@ -191,6 +207,9 @@ class PolarsText(Column):
         text = part.drop_nulls().str.join("").item().encode()
         return arrow.joined_strings(text, lengths, part.is_null().to_numpy())
 
+    def cells(self) -> NDArray[Any]:
+        return np.array(self._series.to_list(), dtype=object)
+
 
 class Categories(Column):
     """Levels in the user's order, and an index into them for each row."""
@@ -202,6 +221,9 @@ class Categories(Column):
 
     def export(self, rows: slice) -> ArrowArray:
         return arrow.dictionary(self._codes[rows].astype(np.int32), self._levels)
+
+    def cells(self) -> NDArray[Any]:
+        return np.take(np.array([*self._levels, None], dtype=object), self._codes)
 
     def detached(self) -> Column:
         return Categories(self._codes.copy(), self._levels)
@@ -223,6 +245,9 @@ class Native(Column):
         values = self._values[rows]
         if hasattr(values, "rechunk"):
             values = values.rechunk()
+            if hasattr(values.dtype, "shape") and values.null_count():
+                # Old versions of polars export a slice of such an Array with a wrong offset.
+                values = values.gather(np.arange(len(values)))
         elif hasattr(values, "combine_chunks"):
             values = values.chunk(0) if values.num_chunks == 1 else values.combine_chunks()
         stream = na.c_array_stream(values)
@@ -235,3 +260,6 @@ class Native(Column):
             if self.is_curve:
                 return np.array([cell for cell in cells if cell is not None], dtype=float)
         return values.astype(float)
+
+    def cells(self) -> NDArray[Any]:
+        return np.asarray(self._values)

@@ -9,11 +9,11 @@ from lagcut._errors import InputError
 from lagcut._input import streams
 from lagcut._input.columns import Fields, Floats
 from lagcut._input.frames import Frame, as_frame, read_value
-from lagcut._input.request import Keys, by_name
+from lagcut._input.indexes import check_dates, check_row_order
+from lagcut._input.request import Keys, by_name, used_values
 from lagcut._input.roles import (
     DATA_ROLES,
     Gathering,
-    check_row_order,
     default_covariates,
     is_label,
     labels,
@@ -29,6 +29,10 @@ def predict(model: Model, data: Any, arguments: Keys) -> Floats:
     """Return one prediction for each row of data."""
     if "curves" in arguments:
         raise InputError('unknown option "curves"; x says which columns hold the curves')
+    if hasattr(data, "__arrow_c_stream__"):
+        fitted = (model.texts("field", c) or [model.text("column", c)] for c in model.curves)
+        needed = [name for names in fitted for name in names] if arguments.get("x") is None else []
+        data = streams.prefer_stream(data, arguments, needed)
     if not streams.is_stream(data):
         table, keys = match(model, data, arguments)
         source = table.stream()
@@ -51,6 +55,9 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     elif is_instance(data, "pandas", "Series") and len(model.curves) == 1:
         data = data.to_frame(model.text("column", model.curves[0]))
     check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
+    fitted = [model.text("column", curve) for curve in model.curves] + model.texts("covariate")
+    x = fitted if arguments.get("x") is None else arguments["x"]
+    check_dates(used_values(data, arguments | {"x": x, "y": ()}), series)
     gathering, keys = Gathering(as_frame(data)), dict(arguments)
     given = {role: keys[role] for role in _ROLES if keys.get(role) is not None}
 

@@ -6,11 +6,11 @@ from typing import Any
 from lagcut._errors import InputError, warn
 from lagcut._input.columns import Fields
 from lagcut._input.frames import Frame, as_frame, read_value
+from lagcut._input.indexes import check_dates, check_row_order
 from lagcut._input.roles import (
     DATA_ROLES,
     VECTOR_ROLES,
     Gathering,
-    check_row_order,
     is_label,
     labels,
     own_name,
@@ -20,11 +20,14 @@ Keys = dict[str, Any]
 Curves = dict[str, list[str]]  # the columns of each curve or series, by its name
 
 _PER_CURVE = ("lags", "max_lag", "min_lag", "unit", "intervals", "smoothing", "shrinkage")
+_MOST_STEPS = 2**30 - 1  # the engine's limit, checked here too before a column is copied for it
 
 
 def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     """Return the table and keys for an array, a frame or a mapping."""
+    series = arguments.get("max_lag") is not None
     check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
+    check_dates(used_values(data, arguments), series)
     frame = as_frame(data)
     gathering = Gathering(frame)
     given = {role: arguments[role] for role in VECTOR_ROLES if arguments.get(role) is not None}
@@ -41,7 +44,32 @@ def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     curves = _curves(gathering, data, arguments)
     keys["covariates"] = gathering.covariate_values(covariates) if named is None else named
     keys |= {role: gathering.vector(role, v) for role, v in given.items() if role not in keys}
-    return gathering.table(next(iter(curves), "")), _with_curves(arguments | keys, curves)
+    table = gathering.table(next(iter(curves), ""))
+    if series and table.rows > _MOST_STEPS:
+        raise InputError(
+            f"a series is held in memory, so it may have at most {_MOST_STEPS} rows, but has "
+            f"{table.rows}; fit it in parts, with Dask or moments"
+        )
+    return table, _with_curves(arguments | keys, curves)
+
+
+def used_values(data: Any, arguments: Keys) -> dict[str, Any]:
+    """Return the data and the values of each role, by name. A dict's spare entries are left out."""
+    given: dict[str, Any] = {}
+    for role in DATA_ROLES:
+        value = arguments.get(role)
+        if isinstance(value, Mapping):
+            given |= {f'{role}["{name}"]': item for name, item in value.items()}
+        elif value is not None:
+            given[role] = value
+    if not isinstance(data, Mapping):
+        return {"the data": data} | given
+    names = {"y"} if arguments.get("y") is None else set()
+    names.update(name for value in given.values() for name in labels(value, None) or ())
+    if arguments.get("x") is None:
+        names.update(["x"] if "x" in data else map(str, data))
+    entries = {str(name): value for name, value in data.items() if str(name) in names}
+    return entries | {role: value for role, value in given.items() if not is_label(value)}
 
 
 def by_name(arguments: Keys) -> Keys:

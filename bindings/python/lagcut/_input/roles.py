@@ -1,18 +1,18 @@
 """Gathering a caller's arguments into one table, and recording which column plays which role."""
 
 import numbers
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from lagcut._errors import InputError, warn
+from lagcut._errors import InputError
 from lagcut._input.columns import Column, Fields, Vector, differ_in_numbers
 from lagcut._input.frames import Frame, as_frame, check_rows, read_value
-from lagcut._input.vectors import as_array, is_instance, read_column
+from lagcut._input.vectors import as_array, exact_labels, is_instance, read_column
 
 VECTOR_ROLES = ("y", "weights", "offset", "time", "group")
 DATA_ROLES = (*VECTOR_ROLES, "x", "covariates")
+_LABEL_ROLES = ("group", "id")
 
 
 def is_label(value: object) -> bool:
@@ -62,6 +62,8 @@ class Gathering:
             self.absent = True
         elif name not in self.taken:
             self._columns[name] = self.frame.column(name)
+            if role in _LABEL_ROLES and (exact := exact_labels(self.frame.values(name))):
+                self._columns[name] = exact
         self.taken.add(name)
         return name
 
@@ -92,8 +94,9 @@ class Gathering:
         frame = as_frame(value)
         if frame is not None and len(frame.names) == 1:
             found = frame.names[0] if frame.named else role
-            return self._add_vector(role, frame.column(frame.names[0]), name, found)
-        column = read_value(value, role)
+            exact = exact_labels(frame.values(frame.names[0])) if role in _LABEL_ROLES else None
+            return self._add_vector(role, exact or frame.column(frame.names[0]), name, found)
+        column = (exact_labels(value) if role in _LABEL_ROLES else None) or read_value(value, role)
         if column.is_curve:
             array = as_array(value, role)
             if array.shape[1:] != (1,):
@@ -157,17 +160,3 @@ class Gathering:
 
 def default_covariates(count: int) -> list[str]:
     return [f"z{j + 1}" for j in range(count)]
-
-
-def check_row_order(arguments: Iterable[Any]) -> None:
-    """Warn of pandas objects that hold the same rows in different orders."""
-    flat = (v for a in arguments for v in (a.values() if isinstance(a, Mapping) else [a]))
-    indexes = [value.index for value in flat if is_instance(value, "pandas", "Series", "DataFrame")]
-    for index in indexes[1:]:
-        first = indexes[0]
-        if len(index) == len(first) and not index.equals(first) and index.isin(first).all():
-            warn(
-                "the pandas objects have the same row labels in different orders; rows are "
-                "matched by position, so align them first with .loc or .reindex"
-            )
-            return

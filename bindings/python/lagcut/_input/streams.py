@@ -32,6 +32,27 @@ def is_stream(data: Any) -> bool:
     return isinstance(data, Iterable) and not isinstance(data, Sized)
 
 
+def prefer_stream(data: Any, arguments: Keys, columns: list[str]) -> Any:
+    """Open a table that is both an array and a stream as the latter, if that has these columns.
+
+    It stays an array where a role holds values. Any other data is returned as it is.
+    """
+    both = hasattr(data, "__array__") and hasattr(data, "__arrow_c_stream__")
+    vectors = (("pandas", "Series"), ("polars", "Series"), ("pyarrow", "ChunkedArray"))
+    if not both or is_stream(data) or any(is_instance(data, *vector) for vector in vectors):
+        return data
+    if as_frame(data) is not None:
+        return data
+    try:
+        by_name(arguments)
+    except InputError:
+        return data
+    stream = na.c_array_stream(data)
+    schema = stream.get_schema()
+    names = {field.name for field in schema.children}
+    return stream if schema.format == "+s" and names.issuperset(columns) else data
+
+
 def request(data: Any, arguments: Keys) -> tuple[Any, Keys]:
     """Return what the engine reads, and the keys, for a fit."""
     if is_arrow(data):
@@ -69,7 +90,9 @@ def open_arrow(data: Any, columns: list[str] | None) -> Any:
         data = data.to_reader()
     if _is_lazy(data):
         known = columns and set(columns) <= set(data.collect_schema())
-        frames = (data.select(columns) if known else data).collect_batches()
+        query = data.select(columns) if known else data
+        # Up to version 1.33, polars can only collect a query whole.
+        frames = query.collect_batches() if hasattr(query, "collect_batches") else [query.collect()]
         return (batch for frame in frames for batch in _polars_batches(frame, columns))
     if is_instance(data, "pyarrow", "RecordBatchReader"):
         # Read from Python, so that a generator behind it raises its own exceptions.

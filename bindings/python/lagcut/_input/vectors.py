@@ -33,6 +33,12 @@ def is_instance(value: object, module: str, *classes: str) -> bool:
     return any(isinstance(value, getattr(loaded, name, ())) for name in classes)
 
 
+def dtype_of(values: object) -> Any:
+    """Return the type of a NumPy, pandas, polars or pyarrow column's values; else None."""
+    arrow = is_instance(values, "pyarrow", "Array", "ChunkedArray")
+    return getattr(values, "type" if arrow else "dtype", None)
+
+
 def read_column(values: Any, name: str) -> Column:
     """Read a vector or a matrix."""
     if not isinstance(values, np.ndarray):
@@ -131,7 +137,12 @@ def _level(value: object) -> str:
 
 
 def _from_pyarrow(values: Any, name: str) -> Column:
-    if not has_views(na.c_schema(values.type)):
+    schema = na.c_schema(values.type)
+    if schema.format.startswith(("+r", "+u", "+m")):  # run-end encoded, unions and maps
+        raise InputError(
+            f"{name} has type {values.type}; decode or cast it to plain numbers, times or text"
+        )
+    if not has_views(schema):
         return Native(values)
     import pyarrow as pa
 
@@ -228,3 +239,23 @@ def _spelled(cell: object) -> str | None:
     if isinstance(cell, datetime.date):
         return cell.isoformat()
     return None if cell is None else str(cell)
+
+
+def exact_labels(values: Any) -> Column | None:
+    """Return labels as text, if they are numbers that floats would round; else None."""
+    dtype = dtype_of(values)
+    if not isinstance(values, list | tuple) and not re.match("object|decimal", str(dtype), re.I):
+        return None
+    cells = values.to_pylist() if hasattr(values, "to_pylist") else list(values)
+    if not all(isinstance(cell, numbers.Real | Decimal) or is_missing(cell) for cell in cells):
+        return None
+    cells = [None if is_missing(cell) else cell for cell in cells]
+    exact = {
+        cell: cell if isinstance(cell, Decimal) else Decimal(_level(cell))
+        for cell in set(cells)
+        if isinstance(cell, Decimal | numbers.Integral | float) and not isinstance(cell, bool)
+    }
+    if all(abs(n) < 2**53 and Decimal(repr(float(n))) == n for n in exact.values()):
+        return None
+    spelled = {cell: re.sub(r"\.0*$|(\.\d*?)0+$", r"\1", f"{n:f}") for cell, n in exact.items()}
+    return Text([spelled.get(cell) or _spelled(cell) for cell in cells])
