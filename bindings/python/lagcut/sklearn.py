@@ -1,5 +1,6 @@
 """Estimators for scikit-learn. Each row of X is a curve, and each column a lag."""
 
+import inspect
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -9,6 +10,7 @@ from lagcut._errors import InputError
 from lagcut._fitting import fit
 from lagcut._input.columns import Floats
 from lagcut._input.frames import as_frame
+from lagcut._input.vectors import is_missing
 from lagcut._results.fit import Fit
 
 try:
@@ -24,13 +26,17 @@ except ImportError as error:
 __all__ = ["LagcutClassifier", "LagcutRegressor"]
 
 _Self = TypeVar("_Self", bound="_Estimator")
+_FEWEST_ROWS = 4  # that any fit needs
+_BLOCK_VALUES = 1 << 20
 
 
 class _Estimator(BaseEstimator):  # type: ignore[misc]
     """What the two estimators share. A parameter that is None takes the engine's default."""
 
-    covariates: Any
-    missing: str | None
+    # For a subclass that leaves these parameters out.
+    covariates: Any = None
+    missing: str | None = None
+    threads: int | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 knew only the even profile, so its estimators refit as they did then.
@@ -46,15 +52,47 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
         check_consistent_length(X, y, weights)
         self._covariate_columns = self._find_covariates(X)
         curves, covariates = self._split(X)
-        options = self.get_params(deep=False) | fixed | {"covariates": covariates}
-        options |= {"weighting": None} if weights is None else {"weights": np.asarray(weights)}
+        options = self._options() | fixed | {"covariates": covariates}
+        if weights is None:
+            options["weighting"] = None
+        else:
+            counted = options["weighting"] == "frequency"
+            options["weights"] = _as_counts(weights) if counted else np.asarray(weights)
         model = fit(curves, y, **options)
         self.fit_ = Fit(model._model)  # without the rows
+        self._lone_levels = _lone_levels(model, covariates)
         self.cutoff_ = model.cutoff
         self.lags_ = model.lags
         self.slope_ = model.slope()
         self.intercept_ = model.intercept
         return self
+
+    def _options(self) -> dict[str, Any]:
+        """Return lagcut's own parameters, whichever a subclass adds or drops."""
+        own = next(base for base in type(self).__mro__ if base.__module__ == __name__)
+        parameters = inspect.signature(own).parameters
+        return {name: getattr(self, name, p.default) for name, p in parameters.items()}
+
+    def _coefficients(self) -> Floats:
+        """Return what each column of X adds to the linear predictor when it rises by one."""
+        check_is_fitted(self, "fit_")
+        table, names = self.fit_.table("covariates"), self.fit_._model.texts("covariate")
+        coefficients, fixed = np.full(self.n_features_in_, np.nan), {}
+        terms = list(zip(table["covariate"], table["level"], table["estimate"], strict=True))[1:]
+        for column, name in zip(self._covariate_columns, names, strict=True):
+            lone = getattr(self, "_lone_levels", {}).get(name, ""), np.nan
+            level, estimate = next(((lv, b) for c, lv, b in terms if c == name), lone)
+            fixed[name] = level or 0.0
+            coefficients[column] = np.nan if level else np.nan_to_num(estimate)
+        # A lag's weight in the integral is the engine's to know, so it is asked for predictions.
+        lags = np.setdiff1d(np.arange(self.n_features_in_), self._covariate_columns)
+        step = max(_BLOCK_VALUES // len(lags), 1)
+        for start in range(0, len(lags), step):
+            units = np.eye(min(step, len(lags) - start) + 1, len(lags), start)
+            units[-1] = 0
+            link = self.fit_.predict(units, fixed or None, type="link", threads=self.threads)
+            coefficients[lags[start : start + step]] = link[:-1] - link[-1]
+        return coefficients
 
     def _predict(self, X: Any, scale: Literal["response", "link"]) -> Floats:
         check_is_fitted(self, "fit_")
@@ -114,7 +152,8 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         lags: The lag of each column of the curve.
         covariates: Names, positions or a mask of the columns of X that are covariates, not lags.
         weighting: What `sample_weight` means. The default, "frequency", counts a row that many
-            times, as scikit-learn does; "precision" is for weights of arbitrary scale.
+            times, as scikit-learn does; "precision" is for weights of arbitrary scale. Fractions
+            that sum to less than 4, too few rows to fit, are scaled to average 1.
 
     The other parameters are the options of `lagcut.fit`; None stands for the default.
 
@@ -123,6 +162,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         cutoff_: The lag past which the curve has no effect.
         lags_: The lags.
         slope_: The slope at `lags_`.
+        coef_: The slope times each lag's weight in the integral, and the covariates' effects.
         intercept_: The intercept.
     """
 
@@ -153,6 +193,11 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         progress: bool | None = None,
     ) -> None:
         _keep_parameters(self, locals())
+
+    @property
+    def coef_(self) -> Floats:
+        """The coefficient of each column of X in the linear predictor; NaN for a category."""
+        return self._coefficients()
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "LagcutRegressor":
         """Fit the model, and return the estimator."""
@@ -201,6 +246,11 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         tags.classifier_tags.multi_class = False
         return tags
 
+    @property
+    def coef_(self) -> Floats:
+        """One row, with the coefficient of each column of X in the log odds; NaN for a category."""
+        return self._coefficients()[None, :]
+
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> "LagcutClassifier":
         """Fit the model, and return the estimator."""
         labels = self._target(y, None)
@@ -235,8 +285,30 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
 
 
 def _keep_parameters(estimator: _Estimator, arguments: dict[str, Any]) -> None:
-    for name in estimator._get_param_names():
-        setattr(estimator, name, arguments[name])
+    for name, value in arguments.items():
+        if name not in ("self", "__class__"):
+            setattr(estimator, name, value)
+
+
+def _lone_levels(model: Fit, covariates: Any) -> dict[str, str]:
+    """Return the level of each categorical covariate that has only one, and so has no term."""
+    if (frame := as_frame(covariates)) is None:
+        return {}
+    terms = set(model.table("covariates")["covariate"])
+    return {
+        name: next(str(cell) for cell in frame.column(column).cells() if not is_missing(cell))
+        for name, column in zip(model._model.texts("covariate"), frame.names, strict=True)
+        if name not in terms
+    }
+
+
+def _as_counts(weights: Any) -> NDArray[Any]:
+    """Scale shares of the rows, as boosting gives them, to average 1. Counts stay as they are."""
+    values = np.asarray(weights)
+    if values.dtype.kind != "f" or not (values >= 0).all() or (values == values.round()).all():
+        return values
+    total = values.sum(dtype=float)
+    return values / total * np.count_nonzero(values) if total < _FEWEST_ROWS else values
 
 
 def _used(codes: NDArray[Any], weights: Any) -> NDArray[Any]:

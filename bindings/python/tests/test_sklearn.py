@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
+from sklearn.ensemble import AdaBoostClassifier
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
@@ -75,3 +77,54 @@ def test_the_other_columns_are_lags_from_zero(curves, table, covariates):
 def test_the_lags_may_have_a_unit(curves, estimator):
     X, y, lags = curves
     assert estimator(lags, unit="s").fit(X, y > 0).fit_.unit == "s"
+
+
+def test_weights_that_sum_to_one_are_shares_of_the_rows(curves, same):
+    X, y, lags = curves
+    counts = np.tile([0.5, 1.5], 60)
+    shares = LagcutRegressor(lags).fit(X, y, counts / 120)
+    same(shares.fit_, lagcut.fit(X, y, lags, weights=counts, weighting="frequency"))
+    assert LagcutRegressor(lags).fit(X, y, counts / 2).fit_.nobs == 60
+    ill = y + np.random.default_rng(0).normal(0, y.std() / 2, len(y)) > 0
+    boosted = AdaBoostClassifier(LagcutClassifier(lags), n_estimators=2).fit(X, ill)
+    same(boosted.estimators_[0].fit_, LagcutClassifier(lags).fit(X, ill).fit_, 1e-4)
+
+
+@pytest.mark.parametrize("base", [LagcutRegressor, LagcutClassifier])
+def test_a_subclass_may_add_and_drop_parameters(curves, same, base):
+    class Delegating(base):
+        def __init__(self, lags=None, label="mine"):
+            super().__init__(lags, method="spline")
+            self.label = label
+
+    class Standalone(base):
+        def __init__(self, lags=None, method="spline", label="mine"):
+            self.lags, self.method, self.label = lags, method, label
+
+    X, y, lags = curves
+    expected = base(lags, method="spline").fit(X, y > 0)
+    for subclass in (Delegating, Standalone):
+        model = clone(subclass(lags, label="other")).fit(X, y > 0)
+        same(model.fit_, expected.fit_)
+        np.testing.assert_allclose(model.predict(X), expected.predict(X))
+
+
+def test_the_coefficients_give_the_linear_predictor(curves):
+    X, y, lags = curves
+    wide = np.c_[X[:, :3], X[:, 0] ** 2, X[:, 3:]]
+    regressor = LagcutRegressor(lags, covariates=[3]).fit(wide, y)
+    linear = wide @ regressor.coef_ + regressor.intercept_
+    np.testing.assert_allclose(linear, regressor.predict(wide), atol=1e-10)
+    classifier = LagcutClassifier(lags).fit(X, y > 0)
+    linear = X @ classifier.coef_.T + classifier.intercept_
+    np.testing.assert_allclose(linear[:, 0], classifier.decision_function(X), atol=1e-8)
+    assert not hasattr(LagcutRegressor(), "coef_")
+
+
+@pytest.mark.parametrize("levels", ["abc", "aaa"])
+def test_a_category_has_no_single_coefficient(curves, levels):
+    X, y, lags = curves
+    frame = pd.DataFrame(X, columns=lags.astype(str)).assign(site=np.repeat(list(levels), 40))
+    model = LagcutRegressor(covariates=["site"], quadrature="trapezoid").fit(frame, y)
+    assert np.isnan(model.coef_[-1])
+    np.testing.assert_allclose(model.coef_[1:-2], model.slope_[1:-1] * 0.05, atol=1e-10)
