@@ -135,3 +135,7 @@ def test_the_demo_runs():
 def test_the_package_shows_its_public_names_alone():
     shown = {name for name in dir(lagcut) if not name.startswith("_")}
     assert shown - {"sklearn"} == set(lagcut.__all__)
+
+
+def test_r_squared_is_the_share_explained(curves, fitted):
+    assert fitted.r_squared == pytest.approx(1 - np.mean(fitted.residuals**2) / curves[1].var())

@@ -5,6 +5,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 from matplotlib import pyplot
+from scipy import stats
 
 import lagcut
 
@@ -138,3 +139,65 @@ def test_curves_that_are_all_missing_leave_an_empty_plot(curves):
     X, y, lags = curves
     fit = lagcut.fit(pa.array([None] * 40 + X[40:].tolist()), y, lags, missing="drop")
     assert not fit.plot("curves").lines
+
+
+def test_a_window_that_is_too_short_is_shown_as_such(series):
+    fit = lagcut.fit_series(series, "flow", "rain", 3)
+    assert fit.warnings
+    for shown in (repr(fit), repr(fit["rain"])):
+        assert "interval beyond 3" in shown
+        assert all(message in shown for message in fit.warnings)
+    ax = fit.plot("cutoff")
+    assert "95% interval beyond 3" in ax.get_legend_handles_labels()[1]
+    none, beyond = (bars[0] for bars in ax.containers)
+    assert beyond.get_x() > 3
+    assert beyond.get_height() == fit.p_beyond
+    inside = ax.patches[0].get_data().values.sum()
+    assert none.get_height() + inside + beyond.get_height() == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "hold",
+    [
+        lambda d: d,
+        lambda d: d.assign(day=d["day"].astype(str)),
+        lambda d: d.assign(day=d["day"].astype(str).astype("category")),
+        lambda d: pa.table(d).cast(pa.table(d).schema.set(0, pa.field("day", pa.date32()))),
+    ],
+)
+def test_a_series_is_drawn_whole_and_by_date(hold):
+    x, y = np.random.default_rng(0).normal(size=(2, 6000))
+    days = pd.date_range("2000", periods=6000)
+    frame = pd.DataFrame({"day": days, "x": x, "y": x + y})[::-1].reset_index(drop=True)
+    ax = lagcut.fit_series(hold(frame), "y", "x", 3, time="day").plot("curves")
+    assert ax.get_xlabel() == "day"
+    np.testing.assert_array_equal(ax.lines[0].get_xdata(), days)
+    np.testing.assert_array_equal(ax.lines[0].get_ydata(), x)
+
+
+def test_a_long_panel_keeps_its_extremes_and_its_breaks():
+    x, y = np.random.default_rng(0).normal(size=(2, 100_001))
+    fit = lagcut.fit_series({"x": x, "y": x + y}, "y", "x", 3, group=np.arange(len(x)) % 3)
+    steps, drawn = fit.plot("curves").lines[0].get_data()
+    assert (np.nanmin(drawn), np.nanmax(drawn), np.isnan(drawn).sum()) == (x.min(), x.max(), 2)
+    assert steps.max() == pytest.approx(len(x) / 3, abs=10)
+
+
+@pytest.mark.parametrize("family", ["poisson", "binomial"])
+def test_counts_show_deviance_residuals(curves, family):
+    X, y, lags = curves
+    rng, trials = np.random.default_rng(0), np.arange(120) % 3 + 2
+    if family == "poisson":
+        counts = rng.poisson(np.exp(3 * y))
+        fit = lagcut.fit(X, counts, lags, family=family)
+        full, own = (stats.poisson.logpmf(counts, mean) for mean in (counts, fit.fitted_values))
+    else:
+        counts = rng.binomial(trials, 1 / (1 + np.exp(-9 * y)))
+        fit = lagcut.fit(X, counts / trials, lags, family=family, weights=trials)
+        shares = (counts / trials, fit.fitted_values)
+        full, own = (stats.binom.logpmf(counts, trials, share) for share in shares)
+    ax = fit.plot("residuals")
+    assert ax.get_ylabel() == "deviance residual"
+    expected = np.sign(fit.residuals) * np.sqrt(2 * (full - own))
+    np.testing.assert_allclose(ax.collections[0].get_offsets()[:, 1], expected, atol=1e-7)
+    assert "on log " in fit.plot().get_ylabel()

@@ -15,6 +15,7 @@ from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._library.output import Columns
 from lagcut._results.rows import Digest, Rows
+from lagcut._results.wording import cutoff_range
 from lagcut._table import Table, escape
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ class CurveFit:
         return self.__copy__()  # nothing in a fit can change
 
     def __repr__(self) -> str:
-        return f"<lagcut.CurveFit {self._describe(self.name)}>"
+        return f"<lagcut.CurveFit {self._describe(self.name)}{self._warned()}>"
 
     @property
     def name(self) -> str:
@@ -245,7 +246,11 @@ class CurveFit:
     def _describe(self, curve: str) -> str:
         cutoff, lower, upper = (self._model.number(n, curve) for n in ("cutoff", "lower", "upper"))
         unit = f" {self._model.text('unit', curve)}".rstrip()
-        return f"{curve}: cutoff {cutoff:.4g}{unit} (95% interval {lower:.4g} to {upper:.4g})"
+        interval = cutoff_range(self._model, curve, lower, upper, 0.95)
+        return f"{curve}: cutoff {cutoff:.4g}{unit} (95% interval {interval})"
+
+    def _warned(self) -> str:
+        return "".join(f"\n  Warning: {message}" for message in self._model.texts("warning"))
 
 
 class Summary(str):
@@ -270,7 +275,7 @@ class Fit(CurveFit):
         super().__init__(model, None, rows)
 
     def __repr__(self) -> str:
-        return f"<lagcut.Fit {'; '.join(map(self._describe, self._model.curves))}>"
+        return f"<lagcut.Fit {'; '.join(map(self._describe, self._model.curves))}{self._warned()}>"
 
     def __str__(self) -> str:
         return str(self.summary())
@@ -320,6 +325,11 @@ class Fit(CurveFit):
     def sigma(self) -> float:
         """The standard deviation of the errors."""
         return self._model.number("sigma")
+
+    @property
+    def r_squared(self) -> float:
+        """The share of the response's variation that the fit explains, as in the summary."""
+        return self._model.number("r_squared")
 
     @property
     def nobs(self) -> int:

@@ -11,14 +11,17 @@ from lagcut._input.columns import Floats
 from lagcut._library.model import Model
 from lagcut._library.output import Columns
 from lagcut._results.rows import Digest, Rows, digest_of
+from lagcut._results.traces import trace
+from lagcut._results.wording import cutoff_range
 
 try:
+    from matplotlib import dates
     from matplotlib.axes import Axes
     from matplotlib.colors import LogNorm
 except ImportError as error:
     raise ImportError("plots need matplotlib; install it, or lagcut's extra [plot]") from error
 
-_EFFECT, _CUTOFF, _GUIDE = "#1f5fa8", "#c2511a", "0.55"
+_EFFECT, _CUTOFF, _BEYOND, _GUIDE = "#1f5fa8", "#c2511a", "#8a3f9e", "0.55"
 _MARKERS = {
     "onset": (">", "#00805e"),
     "peak": ("^", "0.2"),
@@ -99,16 +102,31 @@ class _Panel:
     def cutoff(self) -> Callable[[Axes], None]:
         table, interval = self._table("cutoff"), self._table("interval", level=self.style.level)
         cutoff = _Mark("cutoff", np.nan, *(interval[n][0] for n in ("cutoff", "lower", "upper")))
-        ends, mass, first = table["cutoff"][1:], table["probability"][1:], self._number("min_lag")
+        ends, first, last = table["cutoff"][1:], self._number("min_lag"), self._number("max_lag")
+        none, beyond = table["probability"][0], self._number("p_beyond")
+        mass = table["probability"][1:].copy()
+        mass[-1] = max(mass[-1] - beyond, 0)  # the table's last row holds both
+        width = (last - first) / 25
 
         def paint(ax: Axes) -> None:
             # A cutoff stands for the cell that ends at it.
             edges = np.concatenate([[first], ends])
             ax.stairs(mass, edges, fill=True, color=_EFFECT, zorder=2)
             self._lead_with(ax, cutoff)
-            none, beyond = table["probability"][0], self._number("p_beyond")
-            ax.plot([], [], " ", label=f"P(no effect) {none:.2f}, P(beyond) {beyond:.2f}")
-            ax.set_ylim(0, 1.45 * mass.max() or 1)  # room for the legend
+            # What is not a cutoff stands apart, on either side of the window.
+            ticks = [t for t in ax.get_xticks() if first - 1e-9 * width <= t <= last + 1e-9 * width]
+            names = [f"{tick:g}" for tick in ticks]
+            outside = (
+                (first - 3 * width, none, "no\neffect", "no effect", _GUIDE),
+                (last + 3 * width, beyond, "no\ncutoff", "no cutoff in the window", _BEYOND),
+            )
+            for place, chance, name, text, colour in outside:
+                ax.bar(place, chance, width, color=colour, label=f"{text}: {chance:.2f}")
+                ticks, names = [*ticks, place], [*names, name]
+            ax.set_xticks(ticks, names)
+            ax.set_xlim(first - 5 * width, last + 5 * width)
+            ax.set_ylim(0, 1.5 * max(mass.max(), none, beyond))  # room for the legend
+            ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(1, ax.get_ylim()[1])])
             _label(ax, self._lag_label("cutoff"), f"probability for {self.curve}")
             _legend(ax)
 
@@ -133,15 +151,20 @@ class _Panel:
         return paint
 
     def curves(self) -> Callable[[Axes], None]:
-        values = self.source.digest(self.model).curves[self.curve]
+        digest = self.source.digest(self.model)
+        values = digest.curves[self.curve]
         lags = self.model.numbers("lags", self.curve)
         if values.ndim == 2 and values.shape[1] != len(lags):
             raise InputError(f"data must hold the {len(lags)} lags of {self.curve} and no others")
 
         def paint(ax: Axes) -> None:
             if self.model.number("series"):
-                ax.plot(np.arange(1, len(values) + 1), values, color=_EFFECT, linewidth=0.7)
-                _label(ax, "row", self.curve)
+                x, y, timed = trace(values, digest.roles.get("time"), digest.roles.get("group"))
+                ax.plot(x, y, color=_EFFECT, linewidth=0.7)
+                if x.dtype.kind == "M":
+                    concise: Any = dates.ConciseDateFormatter
+                    ax.xaxis.set_major_formatter(concise(ax.xaxis.get_major_locator()))
+                _label(ax, (self.model.text("time") or "time") if timed else "step", self.curve)
                 return
             order = np.argsort(lags)
             ax.plot(
@@ -153,14 +176,17 @@ class _Panel:
 
     def residuals(self) -> Callable[[Axes], None]:
         digest = self.source.digest(self.model)
-        shown = slice(None, None, len(digest.fitted) // _SHOWN_RESIDUALS + 1)
-        fitted, residuals = digest.fitted[shown], digest.residuals()[shown]
+        family, step = self.model.text("family"), len(digest.fitted) // _SHOWN_RESIDUALS + 1
+        every = digest.deviance_residuals(family) if family in _LINKS else digest.residuals()
+        fitted, residuals = digest.fitted[::step], every[::step]
+        label = "deviance residual" if family in _LINKS else "residual"
+        label += f" (1 row in {step})" if step > 1 else ""
 
         def paint(ax: Axes) -> None:
             ax.axhline(0, color=_GUIDE, linewidth=0.8)
             size = 16 if len(fitted) < 1000 else 4
             ax.scatter(fitted, residuals, s=size, color=_EFFECT, alpha=0.6, linewidths=0)
-            _label(ax, f"fitted {self.model.text('response')}", "residual")
+            _label(ax, f"fitted {self.model.text('response')}", label)
 
         return paint
 
@@ -184,7 +210,7 @@ class _Panel:
                 text = f"{100 * style.level:g}% {style.band} band"
                 ax.fill_between(t, *edges, color=_EFFECT, alpha=0.2, linewidth=0, label=text)
             self._lead_with(ax, lead)
-            _strip(ax, others)
+            _strip(ax, others, self._range)
             _label(ax, self._lag_label("lag"), label)
             title = "The data show no end" if self._number("fades") else None
             above = 0.05 * len(others) + 0.02  # the legend keeps clear of the strip
@@ -204,12 +230,17 @@ class _Panel:
 
     def _lead_with(self, ax: Axes, mark: _Mark) -> None:
         colour = _MARKERS[mark.quantity][1]
-        text = f"{100 * self.style.level:g}% interval {mark.lower:.4g} to {mark.upper:.4g}"
+        text = f"{100 * self.style.level:g}% interval {self._range(mark)}"
         ax.axvline(mark.estimate, color=colour, linestyle="--", label=str(mark), zorder=4)
         # An interval that runs to the window's end is a ribbon on the axis, or it would tint all.
         height, alpha = (0.02, 0.4) if mark.upper >= self._number("max_lag") else (1, 0.1)
         style: dict[str, Any] = {"color": colour, "alpha": alpha, "linewidth": 0, "zorder": 0}
         ax.axvspan(mark.lower, mark.upper, ymax=height, label=text, **style)
+
+    def _range(self, mark: _Mark) -> str:
+        if mark.quantity == "cutoff":
+            return cutoff_range(self.model, self.curve, mark.lower, mark.upper, self.style.level)
+        return f"{mark.lower:.4g} to {mark.upper:.4g}"
 
     def _lag_label(self, noun: str) -> str:
         unit = self.model.text("unit", self.curve)
@@ -276,13 +307,13 @@ def _check(model: Model, kind: str, style: Style, source: Source) -> None:
         raise InputError(f'data applies to the curves and residuals plots, but kind is "{kind}"')
 
 
-def _strip(ax: Axes, marks: Sequence[_Mark]) -> None:
+def _strip(ax: Axes, marks: Sequence[_Mark], describe: Callable[[_Mark], str]) -> None:
     """Draw each mark and its interval in a row of its own, below the curve."""
     bottom, top = ax.get_ylim()
     for row, mark in enumerate(marks):
         marker, colour = _MARKERS[mark.quantity]
         y = bottom - 0.045 * row * (top - bottom)
-        text = f"{mark} ({mark.lower:.4g} to {mark.upper:.4g})"
+        text = f"{mark} ({describe(mark)})"
         ax.hlines(y, mark.lower, mark.upper, color=colour)
         ax.plot(mark.estimate, y, marker=marker, markersize=5, color=colour, label=text)
 

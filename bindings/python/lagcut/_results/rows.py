@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from lagcut._errors import InputError
 from lagcut._input.columns import Column, Fields, Floats
 from lagcut._input.frames import as_frame, check_rows
@@ -19,7 +21,6 @@ _FEW_VALUES = 1 << 16
 # Up to this many rows the digest is made with the fit, which can then let go of the data.
 _FEW_ROWS = 100_000
 _SHOWN_CURVES = 30
-_SHOWN_STEPS = 5_000
 _SENTINEL_ROWS = 64
 
 
@@ -27,12 +28,28 @@ _SENTINEL_ROWS = 64
 class Digest:
     fitted: Floats
     response: Floats | None
-    curves: dict[str, Floats]  # the first few curves, or the start of a series
+    curves: dict[str, Floats]  # the first few curves, or a whole series
+    roles: dict[str, Column]  # the time, group and weights, where the rows have them
 
     def residuals(self) -> Floats:
         if self.response is None:
             raise InputError("residuals need the response; pass y")
         return self.response - self.fitted
+
+    def deviance_residuals(self, family: str) -> Floats:
+        """Return each row's signed root of its part in the deviance of a binomial or count fit."""
+        raw, mean = self.residuals(), self.fitted
+        y = mean if self.response is None else self.response
+        rest = _log_ratio(1 - y, 1 - mean) if family == "binomial" else -raw
+        weights = self.roles["weights"].numbers(slice(None)) if "weights" in self.roles else 1.0
+        root: Floats = np.sqrt(np.maximum(2 * weights * (_log_ratio(y, mean) + rest), 0))
+        return np.copysign(root, raw)
+
+
+def _log_ratio(y: Floats, mean: Floats) -> Floats:
+    """Return y log(y / mean), which is 0 at y = 0."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(y == 0, 0 * mean, y * np.log(y / mean))
 
 
 def digest(model: Model, table: Fields, keys: dict[str, Any], y: Column | None) -> Digest:
@@ -42,7 +59,7 @@ def digest(model: Model, table: Fields, keys: dict[str, Any], y: Column | None) 
         response = None if y is None else y.numbers(slice(None))
     except (TypeError, ValueError):
         raise InputError("y must hold numbers, but holds text") from None
-    shown = slice(_SHOWN_STEPS if model.number("series") else _SHOWN_CURVES)
+    shown = slice(None if model.number("series") else _SHOWN_CURVES)
     placed = {spec["name"]: spec["columns"][0] for spec in keys.get("curves", ())}
     curves = {}
     for curve in model.curves:
@@ -50,7 +67,9 @@ def digest(model: Model, table: Fields, keys: dict[str, Any], y: Column | None) 
         curves[curve] = column.numbers(shown)
         if curve in placed and column.names and (order := _order(model, curve, column.names)):
             curves[curve] = curves[curve][:, order]
-    return Digest(fitted, response, curves)
+    names = {role: keys.get(role) or model.text(role) for role in ("time", "group", "weights")}
+    roles = {role: table.columns[n].detached() for role, n in names.items() if n in table.columns}
+    return Digest(fitted, response, curves, roles)
 
 
 def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
@@ -67,7 +86,10 @@ def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
     name = response.vector("y", y)
     column = response.table(name).columns[name]
     check_rows(name, column, "the data", table.rows)
-    return digest(model, table, keys, column)
+    result = digest(model, table, keys, column)
+    if frame is not None and (weights := model.text("weights")) and frame.has(weights):
+        result.roles["weights"] = frame.column(weights)
+    return result
 
 
 def _order(model: Model, curve: str, names: Sequence[str]) -> list[int] | None:
