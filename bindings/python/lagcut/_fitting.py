@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lagcut._errors import InputError, warn
-from lagcut._input import streams
+from lagcut._input import dates, streams
 from lagcut._input.columns import Fields
 from lagcut._input.request import Keys, in_memory
 from lagcut._input.roles import DATA_ROLES, is_dask
@@ -88,7 +88,7 @@ def fit(
 
         model = partitions.fit(X, arguments)
     else:
-        source, keys, table = _open(X, arguments)
+        source, keys, table = _open(X, arguments, dated=True)
         model = Model(engine.fit(source, keys))
         if table is not None:
             rows = Rows(model, table, keys["y"], keys.get("threads"))
@@ -126,6 +126,7 @@ def fit_series(
             predictor its own.
         min_lag: The shortest lag, likewise; by default 0.
         time: Numbers, dates or timestamps, in any order. Without it, rows are steps in order.
+            "index" names a dated pandas index that has no name.
         group: Marks separate series, whose rows never share a window.
         covariates: Columns whose effect is immediate; text and categories are categorical.
         weights: One value a row.
@@ -177,10 +178,15 @@ def _holds_dask(data: Any, arguments: Keys) -> bool:
     return any(map(is_dask, flat))
 
 
-def _open(data: Any, arguments: Keys) -> tuple[Any, Keys, Fields | None]:
-    """Return what the engine reads, its keys, and the table if the data is in memory."""
+def _open(data: Any, arguments: Keys, dated: bool = False) -> tuple[Any, Keys, Fields | None]:
+    """Return what the engine reads, its keys, and the table if the data is in memory.
+
+    If dated, the engine also gets the dates that have no role. Moments go without: the requests
+    of their parts have to be equal.
+    """
     data = streams.prefer_stream(data, arguments, [])
     if streams.is_stream(data):
-        return *streams.request(data, arguments), None
+        return *streams.request(data, arguments, dated), None
     table, keys = in_memory(data, arguments)
-    return table.stream(), keys, table
+    sent, keys = dates.attach(table, keys, data, arguments) if dated else (table, keys)
+    return sent.stream(), keys, table

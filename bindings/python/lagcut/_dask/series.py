@@ -85,7 +85,7 @@ def _opaque(value: object) -> Any:
 def _narrowed(frame: Any, keys: Keys) -> Any:
     """Keep the columns that the fit uses, taking from the index those that it holds."""
     names = named_columns(keys)
-    if names is not None and frame.index.name in set(names) - set(frame.columns):
+    if names is not None and (frame.index.name or "index") in set(names) - set(frame.columns):
         frame = frame.reset_index()
     if not all(isinstance(label, str) for label in frame.columns):
         frame = frame.rename(columns={label: str(label) for label in frame.columns})

@@ -3,7 +3,7 @@
 import datetime
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -54,12 +54,28 @@ def has_index(value: object) -> bool:
     return is_instance(value, "pandas", "Series", "DataFrame")
 
 
+def dated_indexes(values: Iterable[Any], columns: Collection[str]) -> dict[str, Any]:
+    """Return the distinct dated indexes, each by its name or as "index", clear of the columns."""
+    found: dict[str, Any] = {}
+    for level in (lv for value in values if has_index(value) for lv in _dated_levels(value.index)):
+        if not any(level.name == other.name and level.equals(other) for other in found.values()):
+            name = "index" if level.name is None else str(level.name)
+            while name in columns or name in found:
+                name += "_"
+            found[name] = level
+    return found
+
+
+def is_date_type(dtype: object) -> bool:
+    return str(dtype).lower().startswith(("date", "timestamp", "period"))
+
+
 def holds_dates(values: Any) -> bool:
     """Whether a column holds dates, timestamps or periods, or starts with text like them."""
     dtype = dtype_of(values)
     if getattr(values, "ndim", 1) != 1 or getattr(dtype, "kind", "O") in "biufcm":
         return False
-    if str(dtype).lower().startswith(("date", "timestamp", "period")):
+    if is_date_type(dtype):
         return True
     try:
         head = getattr(values, "iloc", values)[:_FIRST_VALUES]

@@ -57,8 +57,8 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
     fitted = [model.text("column", curve) for curve in model.curves] + model.texts("covariate")
     x = fitted if arguments.get("x") is None else arguments["x"]
-    check_dates(used_values(data, arguments | {"x": x, "y": ()}), series)
-    gathering, keys = Gathering(as_frame(data)), dict(arguments)
+    check_dates(used := used_values(data, arguments | {"x": x, "y": ()}), series)
+    gathering, keys = Gathering(as_frame(data), used.values()), dict(arguments)
     given = {role: keys[role] for role in _ROLES if keys.get(role) is not None}
 
     for role in _ROLES:

@@ -27,9 +27,9 @@ def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     """Return the table and keys for an array, a frame or a mapping."""
     series = arguments.get("max_lag") is not None
     check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
-    check_dates(used_values(data, arguments), series)
+    check_dates(used := used_values(data, arguments), series)
     frame = as_frame(data)
-    gathering = Gathering(frame)
+    gathering = Gathering(frame, used.values())
     given = {role: arguments[role] for role in VECTOR_ROLES if arguments.get(role) is not None}
     if "y" not in given and (frame is None or not frame.has("y")):
         raise InputError("y is missing; pass the response, or the name of its column")
@@ -96,7 +96,8 @@ def named_columns(keys: Keys) -> list[str] | None:
     if not (x := keys.get("x") or curves):
         return None
     vectors = [keys.get(role) or ("y" if role == "y" else None) for role in VECTOR_ROLES]
-    return list(dict.fromkeys([*x, *filter(None, vectors), *(keys.get("covariates") or ())]))
+    others = [*(keys.get("covariates") or ()), *(keys.get("dates") or ())]
+    return list(dict.fromkeys([*x, *filter(None, vectors), *others]))
 
 
 def _names(curve: object, columns: Any) -> list[str]:

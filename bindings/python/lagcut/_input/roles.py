@@ -1,6 +1,7 @@
 """Gathering a caller's arguments into one table, and recording which column plays which role."""
 
 import numbers
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from lagcut._errors import InputError
 from lagcut._input.columns import Column, Fields, Vector, differ_in_numbers
 from lagcut._input.frames import Frame, as_frame, check_rows, read_value
+from lagcut._input.indexes import dated_indexes
 from lagcut._input.vectors import as_array, exact_labels, is_instance, read_column
 
 VECTOR_ROLES = ("y", "weights", "offset", "time", "group")
@@ -47,7 +49,8 @@ def is_dask(value: object) -> bool:
 class Gathering:
     """The columns for one call, taken by name from a frame or given as values."""
 
-    def __init__(self, frame: Frame | None) -> None:
+    def __init__(self, frame: Frame | None, indexed: Iterable[Any] = ()) -> None:
+        self._indexed = indexed  # values whose pandas index may serve as the time
         self.frame = frame
         self.lone_curve = "x"  # the name of a curve that the user did not name
         self.taken: set[str] = set()
@@ -55,7 +58,13 @@ class Gathering:
         self.absent = False  # whether a column was asked for that the frame lacks
 
     def take(self, name: str, role: str) -> str:
-        """Use a column of the frame."""
+        """Use a column of the frame; for the time, a dated index will do."""
+        if role == "time" and not (self.frame and self.frame.has(name)):
+            indexes = dated_indexes(self._indexed, self.frame.names if self.frame else ())
+            if name in indexes:
+                self._columns[name] = read_column(indexes[name], name)
+                self.taken.add(name)
+                return name
         if self.frame is None:
             raise InputError(f'{role} names the column "{name}", but the data has no named columns')
         if not self.frame.has(name):

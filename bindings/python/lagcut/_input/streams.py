@@ -7,6 +7,7 @@ from typing import Any
 import nanoarrow as na
 
 from lagcut._errors import InputError
+from lagcut._input import dates
 from lagcut._input.columns import Fields
 from lagcut._input.frames import as_frame
 from lagcut._input.request import Keys, by_name, in_memory, named_columns
@@ -53,10 +54,10 @@ def prefer_stream(data: Any, arguments: Keys, columns: list[str]) -> Any:
     return stream if schema.format == "+s" and names.issuperset(columns) else data
 
 
-def request(data: Any, arguments: Keys) -> tuple[Any, Keys]:
-    """Return what the engine reads, and the keys, for a fit."""
+def request(data: Any, arguments: Keys, dated: bool = False) -> tuple[Any, Keys]:
+    """Return what the engine reads, and the keys, for a fit; if dated, with spare dates."""
     if is_arrow(data):
-        keys = by_name(arguments)
+        keys = dates.of_stream(data, by_name(arguments)) if dated else by_name(arguments)
         return open_arrow(data, named_columns(keys)), keys | {"streaming": True}
     by_name(arguments)
     source, keys = chained(_read_part(part, arguments) for part in data)
