@@ -18,8 +18,8 @@ type Moments struct{ reading model.Moments }
 // Accumulate reads the rows once. Current is nil, or the pending model of the
 // round before where the family takes several.
 func Accumulate(ctx context.Context, source frame.Source, options Options, current *Model) (*Moments, error) {
-	if options.Bootstrap > 0 {
-		return nil, errNoRows()
+	if err := refuseParts(&options); err != nil {
+		return nil, err
 	}
 	if current != nil && options.Profile == "" && current.state.Settings.Profile != "auto" {
 		options.Profile = "even" // as the rounds began
@@ -48,8 +48,14 @@ func wrapMoments(read *model.Moments, err error) (*Moments, error) {
 	return &Moments{*read}, nil
 }
 
-func errNoRows() error {
-	return fault.Input("bootstrap needs the rows, which moments do not keep; fit the data in memory, or use the posterior band")
+func refuseParts(o *Options) error {
+	if o.Bootstrap > 0 {
+		return fault.Input("bootstrap needs the rows, which moments do not keep; fit the data in memory, or use the posterior band")
+	}
+	if name := plan.NeedsAllRows(o); name != "" {
+		return fault.Input("%s needs all rows at once, which moments do not keep; fit the data in memory", name)
+	}
+	return nil
 }
 
 // Add returns the moments of both parts together.
@@ -67,8 +73,8 @@ func (m *Moments) Fit(ctx context.Context, options Options) (*Model, error) {
 	if given := request.Given(options.Data); len(given) > 0 {
 		return nil, fault.Input("%s describes the rows; give it when computing the moments", given[0])
 	}
-	if options.Bootstrap > 0 {
-		return nil, errNoRows()
+	if err := refuseParts(&options); err != nil {
+		return nil, err
 	}
 	p, err := plan.Replan(read.Settings, &read.Layout, &options)
 	if err != nil {

@@ -10,7 +10,8 @@ import (
 
 func autocorrelatedMoments(s *Subject) {
 	e := s.Estimate
-	adjacent, acrossGaps := e.Errors.Ignored(e.Residual(e.Effects))
+	coefficients, intercept := e.Residual(e.Effects)
+	adjacent, acrossGaps := e.Errors.Ignored(context.Background(), coefficients, intercept)
 	warnOfAutocorrelation(s, adjacent.Correlation, adjacent.Pairs)
 	warnOfCorrelationAcrossGaps(s, acrossGaps.Correlation, acrossGaps.Pairs)
 }
@@ -21,11 +22,18 @@ func autocorrelatedOutcomes(s *Subject) {
 	}
 }
 
+// interleaved reports that most neighbours are in different absorbed sets, between which
+// errors are taken to be independent.
+func interleaved(s *Subject) bool {
+	lagged := &s.Rows.Sums.Lagged
+	return s.Layout.Absorbed() >= 0 && s.Rows.Depth() > 0 && 2*lagged.Parts[0].Count > lagged.Count()
+}
+
 // autocorrelatedRows looks where the moments cannot show it. What is plain enough to
 // warn of shows in a few thousand rows.
 func autocorrelatedRows(ctx context.Context, s *Subject) error {
 	block := s.Rows.Reader.Leading(5000)
-	if block == nil || s.Rows.Streamed || s.Settings.Family != family.Gaussian || s.Rows.Depth() > 0 || s.Settings.Frequency() {
+	if block == nil || s.Rows.Streamed || s.Settings.Family != family.Gaussian || s.Rows.Depth() > 0 && !interleaved(s) || s.Settings.Frequency() {
 		return nil
 	}
 	predicted, err := s.Rows.Final.Apply(ctx, block, 1)
@@ -50,12 +58,14 @@ func clearlyCorrelated(correlation float64, pairs int) bool {
 }
 
 func warnOfAutocorrelation(s *Subject, correlation float64, pairs int) {
-	if !clearlyCorrelated(correlation, pairs) {
+	if !clearlyCorrelated(correlation, pairs) || s.Settings.Robust || s.Layout.Absorbed() >= 0 && correlation < 0 { // centring short sets does that
 		return
 	}
 	remedy := `pass ar="auto"`
 	if s.Settings.Family != family.Gaussian {
-		remedy = "this family has no autoregressive errors, so add covariates for trend and season"
+		remedy = "this family has no autoregressive errors, so add covariates for trend and season (trend, season), or pass robust=true"
+	} else if s.Rows != nil && interleaved(s) {
+		remedy = "ar does not reach across absorbed groups, so pass robust=true"
 	} else if !s.Layout.HasSeries() {
 		remedy = "if the rows are in time order, " + remedy
 	}
@@ -64,7 +74,7 @@ func warnOfAutocorrelation(s *Subject, correlation float64, pairs int) {
 
 // warnOfCorrelationAcrossGaps warns only if adjacent rows have not.
 func warnOfCorrelationAcrossGaps(s *Subject, correlation float64, pairs int) {
-	if !clearlyCorrelated(correlation, pairs) || s.warned("autocorrelation") {
+	if !clearlyCorrelated(correlation, pairs) || s.warned("autocorrelation") || s.Settings.Robust || s.Layout.Absorbed() >= 0 && correlation < 0 {
 		return
 	}
 	remedy := `pass ar="auto"`

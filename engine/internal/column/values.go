@@ -8,6 +8,7 @@ import (
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/text"
 )
 
@@ -120,11 +121,17 @@ func AsCategories(c *frame.Column, label string) (Categories, error) {
 			return recoded[old]
 		})
 	case frame.Integer, frame.Logical, frame.Time:
-		result.Codes = recode(c.Int64, func(row int, _ int64) int32 {
+		known := map[int64]int32{}
+		result.Codes = recode(c.Int64, func(row int, v int64) int32 {
 			if c.Missing != nil && c.Missing[row] {
 				return -1
 			}
-			return code(c.Whole(row))
+			own, seen := known[v]
+			if !seen {
+				own = code(c.Whole(row))
+				known[v] = own
+			}
+			return own
 		})
 	default:
 		values, err := Numbers(c, label)
@@ -170,4 +177,37 @@ func CheckLevels(c *frame.Column, label string) error {
 		return fault.Input("%v%s", err, declare)
 	}
 	return nil
+}
+
+// Combined reads columns as the levels of their combinations, missing where any is. With no
+// columns every row has the one level "".
+func (x Index) Combined(option string, names []string) (Categories, error) {
+	all := Categories{Codes: make([]int32, x.Batch.Rows), Levels: []string{""}}
+	for i, name := range names {
+		c, err := x.Find(option, name)
+		if err != nil {
+			return all, err
+		}
+		own, err := AsCategories(c, layout.Label(option, name))
+		if err != nil {
+			return all, err
+		}
+		if i == 0 {
+			all = own
+			continue
+		}
+		codes, levels := map[[2]int32]int32{}, []string{}
+		for row, code := range own.Codes {
+			pair := [2]int32{all.Codes[row], code}
+			if all.Codes[row] = -1; min(pair[0], pair[1]) < 0 {
+				continue
+			}
+			if _, seen := codes[pair]; !seen {
+				codes[pair], levels = int32(len(levels)), append(levels, all.Levels[pair[0]]+":"+strconv.Quote(own.Levels[code]))
+			}
+			all.Codes[row] = codes[pair]
+		}
+		all.Levels = levels
+	}
+	return all, nil
 }

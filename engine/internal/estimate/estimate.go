@@ -82,12 +82,23 @@ func (f *Estimate) StandardErrors(ctx context.Context) ([]float64, error) {
 		return nil, err
 	}
 	defer system.Release()
+	inflation := func([]float64) float64 { return 1 }
+	if f.Settings.Robust {
+		spreads, err := solve.SpreadsOf(ctx, f.Solution, f.Effects)
+		if err != nil {
+			return nil, err
+		}
+		inflation = func(weights []float64) float64 {
+			shown, assumed := spreads(weights)
+			return max(1, shown/assumed)
+		}
+	}
 	return f.Regression.StandardErrors(ctx, func(weights []float64) float64 {
 		if len(positions) == 0 {
 			return 0
 		}
 		u := lists.Pick(f.Integrals(weights), positions)
 		system.Factor().Forward(u)
-		return kernel.Dot(u, u) / f.Regression.N
-	})
+		return kernel.Dot(u, u) / f.Joint.N
+	}, inflation)
 }

@@ -15,7 +15,7 @@ func byTruncation(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 	r, sp := s.Regression, &s.Spaces[0]
 	order, lags := basis.Ascending(sp.Grid)
 	problem := truncate.Problem{
-		Lags: lags, Cross: lists.Pick(r.Cross(), order), Variance: r.Square(), N: r.N, Freedom: r.Freedom(),
+		Lags: lags, Cross: lists.Pick(r.Cross(), order), Variance: r.Square(), N: s.Joint.N, Freedom: s.Joint.Freedom,
 		Rule: sp.Rule, Shrinkage: s.Settings.Curves[0].Shrinkage,
 	}
 	for _, i := range order {

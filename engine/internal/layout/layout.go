@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"lagcut/engine/internal/pattern"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/series"
 )
@@ -68,14 +69,34 @@ func (c *Curve) Label() string {
 	return "curve " + text.Quote(c.Name)
 }
 
-// Covariate is a column with an ordinary linear effect.
+// Covariate is a term with an ordinary linear effect: a column, unless one of the last
+// two fields is set.
 type Covariate struct {
 	Name        string
 	Categorical bool
+
+	Pattern *pattern.Pattern // a function of the rows' times
+	Absorbs []string         // the columns whose combinations of levels each get an intercept
 }
 
+// Columns returns the columns of the data that the covariate is read from.
+func (c Covariate) Columns() []string {
+	if c.Pattern != nil || c.Absorbs != nil {
+		return c.Absorbs
+	}
+	return []string{c.Name}
+}
+
+// Plain reports whether the covariate is one of the user's columns.
+func (c Covariate) Plain() bool { return c.Pattern == nil && c.Absorbs == nil }
+
 // Label names the covariate in a message.
-func (c Covariate) Label() string { return "covariate " + text.Quote(c.Name) }
+func (c Covariate) Label() string {
+	if c.Absorbs != nil {
+		return "absorb " + text.List(c.Absorbs, "and")
+	}
+	return "covariate " + text.Quote(c.Name)
+}
 
 // Label names a column in a message, by its role alone if that is its name.
 func Label(role, name string) string {
@@ -93,6 +114,21 @@ func (l *Layout) HasSeries() bool {
 	return slices.ContainsFunc(l.Curves, func(c Curve) bool { return c.Series })
 }
 
+// HasPattern reports whether there is a trend or a season.
+func (l *Layout) HasPattern() bool {
+	return slices.ContainsFunc(l.Covariates, func(c Covariate) bool { return c.Pattern != nil })
+}
+
+// HasTrend reports whether there is a trend.
+func (l *Layout) HasTrend() bool {
+	return slices.ContainsFunc(l.Covariates, func(c Covariate) bool { return c.Pattern != nil && c.Pattern.Period == 0 })
+}
+
+// Absorbed returns the position of the covariate whose levels are absorbed, or −1.
+func (l *Layout) Absorbed() int {
+	return slices.IndexFunc(l.Covariates, func(c Covariate) bool { return c.Absorbs != nil })
+}
+
 // Names returns every column that is read.
 func (l *Layout) Names() []string {
 	names := []string{l.Response, l.Weights, l.Offset, l.Time, l.Group}
@@ -102,7 +138,7 @@ func (l *Layout) Names() []string {
 		names = append(names, c.Columns...)
 	}
 	for _, c := range l.Covariates {
-		names = append(names, c.Name)
+		names = append(names, c.Columns()...)
 	}
 	return names
 }

@@ -52,7 +52,27 @@ func consistentPredictor(p *rows.Predictor, l *layout.Layout) bool {
 	for _, c := range l.Curves {
 		lags += len(c.Lags)
 	}
-	return len(p.Effects) == lags && len(p.Coefficients) == len(p.Keys) && len(p.Keys) >= len(l.Covariates) && consistentKeys(p.Keys, l)
+	return len(p.Effects) == lags && len(p.Coefficients) == len(p.Keys) && consistentKeys(p.Keys, l) && consistentCovariates(p, l)
+}
+
+func consistentCovariates(p *rows.Predictor, l *layout.Layout) bool {
+	keys := p.Keys
+	for i, c := range l.Covariates {
+		count := 0
+		for count < len(keys) && keys[count].Covariate == i {
+			count++
+		}
+		own := keys[:count]
+		switch keys = keys[count:]; {
+		case c.Absorbs != nil:
+			if count > 0 || !c.Categorical || c.Pattern != nil || p.Sets == nil || len(p.Sets.Levels) != len(p.Sets.Intercepts) {
+				return false
+			}
+		case count == 0 || c.Pattern != nil && (c.Categorical || !c.Pattern.Valid() || !slices.Equal(own, rows.PatternKeys(i, c.Pattern))):
+			return false
+		}
+	}
+	return len(keys) == 0
 }
 
 func consistentModel(s *Model) bool {
@@ -85,7 +105,7 @@ func consistentTerm(t estimate.Term) bool {
 }
 
 func consistentMoments(r *Moments) bool {
-	if !consistentSettings(&r.Settings, &r.Layout) || !consistentKeys(r.Sums.Keys, &r.Layout) ||
+	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Absorbed() >= 0 || !consistentKeys(r.Sums.Keys, &r.Layout) ||
 		r.Current != nil && (r.Current.Round == nil || !consistentModel(r.Current)) {
 		return false
 	}

@@ -37,6 +37,7 @@ type Model struct {
 	Sigma        float64
 	Deviance     float64
 	LogLik, BIC  float64
+	DesignEffect float64 // of a robust fit, and otherwise 0
 	RSquared     float64
 	Converged    bool
 	Warnings     []check.Warning
@@ -52,7 +53,7 @@ func Of(ctx context.Context, f *estimate.Estimate) (*Model, error) {
 	s := &Model{
 		Settings: f.Settings, Layout: *f.Layout, Pending: solve.Pending{Predictor: f.Predictor(f.Effects)}, Terms: f.Terms,
 		AR: f.Errors.Coefficients(), Gaps: f.Errors.Gaps(), Observations: r.N, Dropped: f.Sums.Dropped,
-		DF: f.DF + float64(len(r.Kept)), Deviance: r.N * residual, Converged: f.Converged,
+		DF: f.DF + float64(len(r.Kept)+r.Intercepts-1), Deviance: r.N * residual, Converged: f.Converged,
 	}
 	s.Sigma = math.Sqrt(s.Deviance / s.ResidualFreedom())
 	s.BIC = r.N*math.Log(residual) + math.Log(r.N)*s.DF
@@ -60,6 +61,9 @@ func Of(ctx context.Context, f *estimate.Estimate) (*Model, error) {
 	s.LogLik = -r.N/2*(math.Log(2*math.Pi*residual)+1) + f.Errors.LogDet()
 	if !f.Settings.Frequency() {
 		s.LogLik += f.Sums.LogWeights / 2
+	}
+	if f.Settings.Robust {
+		s.DesignEffect = f.DesignEffect
 	}
 	var err error
 	s.StandardErrors, err = f.StandardErrors(ctx)

@@ -24,15 +24,17 @@ func Predict(ctx context.Context, s *Model, source frame.Source, options option.
 	}
 	defer reader.Close()
 	reader.FirstRow = options.FirstRow
-	l, err := plan.Match(&options.Inputs, &s.Layout, reader.Columns())
+	l, err := plan.Match(&options.Inputs, &s.Layout, reader.Columns(), false)
 	if err != nil {
 		return nil, err
 	}
 	l.NewLevelsMissing = options.NewLevels == "missing"
 	values := []float64{}
-	if l.HasSeries() {
+	timed := l.HasSeries() || l.HasPattern()
+	if timed {
 		ordered, err := reader.Order(ctx, l, nil)
 		if err == nil {
+			rows.AddPlaces(ordered)
 			err = ordered.Lay(ctx, 0)
 		}
 		if err != nil {
@@ -43,7 +45,7 @@ func Predict(ctx context.Context, s *Model, source frame.Source, options option.
 	threads := plan.Threads(options.Run)
 	err = reader.Each(ctx, l, func(b *rows.Block) error {
 		links, err := s.Predictor.Apply(ctx, b, threads)
-		if !l.HasSeries() {
+		if !timed {
 			values = append(values, links...)
 			plan.Progress(options.Run, "rows", len(values), 0)
 			return err

@@ -17,6 +17,7 @@ type Draft struct {
 	settings Settings
 	curves   []option.Curve
 	run      option.Run
+	data     *option.Data
 }
 
 // NewDraft gives the columns their roles and the options their defaults.
@@ -34,11 +35,13 @@ func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
 	if l.Time == "" && !s.Unchecked {
 		l.Dates = o.Dates
 	}
-	return &Draft{l, s, curves, o.Run}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
+	return &Draft{l, s, curves, o.Run, &o.Data}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
 }
 
-// Ordered reports whether the order of the rows matters.
-func (d *Draft) Ordered() bool { return d.Layout.HasSeries() || d.settings.AR != 0 }
+// Ordered reports whether the rows must be read together, and put in order.
+func (d *Draft) Ordered() bool {
+	return d.Layout.HasSeries() || d.settings.AR != 0 || d.settings.Robust || d.Layout.Absorbed() >= 0 || timed(d.data)
+}
 
 // Finish completes the plan, once the layout has any clock that it needs.
 func (d *Draft) Finish() (*Plan, error) {
@@ -49,11 +52,18 @@ func (d *Draft) Finish() (*Plan, error) {
 			}
 		}
 	}
+	if err := d.patterns(); err != nil {
+		return nil, err
+	}
 	return New(d.settings, d.Layout, d.run)
 }
 
 func checkOrdering(o *option.Options, s *Settings, l *layout.Layout) error {
 	switch {
+	case s.AR == 0 && !l.HasSeries() && l.Time+l.Group != "" && !s.Robust && !timed(&o.Data):
+		return fault.Input("time and group apply only to a series (max_lag) or to autoregressive errors (ar), and with trend, season or robust")
+	case o.Streaming && !l.HasSeries() && (NeedsAllRows(o) != "" || timed(&o.Data)):
+		return fault.Input("%s needs all rows at once, but a stream is read in parts; load the data into memory", cmp.Or(NeedsAllRows(o), "season"))
 	case o.Step != nil && l.Time == "":
 		return fault.Input("step applies only with time")
 	case o.History > 0 && !l.HasSeries() && s.AR == 0:

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -14,20 +15,29 @@ import (
 	"lagcut/engine/internal/text"
 )
 
-// Match returns the layout of a fit, pointed at the columns of new data.
-func Match(in *option.Inputs, fit *layout.Layout, index column.Index) (*layout.Layout, error) {
+// Match returns the layout of a fit, pointed at the columns of new data. With timed, the
+// order of the rows matters whatever the curves are.
+func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool) (*layout.Layout, error) {
 	l := &layout.Layout{Offset: cmp.Or(in.Offset, fit.Offset), Covariates: slices.Clone(fit.Covariates), Clock: fit.Clock, Missing: layout.Drop}
 	if fit.Missing == layout.Interpolate {
 		l.Missing = layout.Interpolate
 	}
-	if fit.HasSeries() {
+	if fit.HasSeries() || fit.HasPattern() || timed {
 		l.Time, l.Group = cmp.Or(in.Time, fit.Time), cmp.Or(in.Group, fit.Group)
 	}
 	if in.Time != "" && fit.Time == "" {
 		return nil, fault.Input("time does not apply, since the fit took its rows as steps in order")
 	}
-	if in.Covariates != nil && len(in.Covariates) != len(l.Covariates) {
-		return nil, fault.Input("covariates has %s but the model has %d", text.Count(len(in.Covariates), "column"), len(l.Covariates))
+	plain := len(slices.DeleteFunc(slices.Clone(l.Covariates), func(c layout.Covariate) bool { return !c.Plain() }))
+	if in.Covariates != nil && len(in.Covariates) != plain {
+		return nil, fault.Input("covariates has %s but the model has %d", text.Count(len(in.Covariates), "column"), plain)
+	}
+	if at := l.Absorbed(); in.Absorb != nil && (at < 0 || len(in.Absorb) != len(l.Covariates[at].Absorbs)) {
+		return nil, fault.Input("absorb must name as many columns as it did in the fit, not %d", len(in.Absorb))
+	} else if in.Absorb != nil {
+		l.Covariates[at].Absorbs = in.Absorb
+	} else if at >= 0 && !slices.ContainsFunc(l.Covariates[at].Absorbs, index.Has) {
+		l.Covariates[at].Absorbs = []string{} // every row is of the average group
 	}
 	for i, name := range in.Covariates {
 		l.Covariates[i].Name = name
@@ -178,7 +188,7 @@ func SameLayout(a, b *layout.Layout) error {
 		return x.Fields == nil || y.Fields == nil || slices.Equal(x.Fields, y.Fields)
 	}):
 		differs = "columns, in the same order,"
-	case !slices.Equal(a.Covariates, b.Covariates):
+	case len(a.Covariates)+len(b.Covariates) > 0 && !reflect.DeepEqual(a.Covariates, b.Covariates):
 		differs = "covariates"
 	case a.Response != b.Response || a.Weights != b.Weights || a.Offset != b.Offset || a.Missing != b.Missing:
 		differs = "response, weights, offset and missing"

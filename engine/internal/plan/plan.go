@@ -21,7 +21,7 @@ import (
 type Plan struct {
 	Settings Settings
 	Layout   *layout.Layout
-	Spaces   []space
+	Spaces   []Space
 	Run      option.Run
 }
 
@@ -46,11 +46,11 @@ func New(s Settings, l *layout.Layout, run option.Run) (*Plan, error) {
 }
 
 // NewSpace returns a curve's space under the plan's settings.
-func (p *Plan) NewSpace(curve int) space {
+func (p *Plan) NewSpace(curve int) Space {
 	s, c := &p.Settings, &p.Layout.Curves[curve]
 	lags := c.ColumnLags()
 	intervals := cmp.Or(s.Curves[curve].Intervals, min(len(lags)-1, defaultIntervals))
-	sp := space{Basis: basis.Uniform(slices.Min(lags), slices.Max(lags), intervals, s.Degree), Grid: lags, Rule: s.Quadrature}
+	sp := Space{Basis: basis.Uniform(slices.Min(lags), slices.Max(lags), intervals, s.Degree), Grid: lags, Rule: s.Quadrature}
 	if s.Shaped() {
 		sp.shape(s.Curves[curve], lags)
 	}

@@ -36,6 +36,9 @@ func roles(d *option.Data, index column.Index, missing string, binary bool) (*la
 		}
 		l.Covariates = append(l.Covariates, layout.Covariate{Name: name, Categorical: column.Kind == frame.Text || column.Kind == frame.Category})
 	}
+	if err := absorb(l, index, d.Absorb); err != nil {
+		return nil, nil, err
+	}
 	specs, err := curveSpecs(d, index, l)
 	if err != nil {
 		return nil, nil, err
@@ -74,7 +77,7 @@ func curveSpecs(d *option.Data, index column.Index, l *layout.Layout) ([]option.
 	case index.Has("x"):
 		x = []string{"x"}
 	default:
-		taken := append([]string{l.Response, l.Weights, l.Offset, l.Time, l.Group}, d.Covariates...)
+		taken := slices.Concat(l.Names(), d.Dates)
 		x = slices.DeleteFunc(index.Names(), func(name string) bool { return slices.Contains(taken, name) })
 	}
 	if len(x) > 0 && d.MaxLag == nil && !holdsCurve(index, x[0]) {

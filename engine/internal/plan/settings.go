@@ -149,7 +149,8 @@ func (s *Settings) Check(l *layout.Layout) error {
 		{s.Frequency() && s.AR != 0, `weighting="frequency" is not supported with autoregressive errors; pass ar=0`},
 		{s.Frequency() && s.Bootstrap > 0, `weighting="frequency" is not supported with bootstrap; repeat the rows, or use the posterior band`},
 		{s.Bootstrap == 1, "bootstrap must be 0, or 2 or more, not 1"},
-		{s.AR == 0 && !l.HasSeries() && l.Time+l.Group != "", "time and group apply only to a series (max_lag) or to autoregressive errors (ar)"},
+		{s.Bootstrap > 0 && (s.Robust || l.Absorbed() >= 0), "bootstrap is not supported with robust or absorb; use the posterior band"},
+		{s.Frequency() && (s.Robust || l.Absorbed() >= 0), `weighting="frequency" is not supported with robust or absorb; repeat the rows`},
 	} {
 		if rule.broken {
 			return fault.Input("%s", rule.message)

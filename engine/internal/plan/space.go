@@ -3,15 +3,17 @@ package plan
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/profile"
 )
 
-// space ties a curve's lags to its features, which the moments hold, and those
+// Space ties a curve's lags to its features, which the moments hold, and those
 // to the coefficients of its slope.
-type space struct {
+type Space struct {
 	Basis   basis.Spline
 	Mapping *basis.Design // lags → features; nil if they are the same
 	design  *basis.Design // features → integrals against the basis; nil if they are the same
@@ -33,7 +35,7 @@ const (
 )
 
 // shape makes the basis a broken line, which can start and end abruptly.
-func (s *space) shape(c CurveSettings, lags []float64) {
+func (s *Space) shape(c CurveSettings, lags []float64) {
 	_, sorted := basis.Ascending(lags)
 	if s.Step, s.FirstKnots = profile.Step(sorted), s.Basis.Knots; c.Intervals == 0 {
 		s.FirstKnots = profile.Knots(sorted)
@@ -42,7 +44,7 @@ func (s *space) shape(c CurveSettings, lags []float64) {
 }
 
 // Place moves the knots of a basis whose features are the lags.
-func (s *space) Place(knots []float64) {
+func (s *Space) Place(knots []float64) {
 	if s.Grid != nil && !slices.Equal(knots, s.Basis.Knots) {
 		s.Basis.Knots = knots
 		s.design = s.Basis.Design(s.Grid, s.Rule)
@@ -51,7 +53,7 @@ func (s *space) Place(knots []float64) {
 
 // adopt takes the features of a space in which the rows were read. Integrals against
 // a broken line serve a smooth basis, which is taken to be straight between their knots.
-func (s *space) adopt(read *space) {
+func (s *Space) adopt(read *Space) {
 	if s.Mapping, s.Grid = read.Mapping, read.Grid; read.Grid != nil {
 		s.design = s.Basis.Design(s.Grid, s.Rule)
 		return
@@ -87,7 +89,7 @@ func localMeans(lags []float64) (*basis.Design, []float64) {
 	return design, grid
 }
 
-func (s *space) Features() int {
+func (s *Space) Features() int {
 	if s.Mapping != nil {
 		return s.Mapping.Size()
 	}
@@ -109,4 +111,16 @@ func ValidBasis(b basis.Spline) bool {
 		increasing = b.Knots[i] > b.Knots[i-1]
 	}
 	return increasing && b.Degree >= 0 && b.Degree <= 10
+}
+
+// Rise returns the features of a history that is 1 at every lag.
+func (s *Space) Rise() []float64 {
+	if s.Grid != nil {
+		return slices.Repeat([]float64{1}, len(s.Grid))
+	}
+	rise := make([]float64, s.Mapping.Size())
+	for k, weights := range s.Mapping.Weights {
+		rise[k] = floats.Sum(weights)
+	}
+	return rise
 }

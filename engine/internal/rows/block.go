@@ -17,6 +17,8 @@ type Block struct {
 	Skip    []bool // rows that are left out; nil for none
 	Spare   []bool // rows that serve only as the past of later ones; nil for none
 	Dropped Dropped
+	// UnknownSets counts the rows that the latest prediction gave the average group's intercept.
+	UnknownSets int
 
 	layout   *layout.Layout
 	before   int     // rows of the data before this block's batch
@@ -26,7 +28,7 @@ type Block struct {
 	screened bool
 }
 
-// Values holds a covariate: Numbers, or Categories if that is nil.
+// Values holds a covariate: Numbers, or Categories if that is nil. A pattern's numbers are times.
 type Values struct {
 	Numbers []float64
 	column.Categories
@@ -89,6 +91,13 @@ func newBlock(l *layout.Layout, batch *frame.Batch, before int) (*Block, error) 
 }
 
 func readCovariate(index column.Index, covariate layout.Covariate, fitting bool) (values Values, err error) {
+	if covariate.Absorbs != nil {
+		values.Categories, err = index.Combined("absorb", covariate.Absorbs)
+		return values, err
+	}
+	if covariate.Pattern != nil {
+		covariate.Name = placesColumn
+	}
 	own, err := index.Find("covariates", covariate.Name)
 	if err != nil {
 		return values, err

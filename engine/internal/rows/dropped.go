@@ -7,7 +7,7 @@ import (
 
 // Dropped counts the rows that were left out, each under its first reason.
 type Dropped struct {
-	Unplaced, Response, Covariate, ZeroWeight, Curve, Window int
+	Unplaced, Response, Covariate, ZeroWeight, Curve, Window, Set int
 
 	// Empty is the label of a column that held no value in the latest rows read.
 	Empty string `saved:"-"`
@@ -21,11 +21,12 @@ func (d *Dropped) add(other Dropped) {
 	d.ZeroWeight += other.ZeroWeight
 	d.Curve += other.Curve
 	d.Window += other.Window
+	d.Set += other.Set
 }
 
 // Total returns the number of rows left out.
 func (d Dropped) Total() int {
-	return d.Unplaced + d.Response + d.Covariate + d.ZeroWeight + d.Curve + d.Window
+	return d.Unplaced + d.Response + d.Covariate + d.ZeroWeight + d.Curve + d.Window + d.Set
 }
 
 // Reasons returns a phrase for each reason that applies.
@@ -37,6 +38,7 @@ func (d Dropped) Reasons() []string {
 	}{
 		{d.Window, "an incomplete window"}, {d.Curve, "a gap in a curve"}, {d.Response, "a missing response"},
 		{d.Covariate, "a missing covariate, weight or offset"}, {d.ZeroWeight, "zero weight"}, {d.Unplaced, "a missing time or group"},
+		{d.Set, "one outcome throughout their absorbed group"},
 	} {
 		if r.count > 0 {
 			reasons = append(reasons, fmt.Sprintf("%d with %s", r.count, r.why))

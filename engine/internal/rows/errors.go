@@ -44,9 +44,46 @@ func (e Errors) Coefficients() []float64 { return e.partials.Coefficients(len(e.
 // Gaps returns the number of gaps across which the errors are correlated.
 func (e Errors) Gaps() int { return e.leaps.Count() }
 
-// Moments returns the moments of the variables once the errors are filtered.
+// Moments returns the moments of the variables once the errors are filtered, within any
+// absorbed sets. It must come before the methods that look at residuals.
 func (e Errors) Moments(ctx context.Context) (*moments.Moments, error) {
-	return e.sums.filter(ctx, e.partials, e.leaps)
+	m, err := e.sums.filter(ctx, e.partials, e.leaps)
+	if h := e.sums.held; err == nil && h != nil && h.block.sets().Codes != nil {
+		h.sets = nil
+		return h.centre(ctx, m, e.Whitening(m.Mean))
+	}
+	return m, err
+}
+
+func (e Errors) sets() *setMeans {
+	if e.sums.held == nil {
+		return nil
+	}
+	return e.sums.held.sets
+}
+
+// Intercepts returns the number of intercepts: one, or one for each absorbed set.
+func (e Errors) Intercepts() int {
+	if e.sets() == nil {
+		return 1
+	}
+	return e.sets().count
+}
+
+// Sets returns the absorbed intercepts that suit a residual, or nil.
+func (e Errors) Sets(coefficients []float64) *Sets {
+	if e.sets() == nil {
+		return nil
+	}
+	return e.sums.held.intercepts(coefficients)
+}
+
+func (e Errors) residuals(ctx context.Context, coefficients []float64, intercept float64) ([]series.Products, []leap.Pairs, error) {
+	if e.sets() != nil {
+		return e.sums.held.residuals(ctx, e.sums.Keys, coefficients, intercept)
+	}
+	products, pairs := e.sums.residuals(coefficients, intercept)
+	return products, pairs, nil
 }
 
 // LogDet returns the log determinant of the filter, which the likelihood needs.
@@ -54,13 +91,16 @@ func (e Errors) LogDet() float64 { return e.sums.Lagged.LogDet(e.partials) + e.l
 
 // Whitening returns the filter for rows, about the given mean of the variables.
 func (e Errors) Whitening(mean []float64) Whitening {
-	return Whitening{Keys: e.sums.Keys, Mean: mean, Errors: e.partials, Leaps: e.leaps}
+	return Whitening{Keys: e.sums.Keys, Mean: mean, Errors: e.partials, Leaps: e.leaps, sets: e.sets()}
 }
 
 // Next returns the errors that suit the residuals
 // Σ coefficients[j]·variable j − intercept. With keepOrder, BIC has no say.
-func (e Errors) Next(coefficients []float64, intercept float64, keepOrder bool) Errors {
-	products := e.sums.Residuals(coefficients, intercept)
+func (e Errors) Next(ctx context.Context, coefficients []float64, intercept float64, keepOrder bool) (Errors, error) {
+	products, pairs, err := e.residuals(ctx, coefficients, intercept)
+	if err != nil {
+		return e, err
+	}
 	if e.rule.Auto && len(products) > e.rule.Order+1 {
 		products = lowerDepth(products, e.rule.Order)
 	}
@@ -77,9 +117,9 @@ func (e Errors) Next(coefficients []float64, intercept float64, keepOrder bool) 
 		alternates = len(e.partials) > 0 && e.partials[0] < 0
 	}
 	if alternates || !e.sparse() {
-		return e.with(highest[:order])
+		return e.with(highest[:order]), nil
 	}
-	rho, needed := leap.Decay(products, e.sums.Leaps.Residuals(e.sums.combination(coefficients, intercept)))
+	rho, needed := leap.Decay(products, pairs)
 	if free {
 		if order = 0; needed {
 			order = 1
@@ -87,7 +127,7 @@ func (e Errors) Next(coefficients []float64, intercept float64, keepOrder bool) 
 	}
 	partials := make(series.Autoregression, order)
 	copy(partials, []float64{rho})
-	return e.with(partials)
+	return e.with(partials), nil
 }
 
 // sparse reports whether the errors must be estimated from the leaps: where
@@ -145,14 +185,16 @@ type Serial struct {
 
 // Ignored returns the correlations of the residuals that the rule leaves out of
 // the model: of adjacent rows, and across gaps. The others have no pairs.
-func (e Errors) Ignored(coefficients []float64, intercept float64) (adjacent, acrossGaps Serial) {
+func (e Errors) Ignored(ctx context.Context, coefficients []float64, intercept float64) (adjacent, acrossGaps Serial) {
 	s := e.sums
-	if e.rule.Order == 0 && len(s.Lagged.Parts) > 1 {
-		partials, _ := series.Burg(s.Residuals(coefficients, intercept))
+	if len(s.Lagged.Parts) < 2 || e.rule.Order > 0 && (e.rule.Leaps || len(s.Leaps.Classes) == 0) {
+		return adjacent, acrossGaps
+	}
+	products, pairs, err := e.residuals(ctx, coefficients, intercept)
+	if err == nil && e.rule.Order == 0 {
+		partials, _ := series.Burg(products)
 		adjacent = Serial{partials[0], s.rowsFromDepth(1)}
 	}
-	if e.rule.Order == 0 || !e.rule.Leaps {
-		acrossGaps.Correlation, acrossGaps.Pairs = leap.Correlation(s.Leaps.Residuals(s.combination(coefficients, intercept)))
-	}
+	acrossGaps.Correlation, acrossGaps.Pairs = leap.Correlation(pairs)
 	return adjacent, acrossGaps
 }

@@ -18,6 +18,7 @@ type Predictor struct {
 	Effects      []float64 // of a unit at each lag, curve after curve, in a Block's order
 	Keys         []Key
 	Coefficients []float64 // one for each key: 0 for a reference level or an aliased column
+	Sets         *Sets     // nil unless groups are absorbed
 }
 
 // Apply returns the linear predictor, offset included, with NaN for rows that
@@ -36,7 +37,11 @@ func (p *Predictor) Apply(ctx context.Context, b *Block, threads int) ([]float64
 	kernel.Axpy(1, b.Offset, values)
 	known := positions(p.Keys)
 	for i, v := range b.Covariates {
-		if !b.layout.Covariates[i].Categorical {
+		if c := b.layout.Covariates[i]; c.Absorbs != nil {
+			b.UnknownSets = p.Sets.add(values, v.Categories)
+		} else if c.Pattern != nil {
+			addPattern(values, c.Pattern, v.Numbers, p.Coefficients[known[Key{Covariate: i, Level: "1"}]:])
+		} else if !c.Categorical {
 			kernel.Axpy(p.Coefficients[known[Key{Covariate: i}]], v.Numbers, values)
 		} else if err := p.addLevels(b, i, known, values); err != nil {
 			return nil, err

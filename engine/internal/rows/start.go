@@ -47,12 +47,18 @@ func resolve(ctx context.Context, reader *Reader, o *option.Options) (*plan.Plan
 	if err != nil {
 		return nil, err
 	}
-	return p, ordered.Lay(ctx, o.History)
+	AddPlaces(ordered)
+	if err := ordered.Lay(ctx, o.History); err != nil {
+		return nil, err
+	}
+	dropUniformSets(reader.blocks[0], p.Settings.Family)
+	spanTrend(reader.blocks[0])
+	return p, nil
 }
 
 // PassOf says how a plan's rows are to be summed.
 func PassOf(p *plan.Plan) Pass {
-	return Pass{Maps: p.Maps(), Depth: p.Depth(), Threads: p.Run.Threads}
+	return Pass{Maps: p.Maps(), Depth: p.Depth(), Hold: p.Settings.Robust || p.Layout.Absorbed() >= 0, Threads: p.Run.Threads}
 }
 
 // Accumulate goes over the rows once. For a response that is not Gaussian it sums the

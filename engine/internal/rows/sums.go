@@ -27,6 +27,8 @@ type Sums struct {
 	Dropped    Dropped
 	Weight     float64 // Σ w, of the user's weights
 	LogWeights float64 // Σ log w
+
+	held *held // the rows, where the fit needs more of them than their sums
 }
 
 // mostCells bounds the memory of the moments at about half a gigabyte.
@@ -63,6 +65,9 @@ func (s *Sums) Add(ctx context.Context, p Pass, b *Block, t Target) error {
 				own.Weight, own.LogWeights = own.Weight+w, own.LogWeights+math.Log(w)
 			}
 		}
+	}
+	if p.Hold {
+		own.held = &held{pass: p, block: b, target: t}
 	}
 	if s.Lagged.Parts == nil && s.Dropped.Total() == 0 {
 		*s = *own
@@ -112,7 +117,7 @@ func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
 		if p.Depth == 0 || bytes.IndexByte(depths, 0) < 0 {
 			continue
 		}
-		if leaps := finder.until(to); len(leaps) > 0 {
+		if leaps := withinSets(b, finder.until(to)); len(leaps) > 0 {
 			ends, err := p.leapEnds(ctx, b, t, keys, s.Shift, strips, start, leaps[0])
 			if err == nil {
 				err = s.Leaps.Add(ctx, leaps, width(strips), p.Threads, ends.read)
@@ -309,10 +314,11 @@ func (s *Sums) filter(ctx context.Context, errors series.Autoregression, leaps l
 	return centred, nil
 }
 
-// Residuals returns the lagged products of Σ coefficients[j]·variable j − intercept,
-// each times the root of its weight.
-func (s *Sums) Residuals(coefficients []float64, intercept float64) []series.Products {
-	return s.Lagged.Residuals(s.combination(coefficients, intercept))
+// residuals returns the lagged products of Σ coefficients[j]·variable j − intercept,
+// each times the root of its weight, and those across gaps.
+func (s *Sums) residuals(coefficients []float64, intercept float64) ([]series.Products, []leap.Pairs) {
+	coefficients, intercept = s.combination(coefficients, intercept)
+	return s.Lagged.Residuals(coefficients, intercept), s.Leaps.Residuals(coefficients, intercept)
 }
 
 // combination expresses a residual in the variables that the moments hold.

@@ -22,7 +22,9 @@ func TargetOf(ctx context.Context, p *plan.Plan, b *Block, current *Predictor, t
 		if err != nil {
 			return t, err
 		}
-		t = workingTarget(p, b, links, tally)
+		if t, err = workingTarget(ctx, p, b, links, tally); err != nil {
+			return t, err
+		}
 	} else if b.Offset != nil {
 		t.Response = slices.Clone(b.Y)
 	}
@@ -46,21 +48,36 @@ func linksOf(ctx context.Context, p *plan.Plan, b *Block, current *Predictor) ([
 			links[row] = f.Start(y, 1)
 		}
 	}
+	if b.layout.Absorbed() >= 0 { // the sets' intercepts are a better start
+		clear(links)
+		copy(links, b.Offset)
+	}
 	return links, nil
 }
 
-func workingTarget(p *plan.Plan, b *Block, links []float64, tally *family.Tally) Target {
+func workingTarget(ctx context.Context, p *plan.Plan, b *Block, links []float64, tally *family.Tally) (Target, error) {
 	f, t := p.Settings.Family, Target{Response: links, Weights: make([]float64, b.Rows)}
+	moments, deviance := func(row int) (float64, float64) { return f.Moments(links[row]) }, 0.0
+	if b.layout.Absorbed() >= 0 {
+		means, variances, own, err := condition(ctx, b, f, links)
+		if err != nil {
+			return t, err
+		}
+		moments, deviance = func(row int) (float64, float64) { return means[row], variances[row] }, own
+	}
 	EachResidual(b, &tally.Serial, func(row int, root float64) float64 {
 		y, weight := b.Y[row], WeightOf(b, row)
-		mean, variance := f.Moments(links[row])
+		mean, variance := moments(row)
 		if b.Counted(row) {
 			tally.Add(f, y, weight, p.Settings.Frequency(), mean, variance)
 		}
 		t.Response[row], t.Weights[row] = links[row]+(y-mean)/variance, weight*variance
 		return (y - mean) * root / math.Sqrt(variance)
 	})
-	return t
+	if b.layout.Absorbed() >= 0 {
+		tally.Deviance = deviance
+	}
+	return t, nil
 }
 
 // EachResidual passes on the residuals of neighbouring usable rows. The function

@@ -51,7 +51,12 @@ func sortKeys(l *layout.Layout, keys []Key) error {
 func (b *Block) keys() ([]Key, error) {
 	var keys []Key
 	for i, v := range b.Covariates {
-		if !b.layout.Covariates[i].Categorical {
+		switch c := b.layout.Covariates[i]; {
+		case c.Absorbs != nil:
+			continue
+		case c.Pattern != nil:
+			keys = append(keys, PatternKeys(i, c.Pattern)...)
+		case !c.Categorical:
 			keys = append(keys, Key{Covariate: i})
 		}
 		seen := make([]bool, len(v.Levels))
@@ -76,6 +81,7 @@ type Pass struct {
 	Maps    []*basis.Design
 	Depth   int // the number of earlier rows that an error may depend on
 	Threads int
+	Hold    bool // the sums keep their rows, which are one block
 }
 
 // Target is what a block's rows are regressed on, and with which weights.
@@ -112,8 +118,16 @@ func (p Pass) variables(ctx context.Context, b *Block, t Target, keys []Key, fro
 		all = append(all, mapped)
 	}
 	all = append(all, single(t.Response[from:to]))
+	var columns [][]float64 // of the latest pattern
 	for _, key := range keys {
 		v := b.Covariates[key.Covariate]
+		if own := b.layout.Covariates[key.Covariate].Pattern; own != nil {
+			if key.Rank == 0 {
+				columns = own.Columns(v.Numbers[from:to])
+			}
+			all = append(all, single(columns[key.Rank]))
+			continue
+		}
 		if !b.layout.Covariates[key.Covariate].Categorical {
 			all = append(all, single(v.Numbers[from:to]))
 			continue
@@ -169,13 +183,16 @@ func scaled(strips []moments.Strip, rows int, shift, weights []float64) moments.
 const uncounted = math.MaxUint8
 
 // depths returns, for rows from … to−1, how many usable rows come just before
-// each, up to most; or uncounted.
+// each in its absorbed set, up to most; or uncounted.
 func (b *Block) depths(from, to, most int) []byte {
-	depths, run := make([]byte, to-from), 0
+	depths, run, sets := make([]byte, to-from), 0, b.sets().Codes
 	if most == 0 && b.Skip == nil && b.Spare == nil {
 		return depths
 	}
 	for row := max(from-most, 0); row < to; row++ {
+		if sets != nil && row > 0 && sets[row] != sets[row-1] {
+			run = 0
+		}
 		if row >= from {
 			if depths[row-from] = byte(run); !b.Counted(row) {
 				depths[row-from] = uncounted

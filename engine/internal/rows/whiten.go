@@ -16,6 +16,8 @@ type Whitening struct {
 	Mean   []float64 // of the variables
 	Errors series.Autoregression
 	Leaps  leap.Filter
+
+	sets *setMeans // to centre on, if any
 }
 
 // Whiten visits the counted rows of a screened block, some at a time: their
@@ -23,6 +25,7 @@ type Whitening struct {
 // column, weighted and filtered.
 func (p Pass) Whiten(ctx context.Context, b *Block, t Target, w Whitening, visit func(rows []int, values []float64) error) error {
 	size, most := len(w.Mean)+1, len(w.Errors)
+	sets := b.sets().Codes
 	filters := make([][]float64, most+1)
 	for depth := range filters {
 		filters[depth] = w.Errors.Filter(depth)
@@ -38,7 +41,7 @@ func (p Pass) Whiten(ctx context.Context, b *Block, t Target, w Whitening, visit
 		var leaps []leap.Leap
 		var ends leapEnds
 		if w.Leaps.Count() > 0 {
-			leaps = finder.until(to)
+			leaps = withinSets(b, finder.until(to))
 		}
 		if len(leaps) > 0 {
 			if ends, err = p.leapEnds(ctx, b, t, w.Keys, w.Mean, []moments.Strip{plain}, start, leaps[0]); err != nil {
@@ -60,6 +63,9 @@ func (p Pass) Whiten(ctx context.Context, b *Block, t Target, w Whitening, visit
 				kernel.Scale(row, own, row)
 				kernel.Axpy(before*filters[0][0], previous, row)
 				leaps = leaps[1:]
+			}
+			if w.sets != nil {
+				kernel.Axpy(-row[size-1], w.sets.of(sets[from+i]), row)
 			}
 			rows = append(rows, from+i)
 		}

@@ -20,7 +20,7 @@ type Model struct {
 	Converged          bool
 	Warnings           []struct{ Code, Message string }
 
-	Observations, DF, Sigma, Deviance, LogLik, BIC, RSquared float64
+	Observations, DF, Sigma, Deviance, LogLik, BIC, RSquared, DesignEffect float64
 }
 
 // Moments is the saved sums of some rows.
@@ -68,6 +68,11 @@ type curve struct {
 type covariate struct {
 	Name        string
 	Categorical bool
+	Absorbs     []string
+	Pattern     *struct {
+		Size             int
+		Period, From, To float64
+	}
 }
 
 type key struct {
@@ -79,6 +84,10 @@ type predictor struct {
 	Intercept             float64
 	Effects, Coefficients []float64
 	Keys                  []key
+	Sets                  *struct {
+		Levels     []string
+		Intercepts []float64
+	}
 }
 
 type spline struct {
@@ -114,18 +123,18 @@ type prior struct {
 }
 
 type round struct {
-	Number                        int
-	Final, Separated              bool
-	Effects, OriginEffects        []float64
-	Step, Damping, OriginDeviance float64
-	Origin                        predictor
-	Looks                         []struct {
+	Number                                      int
+	Final, Separated                            bool
+	Effects, OriginEffects                      []float64
+	Step, Damping, OriginDeviance, DesignEffect float64
+	Origin                                      predictor
+	Looks                                       []struct {
 		Knots []float64
 		Prior prior
 	}
 }
 
-type dropped struct{ Unplaced, Response, Covariate, ZeroWeight, Curve, Window int }
+type dropped struct{ Unplaced, Response, Covariate, ZeroWeight, Curve, Window, Set int }
 
 type products struct {
 	Count       int

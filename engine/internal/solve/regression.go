@@ -14,9 +14,10 @@ import (
 // regression holds the moments with the intercept and the covariates removed.
 // Its variables are the features, then the response, then the covariates.
 type regression struct {
-	Moments  *moments.Moments
-	Features int
-	N        float64
+	Moments    *moments.Moments
+	Features   int
+	N          float64
+	Intercepts int // one, or one for each absorbed set
 
 	Kept   []int          // the covariate columns that are neither a reference nor aliased
 	factor *kernel.Factor // of their cross-products, ZᵀZ = RᵀR
@@ -83,7 +84,7 @@ func (r *regression) covariatesOf(dst, all []float64) []float64 {
 	return dst
 }
 
-func (r *regression) Freedom() float64 { return r.N - 1 - float64(len(r.Kept)) }
+func (r *regression) Freedom() float64 { return r.N - float64(r.Intercepts+len(r.Kept)) }
 
 // Row returns a feature's partial products with the features, or the response's.
 func (r *regression) Row(i int) []float64 { return r.partial[i*(r.Features+1):][:r.Features] }
@@ -122,14 +123,15 @@ func (r *regression) complete(effects []float64) (coefficients []float64, interc
 
 // StandardErrors returns those of the intercept and of every covariate column,
 // NaN where it is not estimated, at unit noise variance. Each estimate depends
-// on the effects linearly; spread gives the variance of such a combination.
-func (r *regression) StandardErrors(ctx context.Context, spread func(weights []float64) float64) ([]float64, error) {
+// on the effects linearly; spread gives the variance of such a combination, and inflation
+// the design effect of one of all variables and the intercept's column.
+func (r *regression) StandardErrors(ctx context.Context, spread, inflation func(weights []float64) float64) ([]float64, error) {
 	q, mean := len(r.Kept), r.Moments.Mean
 	errors, weights := make([]float64, len(mean)-r.Features), make([]float64, r.Features)
 	for i := range errors {
 		errors[i] = math.NaN()
 	}
-	direction := r.covariatesOf(make([]float64, q), mean)
+	direction, influence := r.covariatesOf(make([]float64, q), mean), make([]float64, len(mean)+1)
 	for i := -1; i < q && ctx.Err() == nil; i++ {
 		if i >= 0 {
 			clear(direction)
@@ -138,13 +140,18 @@ func (r *regression) StandardErrors(ctx context.Context, spread func(weights []f
 		r.factor.Forward(direction)
 		kernel.MulVec(weights, r.links, q, direction)
 		at, variance := 0, kernel.Dot(direction, direction)
+		r.factor.Backward(direction)
+		clear(influence)
+		for j, k := range r.Kept {
+			influence[r.Features+1+k] = direction[j]
+		}
 		if i < 0 {
 			kernel.Axpy(-1, mean[:r.Features], weights)
-			variance += 1 / r.Moments.Weight
+			variance, influence[len(mean)] = variance+1/r.Moments.Weight, -1/r.Moments.Weight
 		} else {
 			at = 1 + r.Kept[i]
 		}
-		errors[at] = math.Sqrt(variance + spread(weights))
+		errors[at] = math.Sqrt(variance*inflation(influence) + spread(weights))
 	}
 	return errors, ctx.Err()
 }

@@ -28,12 +28,16 @@ type Solution struct {
 	Regression *regression
 	Joint      *posterior.Joint
 	Curves     []posterior.Curve
+
+	// DesignEffect is how many rows are worth one independent row. The likelihood is
+	// tempered by it. It is 1 unless the fit is robust.
+	DesignEffect float64
 }
 
 // solve alternates between the posterior and the autoregression of its
 // residuals, until that settles.
 // It keeps any looks that it is given.
-func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look) (*Solution, error) {
+func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look, designEffect float64) (*Solution, error) {
 	const (
 		mostRounds   = 100
 		freeRounds   = 20 // after these the order stays, or it might flip for ever
@@ -43,7 +47,7 @@ func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look) (*S
 	)
 	own := *p
 	own.Spaces = slices.Clone(p.Spaces)
-	s := &Solution{Plan: &own, Sums: sums, Errors: sums.Independent(errorRule(&p.Settings))}
+	s := &Solution{Plan: &own, Sums: sums, DesignEffect: max(designEffect, 1), Errors: sums.Independent(errorRule(&p.Settings))}
 	searched := s.Errors
 	for round, searches := 0, 0; ; round++ {
 		if round > 0 && searches < mostSearches && s.Errors.Drift(searched) > stale {
@@ -64,7 +68,10 @@ func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look) (*S
 			return nil, err
 		}
 		coefficients, intercept := s.Residual(effects)
-		next := s.Errors.Next(coefficients, intercept, round >= freeRounds)
+		next, err := s.Errors.Next(ctx, coefficients, intercept, round >= freeRounds)
+		if err != nil {
+			return nil, err
+		}
 		if s.Settled = next.Distance(s.Errors) < tolerance; s.Settled || round == mostRounds {
 			return s, nil
 		}
@@ -103,7 +110,7 @@ func (s *Solution) update(ctx context.Context, looks []Look) error {
 	if err != nil {
 		return err
 	}
-	s.Regression = r
+	s.Regression, r.Intercepts = r, s.Errors.Intercepts()
 	if err := checkVariation(s); err != nil {
 		return err
 	}
@@ -113,10 +120,11 @@ func (s *Solution) update(ctx context.Context, looks []Look) error {
 // weighCurves finds each curve's posterior on the knots that it has.
 func (s *Solution) weighCurves(ctx context.Context, priors []*profile.Prior) (err error) {
 	r := s.Regression
-	cross := s.Integrals(r.Cross())
+	cross, tempering := s.Integrals(r.Cross()), min(s.DesignEffect, r.Freedom()/(LeastFreedom+1e-9))
+	tempering = max(tempering, 1)
 	s.Joint = &posterior.Joint{
 		Order: s.Settings.PenaltyOrder, Gram: s.gram(len(cross)), Cross: cross, Square: r.Square(),
-		N: r.N, Freedom: r.Freedom(), Dispersion: s.Settings.Family.Dispersion(), Priors: priors,
+		N: r.N / tempering, Freedom: r.Freedom() / tempering, Dispersion: s.Settings.Family.Dispersion(), Priors: priors,
 	}
 	for _, sp := range s.Spaces {
 		s.Joint.Bases = append(s.Joint.Bases, sp.Basis)
@@ -175,6 +183,7 @@ func (s *Solution) means() [][]float64 {
 func (s *Solution) Predictor(effects []float64) rows.Predictor {
 	p := rows.Predictor{Keys: s.Sums.Keys}
 	p.Coefficients, p.Intercept = s.Regression.complete(effects)
+	p.Sets = s.Errors.Sets(slices.Concat(effects, []float64{-1}, p.Coefficients))
 	for _, sp := range s.Spaces {
 		p.Effects = append(p.Effects, plan.Through(sp.Mapping, effects[:sp.Features()])...)
 		effects = effects[sp.Features():]
@@ -203,6 +212,9 @@ func (s *Solution) distance(effects []float64, to rows.Predictor, fromEffects []
 	image := make([]float64, size)
 	kernel.MulVec(image, m.Cross, size, change)
 	level := to.Intercept - from.Intercept + kernel.Dot(change, m.Mean)
+	if to.Sets != nil { // their intercepts follow from the rest
+		level = 0
+	}
 	return kernel.Dot(change, image) + m.Weight*level*level
 }
 

@@ -1,0 +1,67 @@
+package plan
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"lagcut/engine/internal/column"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/pattern"
+	"lagcut/engine/internal/text"
+)
+
+// absorb adds the covariate whose levels each get an intercept.
+func absorb(l *layout.Layout, index column.Index, names []string) error {
+	for i, name := range names {
+		if _, err := index.Find("absorb", name); err != nil {
+			return err
+		}
+		if name == l.Response || slices.Contains(names[:i], name) {
+			return fault.Input("absorb must name distinct columns other than the response, not %s", text.Quote(name))
+		}
+	}
+	if len(names) > 0 {
+		l.Covariates = append(l.Covariates, layout.Covariate{Name: strings.Join(names, ":"), Categorical: true, Absorbs: slices.Clone(names)})
+	}
+	return nil
+}
+
+// patterns adds the trend and the seasons. A trend's span waits for the rows.
+func (d *Draft) patterns() error {
+	l, o := d.Layout, d.data
+	if o.Trend > 0 || o.AutoTrend {
+		l.Covariates = append(l.Covariates, layout.Covariate{Name: "trend", Pattern: &pattern.Pattern{Size: o.Trend}})
+	}
+	for _, span := range o.Season {
+		period, err := l.Clock.Steps("season", span)
+		if err != nil {
+			return err
+		}
+		if period < 2 {
+			return fault.Input("season must be at least two steps (of %v), not %v", l.Clock, span)
+		}
+		season := pattern.Season(period)
+		l.Covariates = append(l.Covariates, layout.Covariate{Name: "season(" + cmp.Or(span.Duration, text.Number(span.Number)) + ")", Pattern: &season})
+	}
+	return nil
+}
+
+func timed(o *option.Data) bool { return o.Trend > 0 || o.AutoTrend || len(o.Season) > 0 }
+
+// NeedsAllRows names an option that cannot work on parts of the data, if there is one.
+func NeedsAllRows(o *option.Options) string {
+	switch {
+	case len(o.Absorb) > 0:
+		return "absorb"
+	case o.Robust:
+		return "robust"
+	case o.Trend > 0 || o.AutoTrend:
+		return "trend"
+	case o.AllNonlinear || len(o.Nonlinear) > 0 || slices.ContainsFunc(o.Curves, func(c option.Curve) bool { return c.Nonlinear }):
+		return "nonlinear"
+	}
+	return ""
+}

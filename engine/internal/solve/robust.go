@@ -1,0 +1,85 @@
+package solve
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/lists"
+	"lagcut/engine/posterior"
+)
+
+// temper weighs the curves again, with as many rows as theirs are worth.
+func temper(ctx context.Context, s *Solution) (err error) {
+	if s.DesignEffect, err = designEffect(ctx, s); err != nil || s.DesignEffect == 1 {
+		return err
+	}
+	return s.weigh(ctx, nil)
+}
+
+// Spreads returns the variance of a combination of the scores, given its weights on the
+// variables and the intercept's column: as the rows show it, and as the model assumes it.
+type Spreads func(weights []float64) (shown, assumed float64)
+
+// SpreadsOf measures the scores under the features' effects. The fit must be robust.
+func SpreadsOf(ctx context.Context, s *Solution, effects []float64) (Spreads, error) {
+	m := s.Regression.Moments
+	coefficients, _ := s.Residual(effects)
+	covariance, square, err := s.Errors.Scores(ctx, m.Mean, coefficients)
+	size, noise := len(m.Mean), cmp.Or(s.Settings.Family.Dispersion()*s.Regression.Freedom()/s.Regression.N, square)
+	image := make([]float64, size+1)
+	return func(weights []float64) (shown, assumed float64) {
+		kernel.MulVec(image, covariance, size+1, weights)
+		shown = kernel.Dot(weights, image)
+		kernel.MulVec(image[:size], m.Cross, size, weights[:size])
+		return shown, noise * (kernel.Dot(weights[:size], image) + m.Weight*weights[size]*weights[size])
+	}, err
+}
+
+// designEffect returns tr(CΩ) / (σ² tr(CUᵀU)), with C the posterior covariance and Ω that
+// of the scores. That is a mean over the directions of the slope, and slow errors weigh
+// most on a total effect, so it is raised to any total's own, and to 1.
+func designEffect(ctx context.Context, s *Solution) (float64, error) {
+	effects, err := s.pilot(ctx)
+	if err != nil {
+		return 0, err
+	}
+	spreads, err := SpreadsOf(ctx, s, effects)
+	if err != nil {
+		return 0, err
+	}
+	kept := make([]posterior.Kept, len(s.Curves))
+	for i, c := range s.Curves {
+		kept[i] = c.Whole(c.Smoothing)
+	}
+	system, positions, err := s.Joint.System(kept)
+	if err != nil {
+		return 0, err
+	}
+	defer system.Release()
+	level, _ := s.Regression.complete(make([]float64, len(effects)))
+	along := func(direction []float64) (shown, assumed float64) {
+		own := s.EffectsOf(s.Split(direction, positions))
+		covariates, _ := s.Regression.complete(own)
+		kernel.Axpy(-1, level, covariates)
+		return spreads(slices.Concat(own, []float64{0}, covariates, []float64{0}))
+	}
+	var shown, assumed float64
+	for k := 0; k < len(positions) && ctx.Err() == nil; k++ {
+		direction := make([]float64, len(positions))
+		direction[k] = 1
+		system.Factor().Backward(direction)
+		a, b := along(direction)
+		shown, assumed = shown+a, assumed+b
+	}
+	effect, start := max(1, shown/assumed), 0
+	for i := range s.Layout.Curves {
+		rise := make([]float64, len(effects))
+		start += copy(rise[start:], s.Spaces[i].Rise())
+		if a, b := along(system.Solve(lists.Pick(s.Integrals(rise), positions))); b > 0 {
+			effect = max(effect, a/b)
+		}
+	}
+	return effect, ctx.Err()
+}
