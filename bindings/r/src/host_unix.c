@@ -29,14 +29,24 @@ void *host_symbol(void *library, const char *name) { return dlsym(library, name)
 
 /* Signals. A handler without SA_ONSTACK runs on whatever stack it interrupts, and
  * a goroutine's is too small for one. R installs its handlers with signal(), again
- * each time they run, so the engine cannot keep that flag on them. */
+ * each time they run, so the engine cannot keep that flag on them.
+ *
+ * Nor can R's handlers run as Go leaves them. They evaluate R code, which fails R's
+ * stack check on the signal stack, and they jump instead of returning, which out of
+ * Go's handler leaves every signal blocked. So Go has its way only during a call. */
 
+/* Go turns these into panics. Between calls it only collects garbage, and raises none. */
+static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE};
+static struct sigaction go_actions[COUNT(faults)];
+static long go_actions_owner = -1;
+
+static const int lent[] = {SIGSEGV, SIGBUS, SIGFPE, SIGPIPE, SIGPROF, SIGUSR1, SIGUSR2};
+static struct sigaction r_actions[COUNT(lent)];
 static sigset_t mask_before;
-static struct sigaction profiler_before;
 
-/* Makes Ctrl-C and R's two quit signals wait. Go's threads start while they do,
- * and so block them for good. */
 void host_hold_signals(void) {
+  /* Ctrl-C and R's two quit signals wait. Go's threads start while they do, and so
+   * block them for good. */
   sigset_t held;
   sigemptyset(&held);
   sigaddset(&held, SIGINT);
@@ -44,13 +54,25 @@ void host_hold_signals(void) {
   sigaddset(&held, SIGUSR2);
   pthread_sigmask(SIG_BLOCK, &held, &mask_before);
 
-  /* Go unblocks the profiler's signal on the calling thread, so Rprof pauses instead. */
+  for (size_t i = 0; i < COUNT(lent); i++) sigaction(lent[i], NULL, &r_actions[i]);
+  /* A forked child has no use for the handlers of its parent's runtime. */
+  if (go_actions_owner == host_process_id()) {
+    for (size_t i = 0; i < COUNT(faults); i++) sigaction(faults[i], &go_actions[i], NULL);
+  }
+
+  /* Go unblocks the profiler's signal on the calling thread, so Rprof pauses instead.
+   * A write to a closed pipe just fails. */
   struct sigaction ignore = {.sa_handler = SIG_IGN};
-  sigaction(SIGPROF, &ignore, &profiler_before);
+  sigaction(SIGPROF, &ignore, NULL);
+  sigaction(SIGPIPE, &ignore, NULL);
 }
 
 void host_release_signals(void) {
-  sigaction(SIGPROF, &profiler_before, NULL);
+  if (go_actions_owner != host_process_id()) {
+    for (size_t i = 0; i < COUNT(faults); i++) sigaction(faults[i], NULL, &go_actions[i]);
+    go_actions_owner = host_process_id();
+  }
+  for (size_t i = 0; i < COUNT(lent); i++) sigaction(lent[i], &r_actions[i], NULL);
   pthread_sigmask(SIG_SETMASK, &mask_before, NULL);
 }
 
@@ -62,19 +84,17 @@ bool host_interrupt_pending(void) {
   return sigpending(&pending) == 0 && sigismember(&pending, SIGINT) == 1;
 }
 
-/* A Go runtime passes signals on to the handlers it found. Before a child starts
- * its own, put back R's, so that none reaches the parent's threadless runtime. */
+/* A Go runtime keeps SIGURG between calls, and may pass it on to the handler it found.
+ * Before a child starts its own, put back R's, so that none reaches the parent's
+ * threadless runtime. */
 static void forget_earlier_runtimes(void) {
-  static const int taken_by_go[] = {SIGSEGV, SIGBUS, SIGFPE, SIGPIPE, SIGURG};
-  static struct sigaction original[COUNT(taken_by_go)];
+  static struct sigaction original;
   static long saved_by = -1;
   if (saved_by == host_process_id()) return;
-  for (size_t i = 0; i < COUNT(taken_by_go); i++) {
-    if (saved_by < 0) {
-      sigaction(taken_by_go[i], NULL, &original[i]);
-    } else {
-      sigaction(taken_by_go[i], &original[i], NULL);
-    }
+  if (saved_by < 0) {
+    sigaction(SIGURG, NULL, &original);
+  } else {
+    sigaction(SIGURG, &original, NULL);
   }
   saved_by = host_process_id();
 }
@@ -127,6 +147,7 @@ static void *open_copy_on_disk(const char *path) {
 
 void *host_open_library(const char *path, struct LagcutError *error) {
   forget_earlier_runtimes();
+  go_actions_owner = -1; /* loading installs them */
   void *library;
   if (dlopen(path, RTLD_LAZY | RTLD_NOLOAD) == NULL) {
     library = dlopen(path, RTLD_NOW | RTLD_LOCAL);

@@ -37,7 +37,7 @@ double host_seconds(void);
 /* Loads a library that is safe to call in this process; or NULL, with a message. */
 void *host_open_library(const char *path, struct LagcutError *error);
 void *host_symbol(void *library, const char *name);
-/* Keep R's signal handlers off Go's stacks between these two calls. */
+/* Between these two calls R's signal handlers stay off Go's stacks. After them, they are as before. */
 void host_hold_signals(void);
 void host_release_signals(void);
 /* Whether the user has pressed Ctrl-C since R last looked. */

@@ -35,6 +35,41 @@ test_that("Ctrl-C is R's usual interrupt, again and again, and the next fit work
   expect_equal(result, list(outcomes = rep("interrupt", 3), same = TRUE))
 })
 
+test_that("a fit leaves R's own handlers as they were", {
+  skip_unless_process_tests()
+  skip_if_not(file.exists("/proc/self/status"), "needs /proc")
+  # R's handlers jump to the top level, which only a console survives.
+  session <- function(first) {
+    dir.create(folder <- tempfile())
+    lines <- c(
+      sprintf(".libPaths(%s); library(lagcut); setwd(%s)", deparse1(.libPaths()), deparse1(folder)),
+      first,
+      "status <- function() readLines('/proc/self/status')",
+      "mask <- function() writeLines(grep('^SigBlk', status(), value = TRUE))",
+      "p <- pipe('true', 'w'); Sys.sleep(0.3)",
+      "say <- function(e) message('Sig handled: ', conditionMessage(e))",
+      "try(withCallingHandlers({writeLines('x', p); flush(p)}, error = say), silent = TRUE)",
+      "mask()",
+      first,
+      # all.names() does not check the stack, so R meets the overflow as a fault.
+      "deep <- quote(x); for (i in 1:500000) deep <- call('f', deep)",
+      "invisible(all.names(deep))",
+      "rm(deep); mask()",
+      "tools::pskill(Sys.getpid(), tools::SIGINT); Sys.sleep(5); message('Sig lost')",
+      first,
+      "tools::pskill(Sys.getpid(), tools::SIGUSR1); Sys.sleep(5); message('Sig lost')"
+    )
+    output <- suppressWarnings(system2(
+      file.path(R.home("bin"), "R"), c("--vanilla", "--interactive", "--no-echo", "--no-readline"),
+      input = c(lines, "q()"), stdout = TRUE, stderr = TRUE, env = "R_TESTS=", timeout = 60
+    ))
+    c(grep("^(Sig|Error)", output, value = TRUE), file.exists(file.path(folder, ".RData")))
+  }
+  before <- session("")
+  expect_match(before, "segfault from C stack overflow", all = FALSE)
+  expect_equal(session("invisible(lagcut(y ~ past(x), simulate_curves()))"), before)
+})
+
 test_that("R's profiler can run during fits, and while Go collects between them", {
   skip_unless_process_tests()
   expect_true(in_new_process(env = "GOGC=1", {
