@@ -2,6 +2,7 @@
 
 # A vector of numbers, logicals or text, or a factor. Dates become numbers, as they do in lm().
 as_column <- function(values, name) {
+  values <- plain_numbers(values)
   if (length(dim(values)) > 1L) values <- only_column(values, name)
   if (inherits(values, "POSIXlt")) values <- as.POSIXct(values)
   switch(typeof(values),
@@ -13,11 +14,46 @@ as_column <- function(values, name) {
   )
 }
 
+# Numbers whose storage is not their value, as doubles of the same shape. A period is in seconds.
+plain_numbers <- function(values) {
+  if (!is.object(values) || !inherits(values, c("integer64", "Period"))) return(values)
+  load_methods(values)
+  structure(
+    as.double(values), names = names(values), dim = dim(values), dimnames = dimnames(values)
+  )
+}
+
+# readRDS() gives such values without loading the package that knows what they mean.
+load_methods <- function(values) {
+  owners <- c(integer64 = "bit64", Period = "lubridate", zoo = "zoo", xts = "xts")
+  for (class in names(owners)[inherits(values, names(owners), which = TRUE) > 0L]) {
+    if (!requireNamespace(owners[[class]], quietly = TRUE)) {
+      stop_input("values of class ", class, " need the package ", owners[[class]], "; install it")
+    }
+  }
+}
+
+# A column whose values have to stay distinct. A double cannot hold every integer64.
+as_labels <- function(values, name) {
+  if (inherits(values, "integer64") && NCOL(values) == 1L) values else as_column(values, name)
+}
+
+# Text that differs wherever labels do. as.character() and factor() round to 15 digits.
+label_text <- function(values) {
+  load_methods(values)
+  text <- as.character(values)
+  if (is.double(values) && !is.object(values)) {
+    rounded <- which(as.double(text) != values)
+    text[rounded] <- sprintf("%.17g", values[rounded])
+  }
+  text
+}
+
 only_column <- function(values, name) {
   if (prod(dim(values)[-1L]) != 1L) {
     stop_input(name, " must be one column, but has ", prod(dim(values)[-1L]), " columns")
   }
-  if (is.data.frame(values)) values[[1L]] else as.vector(values)
+  if (is.data.frame(values)) plain_numbers(values[[1L]]) else as.vector(values)
 }
 
 # A column that should hold numbers. A factor goes as text, for the engine to say what is in it.
@@ -27,6 +63,7 @@ as_measurements <- function(values, name) {
 }
 
 as_time <- function(values, name) {
+  if (inherits(values, "integer64")) return(as_labels(values, name))
   if (length(dim(values)) > 1L) values <- only_column(values, name)
   if (inherits(values, "Date")) return(.Date(as.double(values)))
   if (!inherits(values, "POSIXt")) return(as_measurements(values, name))
@@ -44,6 +81,7 @@ local_zone <- function() {
 # A matrix or data frame with a curve in each row, as a list of its values and its column names.
 # A double matrix is never copied. Where some columns are text, `values` keeps them so.
 as_curve <- function(values, name) {
+  values <- plain_numbers(values)
   if (isS4(values)) values <- as.matrix(values)
   if (length(dim(values)) != 2L) {
     stop_input(
@@ -116,6 +154,7 @@ match_known_names <- function(names, known) {
 as_named_columns <- function(values, prefix) {
   if (is.null(values)) return(list())
   if (is.matrix(values)) {
+    values <- plain_numbers(values)
     names <- colnames(values)
     values <- stats::setNames(lapply(seq_len(ncol(values)), function(j) values[, j]), names)
   } else if (is.list(values) && !inherits(values, "POSIXlt")) {

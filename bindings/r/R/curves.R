@@ -31,13 +31,14 @@ smooth_long <- function(data, long, options) {
       if (!role %in% names(data)) stop_absent(role, data)
       column <- list(name = role, value = data[[role]])
     }
-    convert <- if (role == "id") as_column else as_measurements
+    convert <- if (role == "id") as_labels else as_measurements
     columns[[role]] <- stats::setNames(list(convert(column$value, column$name)), column$name)
   }
   check_rows(columns)
   options[names(columns)] <- lapply(columns, names)
   smooth <- call_engine("smooth_curves", do.call(c, unname(columns)), options)$x
-  ids <- unique(if (is.null(long$id)) data[["id"]] else long$id$value)
-  rownames(smooth) <- as.character(ids[!is.na(ids)])
+  ids <- if (is.null(long$id)) data[["id"]] else long$id$value
+  load_methods(ids)
+  rownames(smooth) <- label_text(unique(ids[!is.na(ids)]))
   smooth
 }

@@ -5,7 +5,7 @@ past <- function(x, lags = NULL, max_lag = NULL, min_lag = NULL, unit = NULL, in
 
 # The request for a formula. `frame` is that of the method, and holds its arguments.
 formula_request <- function(frame, caller, options, drop_levels) {
-  data <- as_variables(frame$data, "data")
+  data <- as_variables(frame$data, "data", index = identical(substitute(time, frame), "index"))
   roles <- list()
   for (role in c("time", "group", "weights", "offset", "subset")) {
     roles[[role]] <- masked_argument(role, frame, data, caller)
@@ -20,6 +20,7 @@ formula_request <- function(frame, caller, options, drop_levels) {
       values[[role]], stats::setNames(list(roles[[role]]$value), roles[[role]]$name)
     )
   }
+  design$response_levels <- response_levels(values$y[[1L]])
   design$kinds <- lapply(values[names(values) != "curves"], vapply, value_kind, "")
   check_rows(values)
 
@@ -28,7 +29,7 @@ formula_request <- function(frame, caller, options, drop_levels) {
     if (needs_row_numbers(values, rows, design$settings, options)) {
       values$time <- row_numbers(row_count(values$y[[1L]]), values$group)
       options$step <- 1
-      design$settings <- lapply(design$settings, with_step_unit, options)
+      design$settings <- lapply(design$settings, with_series_unit, options, "steps")
     }
     values <- lapply(values, lapply, take_rows, rows)
   }
@@ -45,13 +46,20 @@ formula_request <- function(frame, caller, options, drop_levels) {
   request
 }
 
-# A data frame, list or environment in which to look for variables.
-as_variables <- function(data, name) {
+# A data frame, list or environment in which to look for variables. With `index`, that of a zoo or
+# an xts is one of them.
+as_variables <- function(data, name, index = FALSE) {
   if (is.null(data) || is.list(data) || is.environment(data)) return(data)
   if (length(dim(data)) != 2L || is.null(colnames(data))) {
     stop_input(name, " must be a data frame, a list or a ts with named columns")
   }
-  if (!stats::is.ts(data)) return(as.data.frame(data))
+  if (!stats::is.ts(data)) {
+    load_methods(data)
+    times <- if (index && !"index" %in% colnames(data)) index_of(data)
+    data <- as.data.frame(data)
+    if (!is.null(times)) data$index <- times
+    return(data)
+  }
   # Each column stays a ts, for cycle() and time().
   list2DF(as_named_columns(data, "V"))
 }
@@ -65,7 +73,12 @@ masked_argument <- function(role, frame, data, caller) {
     if (masked) eval(expression, data, caller) else frame[[role]]
   })
   if (is.character(value) && length(value) == 1L && role != "subset") {
-    if (!value %in% names(data)) stop_input("there is no column ", quoted(value), " in the data")
+    if (!value %in% names(data)) {
+      stop_input(
+        "there is no column ", quoted(value), " in the data",
+        if (value == "index") "; for the index of a zoo or xts vector x, pass time = time(x)"
+      )
+    }
     expression <- as.name(value)
     value <- data[[value]]
   }
@@ -169,6 +182,7 @@ read_past <- function(term, data, scope) {
   options <- lapply(arguments[names(arguments) != "x"], function(argument) {
     naming_absent(argument, data, scope, eval(argument, data, scope))
   })
+  if (gives_max_lag(term, options)) names(options)[names(options) == "lags"] <- "max_lag"
   name <- if (is.null(options[["name"]])) variable_name(expression) else options[["name"]]
   if (!is.character(name) || length(name) != 1L || is.na(name) || !nzchar(name)) {
     stop_input("name in past() must be one string, not ", deparse1(name))
@@ -178,9 +192,17 @@ read_past <- function(term, data, scope) {
   )
 }
 
+# In past(rain, 30) the second argument cannot be `lags`, as a curve has more than one.
+gives_max_lag <- function(term, options) {
+  lags <- options[["lags"]]
+  named <- any(!is.na(pmatch(names(term), "lags")))
+  single <- length(lags) == 1L && !is.list(lags) && !identical(lags, "names")
+  single && !named && !"max_lag" %in% names(options)
+}
+
 evaluate_variables <- function(design, data, roles = names(design$variables)) {
   scope <- environment(design$formula)
-  lapply(design$variables[roles], lapply, function(expression) {
+  values <- lapply(design$variables[roles], lapply, function(expression) {
     value <- naming_absent(expression, data, scope, eval(expression, data, scope))
     if (is.null(value) || is.function(value)) stop_absent(variable_name(expression), data)
     shifted <- !stats::is.ts(value) && isTRUE(attr(value, "tsp")[1L] != 1)
@@ -192,6 +214,9 @@ evaluate_variables <- function(design, data, roles = names(design$variables)) {
     }
     value
   })
+  measured <- !names(values) %in% c("time", "group")
+  values[measured] <- lapply(values[measured], lapply, plain_numbers)
+  values
 }
 
 # Pins what poly(), scale() and the like learnt from the data, as lm() does in its predvars, and
@@ -215,7 +240,7 @@ fix_transformations <- function(design, values, data) {
 design_inputs <- function(design, values) {
   values$covariates <- covariate_columns(design, values$covariates)
   if (length(values$offset) > 1L) {
-    total <- Reduce(`+`, values$offset)
+    total <- Reduce(`+`, lapply(values$offset, plain_numbers))
     values$offset <- stats::setNames(list(total), paste(names(values$offset), collapse = " + "))
   }
   values

@@ -41,7 +41,12 @@ matrix_request <- function(x, y, lags, covariates, weights, offset, time, group,
   if (!is.null(covariates)) inputs$covariates <- as_named_columns(covariates, "z")
   if (!is.null(weights)) inputs$weights <- list(weights = weights)
   if (!is.null(offset)) inputs$offset <- list(offset = offset)
-  if (!is.null(time)) inputs$time <- list(time = time)
+  if (identical(time, "index")) {
+    inputs$time <- list(index = first_index(c(inputs$curves, inputs$y)))
+    if (is.null(inputs$time$index)) stop_input("time = \"index\" needs a zoo or an xts as x or y")
+  } else if (!is.null(time)) {
+    inputs$time <- list(time = time)
+  }
   if (!is.null(group)) inputs$group <- list(group = group)
   request <- fit_request(inputs, options, lapply(inputs$curves, function(curve) list()))
   request$row_names <- row_labels(x)

@@ -24,24 +24,31 @@ as_options <- function(options) {
 
 as_option <- function(value, key) {
   if (key == "family" && (is.function(value) || is.list(value))) return(family_name(value))
-  if (inherits(value, c("difftime", "Date", "POSIXt"))) return(as_duration(value, key))
+  if (inherits(value, c("difftime", "Duration", "Period", "Date", "POSIXt"))) {
+    return(as_duration(value, key))
+  }
   if (is.list(value)) return(lapply(value, as_option, key))
   if (is.factor(value)) return(as.character(value))
   if (!typeof(value) %in% c("NULL", "double", "integer", "character", "logical")) {
     stop_input(key, " must be numbers or text, not a ", class(value)[1L])
   }
+  if (is.object(value) && typeof(value) %in% c("double", "integer")) value <- as_number(value, key)
   value
 }
 
-as_duration <- function(value, key) {
-  if (!inherits(value, "difftime")) {
-    stop_input(key, " cannot be dates or timestamps; a lag is how long ago, with 0 the present")
+# Any other class may store something other than its value, or keep its unit elsewhere.
+as_number <- function(value, key) {
+  if (inherits(value, "integer64")) {
+    value <- suppressWarnings(plain_numbers(value))
+    if (any(abs(value) > 2^53, na.rm = TRUE)) stop_input(key, " must be at most 2^53 in size")
+  } else if (!all(class(value) %in% c("AsIs", "ts"))) {
+    stop_input(
+      key, " must be plain numbers, not of class ", setdiff(class(value), "AsIs")[1L],
+      "; convert it with as.numeric()",
+      if (key %in% span_keys) ", or write a duration such as \"30 days\""
+    )
   }
-  if (key %in% c("lags", "t", "to")) {
-    stop_input(key, " must be numbers, not a difftime; use as.numeric(", key, ", units = )")
-  }
-  unit <- switch(units(value), secs = "seconds", mins = "minutes", units(value))
-  stats::setNames(sprintf("%.15g %s", as.double(value), unit), names(value))
+  value
 }
 
 family_name <- function(family) {

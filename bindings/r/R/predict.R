@@ -14,13 +14,26 @@ predict.lagcut <- function(object, newdata = NULL, type = "response", covariates
   }
   if (object$pending) stop_input(pending_message)
   inputs <- new_inputs(object, newdata, given)
-  request <- new_request(
-    inputs, as_options(c(list(type = type), run)), settings = list(),
-    series = vapply(object$curves, is_series, NA), rename = function(names, curve) names
-  )
-  prediction <- call_engine("predict", request$columns, request$options, object$model)$prediction
+  prediction <- predict_inputs(object, inputs, as_options(c(list(type = type), run)))
   names(prediction) <- row_labels(newdata)
   prediction
+}
+
+predict_inputs <- function(fit, inputs, options) {
+  run <- function(inputs) {
+    request <- new_request(
+      inputs, options, settings = list(),
+      series = vapply(fit$curves, is_series, NA), rename = function(names, curve) names
+    )
+    call_engine("predict", request$columns, request$options, fit$model)$prediction
+  }
+  if (!is_calendar(inputs$time[[1L]])) return(run(inputs))
+  # Only the model knows whether its months went as years or as dates.
+  tryCatch(run(inputs), lagcut_input_error = function(condition) {
+    if (!grepl("held dates", conditionMessage(condition), fixed = TRUE)) stop(condition)
+    inputs$time[[1L]] <- first_days(inputs$time[[1L]])
+    run(inputs)
+  })
 }
 
 # The arguments of predict.lm() pass where they ask for what a prediction gives anyway.
@@ -43,7 +56,11 @@ prediction_options <- function(..., threads = NULL, progress = NULL, se.fit = FA
 
 # The inputs of a prediction. `given` holds the columns that came as arguments.
 new_inputs <- function(fit, newdata, given = list()) {
+  if (is.null(given$time) && timed_by_index(fit, newdata)) {
+    given$time <- first_index(if (is.list(newdata)) newdata else list(newdata))
+  }
   if (is.matrix(newdata) && holds_variables(fit, newdata)) {
+    check_same_times(c(list(newdata = newdata), given))
     newdata <- as_variables(newdata, "newdata")
   }
   inputs <- if (!is.null(fit$design) && is.list(newdata) && is.null(given$covariates)) {
@@ -55,6 +72,10 @@ new_inputs <- function(fit, newdata, given = list()) {
     inputs$time <- row_numbers(row_count(inputs$curves[[1L]]), inputs$group)
   }
   inputs
+}
+
+timed_by_index <- function(fit, data) {
+  identical(fit$columns$time, "index") && !"index" %in% c(names(data), colnames(data))
 }
 
 # Whether a matrix is a table of variables, such as a multivariate ts, and not one curve.

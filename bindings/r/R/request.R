@@ -18,7 +18,9 @@ new_request <- function(inputs, options, settings, series, rename) {
   for (role in c("y", "covariates", "weights", "offset", "group", "time")) {
     columns <- inputs[[role]]
     if (length(columns) == 0L) next
-    convert <- switch(role, covariates = , group = as_column, time = as_time, as_measurements)
+    convert <- switch(role,
+      covariates = as_column, group = as_labels, time = as_time, as_measurements
+    )
     for (j in seq_along(columns)) columns[[j]] <- convert(columns[[j]], names(columns)[j])
     request <- add_columns(request, columns)
     request$options[[role]] <- request$added
@@ -28,6 +30,10 @@ new_request <- function(inputs, options, settings, series, rename) {
 
 fit_request <- function(inputs, options, settings) {
   spread <- spread_over_curves(options, settings)
+  if (length(inputs$time) > 0L && is.object(inputs$time[[1L]])) {
+    spread <- match_spans_to_time(spread, inputs$time[[1L]])
+    inputs$time[[1L]] <- spread$time
+  }
   given <- function(curve, key) {
     !is.null(spread$settings[[curve]][[key]]) || !is.null(spread$options[[key]])
   }
@@ -78,19 +84,11 @@ given_name <- function(name) sub("'+$", "", name)
 check_rows <- function(inputs) {
   columns <- do.call(c, unname(inputs))
   rows <- row_count(columns[[1L]])
-  span <- NULL
+  check_same_times(columns)
   for (j in seq_along(columns)) {
     values <- columns[[j]]
     if (is.function(values) || is.null(values)) {
       stop_input("there is no column ", quoted(names(columns)[j]), " in the data")
-    }
-    own_span <- attr(values, "tsp")
-    if (is.null(span)) span <- own_span
-    if (!is.null(own_span) && any(abs(own_span - span) > getOption("ts.eps", 1e-5))) {
-      stop_input(
-        names(columns)[j], " covers other times than the series before it; ",
-        "align them with ts.intersect()"
-      )
     }
     if (row_count(values) != rows) {
       if (is.character(columns[[1L]]) && identical(grepl("~", columns[[1L]]), TRUE)) {
@@ -106,11 +104,16 @@ check_rows <- function(inputs) {
   }
 }
 
+# The levels of a binomial response, failure first; NULL unless it is a factor.
+response_levels <- function(response) {
+  if (is.factor(response)) levels(if (nlevels(response) > 2L) droplevels(response) else response)
+}
+
 # Reads the forms of a binomial response that glm() does: a factor whose first level is failure,
 # and cbind(successes, failures).
 encode_response <- function(inputs, family, weighting = NULL) {
   if (!identical(family, "binomial")) return(inputs)
-  response <- inputs$y[[1L]]
+  response <- plain_numbers(inputs$y[[1L]])
   name <- names(inputs$y)
   if (is.factor(response)) {
     if (nlevels(response) > 2L) response <- droplevels(response)
@@ -125,7 +128,7 @@ encode_response <- function(inputs, family, weighting = NULL) {
     check_rows(inputs)
     trials <- rowSums(response)
     inputs$y[[1L]] <- ifelse(response[, 1L] == 0 & trials == 0, 0, response[, 1L] / trials)
-    if (!is.null(inputs$weights)) trials <- trials * inputs$weights[[1L]]
+    if (!is.null(inputs$weights)) trials <- trials * plain_numbers(inputs$weights[[1L]])
     inputs$weights <- list("(trials)" = trials)
   }
   inputs

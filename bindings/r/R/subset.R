@@ -4,6 +4,7 @@ row_number_column <- "(row)"
 # The indices that `subset` picks, or NULL where it is not given.
 subset_rows <- function(subset, count, row_names) {
   if (is.null(subset)) return(NULL)
+  subset <- plain_numbers(subset)
   if (is.logical(subset)) {
     if (!length(subset) %in% c(1L, count)) {
       stop_input("subset has ", length(subset), " values but the data has ", count, " rows")
@@ -22,13 +23,14 @@ subset_rows <- function(subset, count, row_names) {
 }
 
 take_rows <- function(values, rows) {
+  if (is.object(values)) load_methods(values)
   if (length(dim(values)) == 2L) values[rows, , drop = FALSE] else values[rows]
 }
 
 # Each row's place in its group. `group` is a list of one column, or NULL.
 row_numbers <- function(count, group) {
   numbers <- seq_len(count)
-  if (length(group) > 0L) numbers <- stats::ave(numbers, group[[1L]], FUN = seq_along)
+  if (length(group) > 0L) numbers <- stats::ave(numbers, label_text(group[[1L]]), FUN = seq_along)
   stats::setNames(list(numbers), row_number_column)
 }
 
@@ -38,13 +40,13 @@ needs_row_numbers <- function(values, rows, settings, options) {
   ordered <- series || isTRUE(options[["ar"]] != 0)
   if (!ordered || length(values$time) > 0L) return(FALSE)
   numbers <- row_numbers(row_count(values$y[[1L]]), values$group)[[1L]][rows]
-  runs <- if (length(values$group) > 0L) split(numbers, values$group[[1L]][rows]) else list(numbers)
-  any(unlist(lapply(runs, diff)) != 1L)
+  groups <- if (length(values$group) > 0L) label_text(values$group[[1L]])[rows] else 1L
+  any(unlist(lapply(split(numbers, groups), diff)) != 1L)
 }
 
-# Keeps the engine from naming a series' unit after the column of row numbers.
-with_step_unit <- function(curve, options) {
+# Keeps the engine from naming a series' unit after its column of times.
+with_series_unit <- function(curve, options, unit) {
   given <- c(names(curve), names(options))
-  if ("max_lag" %in% given && !"unit" %in% given) curve$unit <- "steps"
+  if ("max_lag" %in% given && !"unit" %in% given) curve$unit <- unit
   curve
 }

@@ -16,6 +16,9 @@ training_data <- function(fit, caller) {
 training_inputs <- function(fit, data, caller) {
   own <- is.null(data)
   if (own) data <- training_data(fit, caller)
+  if (!is.null(fit$design) && is_indexed(data) && holds_variables(fit, data)) {
+    data <- as_variables(data, "data", index = timed_by_index(fit, data))
+  }
   if (is.null(fit$design) || is.atomic(data) && !is.null(data) && !stats::is.ts(data)) {
     # Only the curves are drawn, so nothing else need be there.
     fit$columns[c("covariates", "offset")] <- list(NULL)
@@ -26,6 +29,7 @@ training_inputs <- function(fit, data, caller) {
     inputs <- new_inputs(fit, data)
     for (role in if (own) roles) {
       values <- eval(fit$call[[role]], caller)
+      if (identical(values, "index")) values <- first_index(inputs$curves)
       if (!is.null(values)) inputs[[role]] <- list(values)
     }
   } else {

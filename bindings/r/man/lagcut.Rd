@@ -29,9 +29,10 @@ lagcut(x, ...)
 \item{covariates}{a vector, matrix or data frame of other predictors.}
 \item{formula}{a formula with one or more \code{\link{past}} terms. Other terms, and
   \code{offset()}, are as in \code{\link{lm}}. A dot stands for the columns with no other role.}
-\item{data}{a data frame, a list or a multivariate \code{ts}.}
-\item{time}{the time of each row of a series: numbers, \code{Date}, \code{POSIXct}, \code{POSIXlt}
-  or ISO 8601 strings, in any order. Skipped times are gaps. Without it, rows are steps in order.}
+\item{data}{a data frame, a list, or a multivariate \code{ts}, \code{zoo} or \code{xts}.}
+\item{time}{the time of each row of a series: numbers, \code{Date}, \code{POSIXct}, \code{POSIXlt},
+  \code{yearmon}, \code{yearqtr} or ISO 8601 strings, in any order; or \code{"index"}, for that of a
+  \code{zoo} or \code{xts} \code{data} or \code{x}. Skipped times are gaps. Without it, rows are steps in order.}
 \item{group}{the series that each row belongs to. Windows never reach across groups.}
 \item{weights, offset}{a number for each row, as in \code{\link{lm}}.}
 \item{subset}{the rows to use. In a series the others become gaps, and are in no window. To leave

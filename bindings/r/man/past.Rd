@@ -11,10 +11,12 @@ past(x, lags = NULL, max_lag = NULL, min_lag = NULL, unit = NULL, intervals = NU
 }
 \arguments{
 \item{x}{a matrix with a curve in each row; or, with \code{max_lag}, a series.}
-\item{lags}{the lag of each column of a matrix, as in \code{\link{lagcut}}.}
+\item{lags}{the lag of each column of a matrix, as in \code{\link{lagcut}}. One unnamed value in
+  this place is \code{max_lag}, as in \code{past(rain, 30)}.}
 \item{max_lag, min_lag}{the furthest and the nearest lag of a series: a number, a
-  \code{\link{difftime}}, or a string such as \code{"30 days"}. A number is in the unit of a numeric
-  \code{time}, and otherwise in steps. \code{min_lag} is 0 by default.}
+  \code{\link{difftime}}, a \pkg{lubridate} period or duration, or a string such as
+  \code{"30 days"}. A number is in the unit of a numeric \code{time}, which for \code{yearmon} and
+  \code{yearqtr} is the year, and otherwise in steps. \code{min_lag} is 0 by default.}
 \item{unit}{the unit of the lags, for the summary and the plots.}
 \item{intervals, smoothing, shrinkage}{this term's own values of those options.}
 \item{name}{the term's name in results. The default is the expression \code{x}.}

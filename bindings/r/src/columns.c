@@ -78,6 +78,8 @@ static void add_column(struct ArrowArrayStream *stream, const char *name, SEXP c
       add_dates(stream, name, column);
     } else if (Rf_inherits(column, "POSIXct")) {
       add_timestamps(stream, name, column);
+    } else if (Rf_inherits(column, "integer64")) { /* whose NA is LAGCUT_MISSING_INT64 */
+      lagcut_stream_add_int64(stream, name, (const int64_t *)(const void *)REAL_RO(column));
     } else {
       lagcut_stream_add_doubles(stream, name, REAL_RO(column));
     }
