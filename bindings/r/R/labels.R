@@ -28,11 +28,21 @@ effect_label <- function(fit, name, kind, ratio) {
   measure <- if (!ratio) "effect" else if (fit$family == "binomial") "odds ratio" else "rate ratio"
   measure <- if (kind == "cumulative") paste("cumulative", measure) else measure
   substr(measure, 1L, 1L) <- toupper(substr(measure, 1L, 1L))
-  if (is.null(name)) return(paste(measure, "for", response_label(fit)))
   response <- response_label(fit)
-  if (ratio) return(paste(measure, "of", response, "per unit of", curve_label(fit, name)))
+  if (ratio) {
+    per <- if (is.null(name)) "per unit" else paste("per unit of", curve_label(fit, name))
+    return(paste(measure, "of", response, per))
+  }
   scale <- switch(fit$family, gaussian = "", binomial = "log odds of ", "log rate of ")
-  paste0(measure, " of ", curve_label(fit, name), " on ", scale, response)
+  cause <- if (!is.null(name)) paste(" of", curve_label(fit, name))
+  paste0(measure, cause, " on ", scale, response)
+}
+
+residual_labels <- function(fit) {
+  list(
+    xlab = paste("Fitted", response_label(fit)),
+    ylab = if (fit$family == "gaussian") "Residual" else "Deviance residual"
+  )
 }
 
 # The name of each row of the timing table.
@@ -43,17 +53,32 @@ timing_labels <- function(table) {
 
 lag_text <- function(lags, digits = 3L) vapply(lags, format, "", digits = digits)
 
+# An interval that is `open` ends with the window, and not for want of probability beyond it.
+interval_text <- function(marks, digits = 3L) {
+  upper <- lag_text(marks$upper, digits)
+  if (!is.null(marks$open)) upper <- ifelse(marks$open, paste("beyond", upper), upper)
+  paste(lag_text(marks$lower, digits), "to", upper, recycle0 = TRUE)
+}
+
+# Whether the whole interval lies beyond the window.
+outlasts <- function(marks) {
+  if (is.null(marks$open)) logical(nrow(marks)) else marks$open & marks$lower == marks$upper
+}
+
 mark_labels <- function(marks, digits = 3L) {
-  text <- lapply(marks[c("estimate", "lower", "upper")], lag_text, digits)
-  sprintf("%s %s (%s to %s)", timing_labels(marks), text$estimate, text$lower, text$upper)
+  text <- sprintf("%s (%s)", lag_text(marks$estimate, digits), interval_text(marks, digits))
+  text <- ifelse(outlasts(marks), paste(lag_text(marks$upper, digits), "or beyond"), text)
+  paste(timing_labels(marks), text, recycle0 = TRUE)
 }
 
 lead_caption <- function(fit, lead, level) {
+  in_unit <- function(lag) trimws(paste(lag_text(lag), lag_unit(fit$curves[[lead$curve]])))
+  if (outlasts(lead)) {
+    return(paste("Cutoff at or beyond the window's end,", in_unit(lead$upper)))
+  }
   paste0(
-    timing_labels(lead), " ",
-    trimws(paste(lag_text(lead$estimate), lag_unit(fit$curves[[lead$curve]]))),
-    " (", format(100 * level), "% interval ",
-    lag_text(lead$lower), " to ", lag_text(lead$upper), ")",
+    timing_labels(lead), " ", in_unit(lead$estimate),
+    " (", format(100 * level), "% interval ", interval_text(lead), ")",
     if (lead$quantity == "reach") "; no end seen"
   )
 }

@@ -16,6 +16,7 @@ print.lagcut <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   cat("Cutoff, with its 95% interval:\n")
   print(cutoffs, digits = digits, row.names = FALSE)
   for (name in names(x$curves)[!fading]) print_timing(x, name, digits)
+  for (message in x$warnings) writeLines(strwrap(paste("Warning:", message), exdent = 2L))
   invisible(x)
 }
 
@@ -66,11 +67,14 @@ fitted.lagcut <- function(object, ...) {
 
 residuals.lagcut <- function(object, type = "response", ...) {
   check_no_dots(...)
+  scale_residuals(object, object$residuals, stats::fitted(object), object$weights, type)
+}
+
+scale_residuals <- function(fit, raw, fitted, weights, type) {
   check_choice(type, c("response", "pearson", "deviance"), "type")
-  fitted <- stats::fitted(object)
-  raw <- object$residuals
-  weights <- if (is.null(object$weights)) rep(1, length(raw)) else object$weights
-  family <- stats::family(object)
+  force(fitted)
+  if (is.null(weights)) weights <- rep(1, length(raw))
+  family <- stats::family(fit)
   switch(type,
     response = raw,
     pearson = raw * sqrt(weights / family$variance(fitted)),

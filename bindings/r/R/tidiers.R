@@ -39,7 +39,7 @@ glance.lagcut <- function(x, ...) {
   as_tidy_table(list2DF(c(single, list(
     r.squared = x$r_squared, sigma = x$sigma, df = x$df, logLik = x$loglik, AIC = stats::AIC(x),
     BIC = stats::BIC(x), deviance = x$deviance, nobs = x$nobs
-  ), timing)))
+  ), timing, list(df.residual = stats::df.residual(x)))))
 }
 
 augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "response",
@@ -48,6 +48,7 @@ augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "respo
   if (!is.null(newdata)) {
     table <- as_row_table(newdata)
     table$.fitted <- unname(stats::predict(x, newdata, type = type.predict))
+    table$.resid <- new_residuals(x, newdata, type.residuals, table$.fitted, type.predict)
     return(as_tidy_table(table))
   }
   fitted <- stats::predict(x, type = type.predict)
@@ -64,91 +65,45 @@ augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "respo
   as_tidy_table(table)
 }
 
-autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-                            ratio = FALSE, ...) {
-  check_no_dots(...)
-  check_choice(kind, c("slope", "cumulative", "cutoff"), "kind")
-  check_ratio(object, kind, ratio)
-  check_choice(band, c("posterior", "bootstrap", "none"), "band")
-  curves <- chosen_curves(object, curve)
-  stack <- function(table_of) {
-    table <- do.call(rbind, lapply(curves, table_of))
-    table$curve <- factor(table$curve, curves)
-    table
-  }
-  if (kind == "cutoff") {
-    table <- stack(function(name) lagcut_table(object, "cutoff", curve = name))
-    marks <- stack(function(name) timing_marks(object, name, level))
-    layers <- ggplot2::geom_col(
-      mapping(x = "cutoff", y = "probability"), fill = plot_colours[["line"]]
-    )
-    labels <- ggplot2::labs(x = with_unit("Cutoff", object, curves[1L]), y = "Probability")
-  } else {
-    table <- stack(function(name) effect_curve(object, name, kind, level, band, ratio))
-    marks <- stack(function(name) {
-      values <- unlist(table[table$curve == name, c("value", "lower", "upper")])
-      timing_marks(object, name, level, c(if (ratio) 1 else 0, values))
-    })
-    layers <- list(
-      if (band != "none") {
-        ggplot2::geom_ribbon(
-          mapping(x = "lag", ymin = "lower", ymax = "upper"), fill = plot_colours[["band"]]
-        )
-      },
-      ggplot2::geom_hline(yintercept = if (ratio) 1 else 0, colour = "grey50"),
-      ggplot2::geom_line(mapping(x = "lag", y = "value"), colour = plot_colours[["line"]])
-    )
-    labels <- ggplot2::labs(
-      x = lag_label(object, curves[1L]),
-      y = effect_label(object, if (length(curves) == 1L) curves, kind, ratio)
-    )
-  }
-  leads <- marks[marks$lead, ]
-  caption <- if (length(curves) == 1L) lead_caption(object, leads, level)
-  units <- unique(vapply(object$curves[curves], lag_unit, ""))
-  ggplot2::ggplot(table) +
-    ggplot2::geom_rect(
-      mapping(xmin = "lower", xmax = "upper"), marks[marks$shaded, ], ymin = -Inf, ymax = Inf,
-      alpha = 0.1
-    ) +
-    layers +
-    ggplot2::geom_vline(
-      mapping(xintercept = "estimate"), leads, colour = plot_colours[leads$quantity], linetype = 2L
-    ) +
-    bar_layers(marks[!marks$shaded, ], numbered = length(curves) == 1L) +
-    labels + ggplot2::labs(subtitle = caption) +
-    list(
-      if (length(units) > 1L) ggplot2::xlab(if (kind == "cutoff") "Cutoff" else "Lag"),
-      if (length(curves) > 1L) ggplot2::facet_wrap("curve", scales = "free")
-    )
-}
-
 # nolint end
 
-mapping <- function(...) do.call(ggplot2::aes, lapply(list(...), as.name))
-
-# Panels share one legend, so only that of a single curve can give the numbers.
-bar_layers <- function(bars, numbered) {
-  if (nrow(bars) == 0L) return(NULL)
-  keys <- bars[!duplicated(bars$quantity), ]
-  labels <- if (numbered) mark_labels(keys) else timing_labels(keys)
-  keyed <- function(scale, values) {
-    scale(
-      name = NULL, values = values[keys$quantity], breaks = keys$quantity, labels = labels,
-      guide = ggplot2::guide_legend(ncol = if (numbered) 2L)
-    )
-  }
-  list(
-    ggplot2::geom_segment(
-      mapping(x = "lower", xend = "upper", y = "y", yend = "y", colour = "quantity"), bars
-    ),
-    ggplot2::geom_point(
-      mapping(x = "estimate", y = "y", colour = "quantity", shape = "quantity"), bars, size = 2
-    ),
-    keyed(ggplot2::scale_colour_manual, plot_colours),
-    keyed(ggplot2::scale_shape_manual, plot_symbols),
-    ggplot2::theme(legend.position = "bottom")
+# NULL where `newdata` lacks the response, or the weights that this type of residual needs.
+new_residuals <- function(fit, newdata, type, fitted, scale) {
+  if (!is.list(newdata) && is.null(colnames(newdata))) return(NULL)
+  newdata <- as_variables(newdata, "newdata")
+  # Rows to predict often hold a placeholder for the response, which is no reason to refuse them.
+  given <- tryCatch(
+    new_response(fit, newdata, weighted = type != "response"), error = function(condition) NULL
   )
+  if (length(given$y) != length(fitted)) return(NULL)
+  if (scale == "link") fitted <- stats::family(fit)$linkinv(fitted)
+  scale_residuals(fit, given$y - fitted, fitted, given$weights, type)
+}
+
+new_response <- function(fit, newdata, weighted) {
+  design <- fit$design
+  response <- if (is.null(design)) as.name(fit$columns$response) else design$variables$y[[1L]]
+  if (is.null(design) && !fit$columns$response %in% names(newdata)) {
+    response <- as.name(response_label(fit))
+  }
+  weights <- if (weighted) fit$call[["weights"]]
+  if (is.character(weights)) weights <- as.name(weights)
+  # Without this, eval() would quietly find the fit's own rows.
+  needed <- all.vars(response)
+  if (!is.null(design)) needed <- intersect(needed, design$by_row)
+  if (!all(c(needed, all.vars(weights)) %in% names(newdata))) return(NULL)
+  scope <- if (is.null(design)) baseenv() else environment(design$formula)
+  y <- eval(response, newdata, scope)
+  # New rows may have fewer levels than the fit's, or another order.
+  if (is_categorical(y)) {
+    if (fit$family != "binomial" || is.null(design$response_levels)) return(NULL)
+    y <- factor(y, design$response_levels)
+  }
+  inputs <- list(y = list(y = y))
+  if (!is.null(weights)) inputs$weights <- list(weights = eval(weights, newdata, scope))
+  lapply(encode_response(inputs, fit$family), function(role) {
+    as.double(as_column(role[[1L]], names(role)))
+  })
 }
 
 # A row for each curve's cutoff and total effect, then for the intercept and each covariate.

@@ -13,10 +13,12 @@
     reach of an effect that fades. That interval is grey, unless it runs to the window's end. Bars
     below the slope show the other intervals: of the \code{\link{onset}}, peak, reach and cutoff.}
   \item{\code{"cumulative"}}{the same for the cumulative effect.}
-  \item{\code{"cutoff"}}{the cutoff's distribution.}
+  \item{\code{"cutoff"}}{the cutoff's distribution. Grey bars outside the window are the
+    probabilities of no effect and of one that outlasts it.}
   \item{\code{"tuning"}}{the score of each fit that was tried.}
   \item{\code{"curves"}}{up to 100 of the curves, or the series.}
-  \item{\code{"residuals"}}{residuals against fitted values.}
+  \item{\code{"residuals"}}{residuals against fitted values: deviance residuals, unless the family
+    is Gaussian.}
 }}
 \item{curve}{names of the curves to draw. The default is all of them.}
 \item{level}{the probability of the band and of the intervals.}

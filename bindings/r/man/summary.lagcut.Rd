@@ -46,6 +46,7 @@ neither.
 
 \code{sigma} is the square root of the dispersion, so 1 for the binomial and Poisson families.
 \code{df.residual} is the number of rows less the effective degrees of freedom and the intercept.
+\code{AIC} and \code{BIC} count those, each autoregressive coefficient, and a Gaussian's variance.
 }
 \examples{
 fit <- lagcut(y ~ past(x), simulate_curves(seed = 1))

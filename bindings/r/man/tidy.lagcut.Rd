@@ -14,7 +14,7 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \method{augment}{lagcut}(x, data = NULL, newdata = NULL, type.predict = "response",
         type.residuals = "response", ...)
 \method{autoplot}{lagcut}(object, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-         ratio = FALSE, ...)
+         ratio = FALSE, data = NULL, ...)
 }
 \arguments{
 \item{x, object}{a \code{\link{lagcut}} fit.}
@@ -30,15 +30,15 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \item{newdata}{new data to predict.}
 \item{type.predict}{\code{"response"} or \code{"link"}.}
 \item{type.residuals}{the \code{type} of \code{\link{residuals.lagcut}}.}
-\item{kind}{\code{"slope"}, \code{"cumulative"} or \code{"cutoff"}.}
-\item{curve, level, band, ratio}{as in \code{\link{plot.lagcut}}.}
+\item{kind, curve, level, band, ratio}{as in \code{\link{plot.lagcut}}.}
 \item{...}{must be empty, except for \code{glance}, which ignores it.}
 }
 \value{
 \code{autoplot} gives a ggplot. The others give a tibble, or a data frame where \pkg{tibble} is not
 installed. \code{glance} has one row, which holds the cutoff, onset, peak and 90\% reach if the fit
 has one curve.
-\code{augment} adds \code{.fitted} and, for the fit's own rows, \code{.resid}.
+\code{augment} adds \code{.fitted} and \code{.resid}. For \code{newdata}, \code{.resid} needs the
+response, and the fit's weights too unless \code{type.residuals} is \code{"response"}.
 }
 \examples{
 fit <- lagcut(y ~ past(x), simulate_curves(seed = 1))

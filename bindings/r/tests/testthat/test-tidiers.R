@@ -24,7 +24,7 @@ test_that("autoplot() draws the slope", {
   line <- ggplot2::layer_data(ggplot2::autoplot(fit), 4)
   expect_equal(line$y, slope(fit, line$x))
   bars <- ggplot2::layer_data(ggplot2::autoplot(fit, "cutoff"), 2)
-  expect_equal(sum(bars$y), 1)
+  expect_equal(sum(bars$ymax), 1)
 })
 
 test_that("fitting loads no package beyond base R", {
@@ -67,4 +67,35 @@ test_that("augment() never puts fitted values beside other rows", {
   sorted <- sorted[order(sorted$load), ]
   expect_refusal(generics::augment(before), "as it was when fitted")
   expect_refusal(plot(before, "curves"), "as it was when fitted")
+})
+
+test_that("augment() gives residuals for new rows that hold the response, as glm() would", {
+  skip_if_not_installed("generics")
+  data$high <- factor(data$y > median(data$y), labels = c("low", "high"))
+  data$w <- round(data$w + 0.5)
+  ours <- straight_fit(high ~ past(x), data, family = binomial, weights = w)
+  theirs <- glm(high ~ straight_design(x), binomial, data, weights = w)
+  rows <- which(data$high == "high")
+  new <- droplevels(data[rows, ])
+  for (type in c("response", "pearson", "deviance")) {
+    table <- generics::augment(ours, newdata = new, type.predict = "link", type.residuals = type)
+    expect_equal(table$.resid, unname(residuals(theirs, type)[rows]), tolerance = 1e-3)
+  }
+  expect_named(generics::augment(ours, newdata = new["x"]), c("x", ".fitted"))
+  logged <- lagcut(log(y + 9) ~ past(x), data)
+  expect_equal(generics::augment(logged, newdata = data)$.resid, unname(residuals(logged)))
+  expect_false(".resid" %in% names(generics::augment(logged, newdata = replace(data, "y", "?"))))
+})
+
+test_that("glance() counts parameters as glm() does, and autoregressive terms too", {
+  skip_if_not_installed("generics")
+  data$count <- rpois(nrow(data), data$load)
+  for (family in c("gaussian", "poisson")) {
+    ours <- generics::glance(straight_fit(count ~ past(x) + load, data, family = family))
+    theirs <- glm(count ~ straight_design(x) + load, family, data)
+    expect_equal(ours$BIC, BIC(theirs), tolerance = 1e-5)
+    expect_equal(ours$df.residual, df.residual(theirs), tolerance = 1e-5)
+  }
+  serial <- quietly(lagcut(flow ~ past(rain, 8), series_data(), ar = 2))
+  expect_equal(BIC(serial), -2 * serial$loglik + log(232) * (serial$df + 1 + 2 + 1))
 })
