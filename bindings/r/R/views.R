@@ -75,7 +75,8 @@ cutoff_bars <- function(fit, name) {
     "%s: %.2f", c("No effect", "Beyond the window")[bars$side + 1], bars$probability
   )
   bars$label_x <- ifelse(bars$side == 0, bars$from, bars$to)
-  bars$label_y <- 1.1 * max(bars$probability)
+  # Two heights keep the labels apart in a narrow panel.
+  bars$label_y <- (1.18 - 0.08 * bars$side) * max(bars$probability)
   bars$labelled <- bars$outside & bars$probability >= 0.005
   bars
 }
