@@ -16,9 +16,7 @@ training_data <- function(fit, caller) {
 training_inputs <- function(fit, data, caller) {
   own <- is.null(data)
   if (own) data <- training_data(fit, caller)
-  if (!is.null(fit$design) && is_indexed(data) && holds_variables(fit, data)) {
-    data <- as_variables(data, "data", index = timed_by_index(fit, data))
-  }
+  data <- unpack_indexed(fit, data)
   if (is.null(fit$design) || is.atomic(data) && !is.null(data) && !stats::is.ts(data)) {
     # Only the curves are drawn, so nothing else need be there.
     fit$columns[c("covariates", "offset")] <- list(NULL)
@@ -44,6 +42,12 @@ training_inputs <- function(fit, data, caller) {
   }
   if (own) check_same_rows(fit, row_count(inputs$curves[[1L]]))
   inputs
+}
+
+# A zoo or an xts that holds a formula's variables, as a data frame.
+unpack_indexed <- function(fit, data) {
+  if (is.null(fit$design) || !is_indexed(data) || !holds_variables(fit, data)) return(data)
+  as_variables(data, "data", index = timed_by_index(fit, data))
 }
 
 check_same_rows <- function(fit, count) {
