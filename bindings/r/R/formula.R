@@ -4,7 +4,8 @@ past <- function(x, lags = NULL, max_lag = NULL, min_lag = NULL, unit = NULL, in
 }
 
 # The request for a formula. `frame` is that of the method, and holds its arguments.
-formula_request <- function(frame, caller, options, drop_levels) {
+# Moments, unlike a `whole` fit, keep unused levels and take no dates: other parts may differ.
+formula_request <- function(frame, caller, options, whole) {
   data <- as_variables(frame$data, "data", index = identical(substitute(time, frame), "index"))
   roles <- list()
   for (role in c("time", "group", "weights", "offset", "subset")) {
@@ -24,22 +25,25 @@ formula_request <- function(frame, caller, options, drop_levels) {
   design$kinds <- lapply(values[names(values) != "curves"], vapply, value_kind, "")
   check_rows(values)
 
-  rows <- subset_rows(roles$subset$value, row_count(values$y[[1L]]), rownames(data))
+  variables <- do.call(c, unname(values))
+  count <- row_count(values$y[[1L]])
+  rows <- subset_rows(roles$subset$value, count, rownames(data))
   if (!is.null(rows)) {
     if (needs_row_numbers(values, rows, design$settings, options)) {
-      values$time <- row_numbers(row_count(values$y[[1L]]), values$group)
+      values$time <- row_numbers(count, values$group)
       options$step <- 1
       design$settings <- lapply(design$settings, with_series_unit, options, "steps")
     }
     values <- lapply(values, lapply, take_rows, rows)
   }
 
-  design <- plan_covariates(design, values$covariates, drop_levels)
-  if (drop_levels && !identical(options[["missing"]], "error")) {
+  design <- plan_covariates(design, values$covariates, whole)
+  if (whole && !identical(options[["missing"]], "error")) {
     values$covariates <- blank_idle_levels(values, names(design$levels))
-    design <- plan_covariates(design, values$covariates, drop_levels)
+    design <- plan_covariates(design, values$covariates, whole)
   }
   request <- fit_request(design_inputs(design, values), options, design$settings)
+  if (whole) request <- add_dates(request, frame$data, variables, count, rows)
   request$design <- design
   request$subset <- rows
   request$row_names <- if (is.null(rows)) row_labels(data) else rownames(data)[rows]

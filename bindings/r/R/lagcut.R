@@ -5,13 +5,16 @@ lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL,
   # As in lagcut(data = d, formula = f), where the first argument is not the formula.
   if (missing(y) && "formula" %in% ...names()) UseMethod("lagcut", y ~ x)
   request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, list(...))
+  table <- if (is.data.frame(covariates)) covariates
+  variables <- c(if (is.list(x) && is.null(dim(x))) x else list(x), list(y, covariates))
+  request <- add_dates(request, table, variables, row_count(y))
   fit_rows(request, generic_call(match.call(), parent.frame()))
 }
 
 # nolint start: object_name_linter.
 lagcut.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
                            offset = NULL, subset = NULL, na.action = NULL, ...) {
-  request <- formula_request(environment(), parent.frame(), list(...), drop_levels = TRUE)
+  request <- formula_request(environment(), parent.frame(), list(...), whole = TRUE)
   fit_rows(request, generic_call(match.call(), parent.frame()))
 }
 # nolint end

@@ -10,8 +10,7 @@ moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL
 # nolint start: object_name_linter.
 moments.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
                             offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...) {
-  # Another part of the data may use the levels that this one does not.
-  request <- formula_request(environment(), parent.frame(), list(...), drop_levels = FALSE)
+  request <- formula_request(environment(), parent.frame(), list(...), whole = FALSE)
   reduce_rows(request, current)
 }
 # nolint end

@@ -1,5 +1,5 @@
 # Keys that name columns. The package sets them from its own arguments.
-column_keys <- c("x", "y", "curves", "covariates", "weights", "offset", "time", "group")
+column_keys <- c("x", "y", "curves", "covariates", "weights", "offset", "time", "group", "dates")
 
 # Options that each curve may have its own value of.
 curve_keys <- c("lags", "max_lag", "min_lag", "unit", "intervals", "smoothing", "shrinkage")

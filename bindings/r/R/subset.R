@@ -34,11 +34,14 @@ row_numbers <- function(count, group) {
   stats::setNames(list(numbers), row_number_column)
 }
 
+order_matters <- function(settings, options) {
+  series <- !is.null(options[["max_lag"]]) || "max_lag" %in% unlist(lapply(settings, names))
+  series || isTRUE(options[["ar"]] != 0)
+}
+
 # Whether `rows` would make neighbours of rows that were apart, in a model where order matters.
 needs_row_numbers <- function(values, rows, settings, options) {
-  series <- !is.null(options[["max_lag"]]) || "max_lag" %in% unlist(lapply(settings, names))
-  ordered <- series || isTRUE(options[["ar"]] != 0)
-  if (!ordered || length(values$time) > 0L) return(FALSE)
+  if (!order_matters(settings, options) || length(values$time) > 0L) return(FALSE)
   numbers <- row_numbers(row_count(values$y[[1L]]), values$group)[[1L]][rows]
   groups <- if (length(values$group) > 0L) label_text(values$group[[1L]])[rows] else 1L
   any(unlist(lapply(split(numbers, groups), diff)) != 1L)
