@@ -16,6 +16,7 @@ training_data <- function(fit, caller) {
 training_inputs <- function(fit, data, caller) {
   own <- is.null(data)
   if (own) data <- training_data(fit, caller)
+  data <- unpack_indexed(fit, data)
   if (is.null(fit$design) || is.atomic(data) && !is.null(data) && !stats::is.ts(data)) {
     # Only the curves are drawn, so nothing else need be there.
     fit$columns[c("covariates", "offset")] <- list(NULL)
@@ -26,6 +27,7 @@ training_inputs <- function(fit, data, caller) {
     inputs <- new_inputs(fit, data)
     for (role in if (own) roles) {
       values <- eval(fit$call[[role]], caller)
+      if (identical(values, "index")) values <- first_index(inputs$curves)
       if (!is.null(values)) inputs[[role]] <- list(values)
     }
   } else {
@@ -40,6 +42,12 @@ training_inputs <- function(fit, data, caller) {
   }
   if (own) check_same_rows(fit, row_count(inputs$curves[[1L]]))
   inputs
+}
+
+# A zoo or an xts that holds a formula's variables, as a data frame.
+unpack_indexed <- function(fit, data) {
+  if (is.null(fit$design) || !is_indexed(data) || !holds_variables(fit, data)) return(data)
+  as_variables(data, "data", index = timed_by_index(fit, data))
 }
 
 check_same_rows <- function(fit, count) {
