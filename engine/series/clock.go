@@ -25,6 +25,8 @@ const (
 	Seconds Scale = "second"
 	Days    Scale = "day"   // which may last 23 or 25 hours
 	Months  Scale = "month" // of the calendar
+	// Weekdays run from Monday to Friday, and Monday follows Friday.
+	Weekdays Scale = "weekday"
 )
 
 const (
@@ -50,7 +52,7 @@ func (c Clock) Spacing() float64 {
 // length returns the step in seconds, or in a numeric time's unit.
 func (c Clock) length() float64 {
 	switch c.Scale {
-	case Days:
+	case Days, Weekdays:
 		return c.Step * day
 	case Months:
 		return c.Step * month
@@ -89,7 +91,7 @@ type unit struct {
 
 var units = []unit{
 	{"year", 12 * month, "y yr"}, {"quarter", 3 * month, ""}, {"month", month, "mo"}, {"week", 7 * day, "w wk"},
-	{"day", day, "d"}, {"hour", 3600, "h hr"}, {"minute", 60, "min"}, {"second", 1, "s sec"},
+	{"day", day, "d weekday"}, {"hour", 3600, "h hr"}, {"minute", 60, "min"}, {"second", 1, "s sec"},
 	{"millisecond", 1e-3, "ms"}, {"microsecond", 1e-6, "us µs"}, {"nanosecond", 1e-9, "ns"},
 }
 
@@ -97,6 +99,9 @@ var units = []unit{
 func (c Clock) named() (float64, string) {
 	if c.Scale == "" || c.Scale == Numbers {
 		return c.Step, ""
+	}
+	if c.Scale == Weekdays {
+		return c.Step, "weekday"
 	}
 	for _, u := range units {
 		if count := c.length() / u.seconds; count > 0.5 && math.Abs(count-math.Round(count)) < 1e-9*count {
@@ -114,7 +119,7 @@ func (c Clock) steps(elapsed float64) (int, bool) {
 		slack = 3700 // a change of the clocks
 	case Months:
 		slack = 4.7 * day // months differ, and so do their working days
-	case Numbers, Seconds:
+	case Numbers, Seconds, Weekdays:
 	}
 	count := math.Round(elapsed / c.length())
 	return int(min(count, 1<<40)), count >= 1 && math.Abs(elapsed-count*c.length()) <= slack
@@ -134,10 +139,11 @@ func (s Span) String() string {
 }
 
 // Steps returns a span in steps. Within rounding of a whole number, it is one.
+// Among weekdays a day is a working day, and a week has five of them.
 func (c Clock) Steps(option string, s Span) (float64, error) {
 	steps, slack := s.Number/c.Spacing(), 0.01
 	if s.Duration != "" {
-		seconds, err := s.seconds(option)
+		seconds, err := s.seconds(option, c.Scale == Weekdays)
 		if err != nil {
 			return 0, err
 		}
@@ -164,7 +170,9 @@ var durations = sync.OnceValue(func() (p struct{ part, iso *regexp.Regexp }) {
 	return p
 })
 
-func (s Span) seconds(option string) (float64, error) {
+// seconds returns the length of a duration. Working time leaves the weekends out
+// of weeks and longer units.
+func (s Span) seconds(option string, working bool) (float64, error) {
 	bad := fault.Input(`%s must be a number or a duration such as "30 days", "15 min" or "6 months", not %v`, option, s)
 	rest, total := s.Duration, 0.0
 	if iso := durations().iso.FindStringSubmatch(rest); iso != nil {
@@ -182,8 +190,11 @@ func (s Span) seconds(option string) (float64, error) {
 		}
 		count, err := strconv.ParseFloat(part[1], 64)
 		at := slices.IndexFunc(units, func(u unit) bool { return u.spelled(strings.ToLower(part[2])) })
-		if err != nil || at < 0 {
+		if err != nil || at < 0 || !working && strings.HasPrefix(strings.ToLower(part[2]), "weekday") {
 			return 0, bad
+		}
+		if working && units[at].seconds > day {
+			count = count * 5 / 7
 		}
 		total += count * units[at].seconds
 		if rest = rest[len(part[0]):]; rest == "" {

@@ -22,6 +22,7 @@ type Timeline struct {
 
 	order []int32 // nil if the rows are already in order
 	times *times
+	rows  Rows
 }
 
 // Gap is a break between the row at Position and the row before it.
@@ -56,7 +57,7 @@ type Rows struct {
 
 // Arrange sorts the rows and finds their step and their gaps.
 func Arrange(ctx context.Context, r Rows) (*Timeline, error) {
-	l := &Timeline{Clock: Clock{Step: 1}, Rows: r.Count}
+	l := &Timeline{Clock: Clock{Step: 1}, Rows: r.Count, rows: r}
 	if r.Time != nil {
 		var err error
 		if l.times, err = readTimes(r.Time, r.FirstRow); err != nil {
@@ -168,10 +169,13 @@ func (l *Timeline) givenClocks(step Span) ([]Clock, error) {
 	if dated := l.times.dated(); dated != (step.Duration != "") {
 		return nil, fault.Input("step must be a duration for dates and a number for numbers, not %v for time column %s", step, text.Quote(l.times.name))
 	}
+	if step.isWeekday() {
+		return []Clock{{Weekdays, 1}}, nil
+	}
 	length := step.Number
 	if step.Duration != "" {
 		var err error
-		if length, err = step.seconds("step"); err != nil {
+		if length, err = step.seconds("step", false); err != nil {
 			return nil, err
 		}
 	}
@@ -230,13 +234,16 @@ func tidy(x, err float64) float64 {
 
 func (l *Timeline) findGaps(r Rows) error {
 	l.Gaps = nil
+	if err := l.refuseWeekends(); err != nil {
+		return err
+	}
 	for position := 1; position < l.Rows; position++ {
 		before, row := l.Row(position-1), l.Row(position)
 		if r.group(before) != r.group(row) {
 			l.Gaps = append(l.Gaps, Gap{Position: position})
 			continue
 		}
-		steps, whole := l.Clock.steps(l.times.elapsed(before, row))
+		steps, whole := l.stepsBetween(before, row)
 		if !whole {
 			return l.irregular(r, before, row)
 		}

@@ -17,12 +17,13 @@ type times struct {
 	numbers []float64
 	ticks   []int64
 	missing []bool
-	tick    time.Duration // 0 for plain integers
-	zone    string
+	tick    time.Duration  // 0 for plain integers
+	zone    *time.Location // nil for wall-clock time
+	offsets []int32        // of text with a zone: each row's own, in seconds east of UTC
 }
 
 func readTimes(c *frame.Column, firstRow int) (*times, error) {
-	t := &times{name: c.Name, numbers: c.Float64, ticks: c.Int64, missing: c.Missing, tick: c.Tick, zone: c.Zone}
+	t := &times{name: c.Name, numbers: c.Float64, ticks: c.Int64, missing: c.Missing, tick: c.Tick, zone: location(c.Zone)}
 	switch c.Kind {
 	case frame.Number:
 		for _, v := range c.Float32 {
@@ -55,7 +56,7 @@ var isoLayouts = [...]string{
 func (t *times) parse(c *frame.Column) error {
 	values, state := make([]int64, len(c.Levels)), make([]byte, len(c.Levels))
 	t.tick, t.ticks, t.missing = time.Microsecond, make([]int64, len(c.Codes)), make([]bool, len(c.Codes))
-	layout, example := 0, [2]string{}
+	layout, example, offsets := 0, [2]string{}, make([]int32, len(c.Levels))
 	for row, code := range c.Codes {
 		if t.missing[row] = code < 0 || strings.TrimSpace(c.Levels[code]) == ""; t.missing[row] {
 			continue
@@ -67,12 +68,16 @@ func (t *times) parse(c *frame.Column) error {
 			}
 			values[code], state[code] = at.UnixMicro(), 1
 			if strings.Contains(isoLayouts[layout], "Z") {
-				example[1], t.zone = c.Levels[code], "UTC"
+				_, offset := at.Zone()
+				example[1], t.zone, offsets[code] = c.Levels[code], time.UTC, int32(offset)
 			} else {
 				example[0] = c.Levels[code]
 			}
 		}
 		t.ticks[row] = values[code]
+	}
+	for row := 0; t.zone != nil && row < len(c.Codes); row++ {
+		t.offsets = append(t.offsets, offsets[max(c.Codes[row], 0)])
 	}
 	if example[0] != "" && example[1] != "" {
 		return fault.Input("time column %s mixes times with a zone, such as %s, and without, such as %s; convert it to timestamps",
@@ -141,18 +146,11 @@ func (t *times) format(row int) string {
 	if !t.dated() {
 		return text.Digits(t.number(row), 16)
 	}
-	at := time.Unix(t.ticks[row]*int64(t.tick/time.Second), 0)
-	if perSecond := int64(time.Second / t.tick); perSecond > 0 {
-		at = time.Unix(t.ticks[row]/perSecond, t.ticks[row]%perSecond*int64(t.tick))
-	}
 	layout := "2006-01-02 15:04:05.999999999"
-	if at = at.UTC(); t.zone != "" {
-		if zone, err := time.LoadLocation(t.zone); err == nil {
-			at = at.In(zone)
-		}
+	if t.zone != nil {
 		layout += " MST"
 	}
-	return strings.TrimSuffix(at.Format(layout), " 00:00:00")
+	return strings.TrimSuffix(t.instant(row).Format(layout), " 00:00:00")
 }
 
 // packedDates reports whether every time is a number that spells a date, as

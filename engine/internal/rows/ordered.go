@@ -50,6 +50,9 @@ func (r *Reader) Order(ctx context.Context, l *layout.Layout, step *series.Span)
 	return r.Ordered, err
 }
 
+// Places returns each data row's time in steps, or NaN. Fits and predictions share its scale.
+func (o *Ordered) Places() []float64 { return o.Timeline.Places() }
+
 // Lay puts the rows on their time grid as the reader's one block, once the
 // layout has its lags. The first history rows of the data are spare.
 func (o *Ordered) Lay(ctx context.Context, history int) error {

@@ -1,0 +1,132 @@
+package series
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/text"
+)
+
+// location reads an IANA name or an offset. A zone that this system does not know is UTC.
+func location(name string) *time.Location {
+	if name == "" {
+		return nil
+	}
+	for _, layout := range [...]string{"-07:00", "-0700", "-07"} {
+		if at, err := time.Parse(layout, name); err == nil {
+			_, offset := at.Zone()
+			return time.FixedZone("", offset)
+		}
+	}
+	if zone, err := time.LoadLocation(name); err == nil {
+		return zone
+	}
+	return time.UTC
+}
+
+// instant returns a dated row's time in its own zone, and wall-clock time as UTC.
+func (t *times) instant(row int) time.Time {
+	at := time.Unix(t.ticks[row]*int64(t.tick/time.Second), 0)
+	if perSecond := int64(time.Second / t.tick); perSecond > 0 {
+		at = time.Unix(t.ticks[row]/perSecond, t.ticks[row]%perSecond*int64(t.tick))
+	}
+	switch {
+	case t.offsets != nil && t.offsets[row] != 0:
+		return at.In(time.FixedZone("", int(t.offsets[row])))
+	case t.zone != nil:
+		return at.In(t.zone)
+	}
+	return at.UTC()
+}
+
+// wall returns what the local clock and calendar show at an instant, as UTC.
+func wall(at time.Time) time.Time {
+	_, offset := at.Zone()
+	return at.UTC().Add(time.Duration(offset) * time.Second)
+}
+
+// dayOf counts the days of the local calendar since 1970.
+func dayOf(at time.Time) float64 { return math.Floor(float64(wall(at).Unix()) / day) }
+
+// weekdayOf counts the weekdays since 1970, which began on a Thursday.
+func weekdayOf(at time.Time) float64 {
+	sinceMonday := dayOf(at) + 3
+	return sinceMonday - 2*math.Floor(sinceMonday/7) - 3
+}
+
+func monthOf(at time.Time) float64 {
+	year, month, _ := at.Date()
+	return 12*float64(year-1970) + float64(month-1)
+}
+
+func onWeekend(at time.Time) bool {
+	return at.Weekday() == time.Saturday || at.Weekday() == time.Sunday
+}
+
+func (s Span) isWeekday() bool {
+	return slices.Contains([]string{"weekday", "weekdays", "1 weekday"}, strings.ToLower(strings.TrimSpace(s.Duration)))
+}
+
+func (l *Timeline) refuseWeekends() error {
+	for position := 0; l.Clock.Scale == Weekdays && position < l.Rows; position++ {
+		if row := l.Row(position); onWeekend(l.times.instant(row)) {
+			return fault.Input(`time column %s holds a %v, %s, in row %d, but step is "weekday"; leave the weekends out, or fit with a step of 1 day`,
+				text.Quote(l.times.name), l.times.instant(row).Weekday(), l.times.format(row), l.rows.FirstRow+row+1)
+		}
+	}
+	return nil
+}
+
+// stepsBetween counts the steps from a row to a later one, if that is a whole number.
+func (l *Timeline) stepsBetween(before, row int) (int, bool) {
+	if l.Clock.Scale == Weekdays {
+		steps := weekdayOf(l.times.instant(row)) - weekdayOf(l.times.instant(before))
+		return int(min(steps, 1<<40)), steps >= 1
+	}
+	return l.Clock.steps(l.times.elapsed(before, row))
+}
+
+// count returns a time in the clock's scale: since 1970 if it is dated.
+func (c Clock) count(t *times, row int) float64 {
+	switch c.Scale {
+	case Days:
+		return dayOf(t.instant(row))
+	case Weekdays:
+		return weekdayOf(t.instant(row))
+	case Months:
+		return monthOf(t.instant(row))
+	case Seconds:
+		return float64(t.ticks[row]) * t.tick.Seconds()
+	default:
+		return t.number(row)
+	}
+}
+
+// Places returns each row's time in steps, on a scale that all groups and all data
+// with this clock share: dates count from 1970 and numbers from 0. Rows without a
+// time column count from the start of their group. A row that is left out has NaN.
+func (l *Timeline) Places() []float64 {
+	r := l.rows
+	places := slices.Repeat([]float64{math.NaN()}, r.Count)
+	gaps, start, steps := l.Gaps, 0.0, 0.0
+	for position := range l.Rows {
+		row := l.Row(position)
+		if steps++; len(gaps) > 0 && gaps[0].Position == position {
+			steps, gaps = steps+float64(gaps[0].Steps), gaps[1:]
+		}
+		// Counting on from a group's first row keeps steps whole where clocks change or times jitter.
+		if position == 0 || r.group(row) != r.group(l.Row(position-1)) {
+			switch steps = 0; {
+			case l.times != nil:
+				start = l.Clock.count(l.times, row) / l.Clock.Step
+			case r.Groups == nil:
+				start = float64(r.FirstRow)
+			}
+		}
+		places[row] = start + steps
+	}
+	return places
+}
