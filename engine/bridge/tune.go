@@ -1,7 +1,6 @@
 package bridge
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -74,8 +73,18 @@ func Tune(ctx context.Context, post *posterior.Posterior, settings Settings, des
 	if err != nil {
 		return nil, err
 	}
+	s := newSearch(post, initial.Coefficients, settings, describe)
+	defer s.release()
+	if err := s.explore(ctx); err != nil {
+		return nil, err
+	}
+	chosen, err := s.choose(ctx)
+	return s.tuning(chosen), err
+}
+
+func newSearch(post *posterior.Posterior, initial []float64, settings Settings, describe bool) *search {
 	p, whole := post.Problem(), post.Whole(post.Smoothing)
-	first, start := whole.First, initial.Coefficients[whole.First:]
+	first, start := whole.First, initial[whole.First:]
 	s := &search{
 		Settings: settings, post: post, problem: p.From(first), roughness: whole.Roughness, target: post.End() - first,
 		initial: start, solver: NewSolver(whole.Size), groups: NewGroups(start, p.Basis.Intervals()-first, settings.Gamma, settings.Adaptive),
@@ -86,17 +95,20 @@ func Tune(ctx context.Context, post *posterior.Posterior, settings Settings, des
 	}
 	kernel.MulVec(s.gramMean, p.Gram, len(post.Mean), post.Mean)
 	s.meanEnergy, s.gramMean = kernel.Dot(post.Mean, s.gramMean), s.gramMean[first:]
-	defer s.system.Release()
-	defer s.solver.Release()
-	if err := s.explore(ctx); err != nil {
-		return nil, err
-	}
-	chosen, err := s.choose(ctx)
+	return s
+}
+
+func (s *search) release() {
+	s.system.Release()
+	s.solver.Release()
+}
+
+func (s *search) tuning(chosen int) *Tuning {
 	s.groups.Shrinkage = s.fits[chosen].Shrinkage
 	for i := range s.fits {
-		s.fits[i].pad(first)
+		s.fits[i].pad(len(s.post.Mean) - len(s.initial))
 	}
-	return &Tuning{s.fits, chosen, s.groups}, err
+	return &Tuning{s.fits, chosen, s.groups}
 }
 
 // followPosterior takes the groups' weights from the posterior mean, and starts without
@@ -123,54 +135,6 @@ func (s *search) explore(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// exploreLadder takes κ̄·10^(−1.5, −1, …, 1) from κ̄ outwards, since a good fit
-// cuts later paths short. A side ends once its paths are heading out of the running.
-func (s *search) exploreLadder(ctx context.Context, shrinkage []float64) error {
-	centre, err := s.follow(ctx, s.post.Smoothing, shrinkage, s.initial)
-	if err != nil {
-		return err
-	}
-	start := s.initial
-	if fork, found := s.fork(); found && len(s.Shrinkage) == 0 && !s.ByBIC && s.post.Onsets == nil {
-		shrinkage, start = shrinkage[slices.Index(shrinkage, fork.Shrinkage):], fork.Coefficients
-	}
-	nearest := map[int]float64{0: centre}
-	for _, rung := range []int{-1, 1, -2, 2, -3} {
-		inwards := cmp.Compare(0, rung)
-		last, followed := nearest[rung+inwards]
-		rise := max(last-nearest[rung+2*inwards], 0)
-		if rung*rung > 1 && !s.ByBIC && (!followed || last+rise/2 > s.least+1) {
-			continue
-		}
-		if nearest[rung], err = s.follow(ctx, s.post.Smoothing*math.Pow(10, float64(rung)/2), shrinkage, start); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// fork returns where the other paths can branch off the first. Shedding the
-// tail is most of a path's work, and the fits on the way are too long to win.
-// So once the first path has shed half of what lies past the posterior median,
-// the others start a step earlier, without that tail but for a margin. There is
-// no fork if the path reached its least score before then, or stayed so far from
-// the posterior mean that it is no guide to the others.
-func (s *search) fork() (fork Fit, found bool) {
-	intervals, median := len(s.groups.Weights), s.target
-	for i, fit := range s.fits {
-		if cell := Cell(fit.Coefficients, intervals); 2*cell < median+intervals && i > 0 {
-			fork = s.fits[i-1]
-			fork.Coefficients = slices.Clone(fork.Coefficients)
-			clear(fork.Coefficients[min(max(cell, median)+max(intervals/10, 5), len(fork.Coefficients)):])
-			return fork, s.least < 1
-		}
-		if fit.Score == s.least {
-			break
-		}
-	}
-	return Fit{}, false
 }
 
 // shrinkageGrid has 40 values from 1e-4 to 30 times σ̂²/n, and goes on at that
@@ -201,7 +165,7 @@ func (s *search) follow(ctx context.Context, smoothing float64, shrinkage, start
 		tolerance = Exact
 	}
 	nearest, first := math.Inf(1), len(s.fits)
-	for i := 0; i < len(shrinkage); i++ {
+	for i := 0; i < len(shrinkage); i += s.stride(s.fits[first:]) {
 		if i == 0 || s.ByBIC {
 			s.solver.Reset(&s.system, s.problem.Cross, start)
 		}
@@ -211,30 +175,11 @@ func (s *search) follow(ctx context.Context, smoothing float64, shrinkage, start
 		}
 		s.fits = append(s.fits, fit)
 		nearest = min(nearest, fit.Score)
-		if len(s.Shrinkage) == 0 && s.hopeless(fit, nearest) {
+		if s.hopeless(fit, nearest) {
 			break
-		}
-		if len(s.Shrinkage) == 0 && s.dormant(fit, s.fits[first]) {
-			i += 2
 		}
 	}
 	return nearest, nil
-}
-
-// dormant reports that λ has hardly begun to act, so that the next values would
-// repeat the path's first fit.
-func (s *search) dormant(fit, first Fit) bool {
-	return !s.ByBIC && support(fit.Coefficients) >= len(s.groups.Weights) && math.Abs(fit.Score-first.Score) < 0.1*max(first.Score, 1)
-}
-
-// hopeless reports that more shrinkage cannot bring a path back among the
-// winners: nothing is left, or the fit has moved well past its nearest point
-// to the posterior mean and is out of the running.
-func (s *search) hopeless(fit Fit, nearest float64) bool {
-	if support(fit.Coefficients) == 0 {
-		return true
-	}
-	return !s.ByBIC && fit.Score > s.least+2 && fit.Score > 1.5*nearest+1
 }
 
 func (s *search) settle(ctx context.Context, smoothing, shrinkage, tolerance float64) (Fit, error) {

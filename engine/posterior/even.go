@@ -22,8 +22,7 @@ func evenPosterior(ctx context.Context, problem *Problem, ladder []float64) (*Po
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		// From the middle outwards, since a good model found early rules out others.
-		i := (len(ladder)-1)/2 + (turn+1)/2*(turn%2*2-1)
+		i := fromMiddle(turn, len(ladder))
 		r.decompose(ladder[i])
 		p.Splines[i] = r.spline(work)
 		r.weigh()

@@ -89,22 +89,6 @@ func (p *Problem) gain(residual float64) float64 {
 	return -p.Freedom / 2 * math.Log(residual/p.Square)
 }
 
-// gainAbove returns a cheap upper bound on gain.
-func (p *Problem) gainAbove(residual float64) float64 {
-	if p.Dispersion > 0 {
-		return p.gain(residual)
-	}
-	return -p.Freedom / 2 * logBelow(residual/p.Square)
-}
-
-// logBelow reads a positive number's bits as a line between the logarithms of
-// two powers of two. That falls short of its own by less than logGap.
-func logBelow(x float64) float64 {
-	return float64(int64(math.Float64bits(x))-1023<<52) * (math.Ln2 / (1 << 52))
-}
-
-const logGap = 0.06
-
 // noise returns σ̂²/n under a model with the given penalised residual.
 func (p *Problem) noise(residual float64) float64 {
 	if p.Dispersion > 0 {

@@ -42,27 +42,6 @@ func (r *rung) tail(j, e int) (f []float64, first int) {
 	return r.tails[((j-1)*r.pieces+e)*r.width:][:j-first], first
 }
 
-// add lists a candidate, unless a bound that needs no logarithm rules it out.
-func (r *rung) add(kept, pieces, cell int, occam product, residual float64) {
-	c := candidate{kept: kept, pieces: pieces, cell: cell, residual: r.problem.Floor(residual)}
-	best := &r.best
-	if r.smooth(c) {
-		best = &r.bestSmooth
-	}
-	roughly := occam.logged + logBelow(occam.value)
-	if roughly+logGap+r.problem.gainAbove(c.residual) < *best+r.negligible {
-		return
-	}
-	gain := r.problem.gain(c.residual)
-	if roughly += gain; roughly+logGap > *best+r.negligible {
-		if roughly > *best {
-			*best, r.best = roughly, max(r.best, roughly)
-		}
-		c.score = product{occam.value, occam.logged + gain}
-		r.candidates = append(r.candidates, c)
-	}
-}
-
 // tally is the mixture within one rung, in units of exp(top).
 type tally struct {
 	top, total, noise float64
@@ -116,18 +95,3 @@ func shortDot(x, y []float64) float64 {
 	}
 	return sum
 }
-
-// product is value·exp(logged). It multiplies many positive numbers without
-// leaving the range of a float64.
-type product struct{ value, logged float64 }
-
-func (p *product) times(x float64) {
-	if p.value *= x; p.value < 1e-100 || p.value > 1e100 {
-		p.value, p.logged = 1, p.log()
-	}
-}
-
-func (p *product) log() float64 { return p.logged + math.Log(p.value) }
-
-// over returns the product in units of exp(logUnit).
-func (p *product) over(logUnit float64) float64 { return p.value * math.Exp(p.logged-logUnit) }
