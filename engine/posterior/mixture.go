@@ -66,12 +66,15 @@ func (x *Mixture) Draw(count int, random *rand.Rand, visit func(b []float64)) {
 	for _, weights := range x.weights {
 		total += floats.Sum(weights)
 	}
-	reached, drawn := 0.0, 0
+	// How many values a draw takes depends on its model, so each has its own generator.
+	var source rand.PCG
+	own, reached, drawn := rand.New(&source), 0.0, 0
 	for i, r := range x.rungs {
 		b := make([]float64, len(r.problem.Cross))
 		for k, c := range r.candidates {
 			for reached += x.weights[i][k]; drawn < count && (float64(drawn)+0.5)*total < reached*float64(count); drawn++ {
-				r.draw(b, c, x.freedom, random)
+				source.Seed(random.Uint64(), random.Uint64())
+				r.draw(b, c, x.freedom, own)
 				visit(b)
 			}
 		}

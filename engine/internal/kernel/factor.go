@@ -138,6 +138,41 @@ func (f *Factor) Solve(x []float64) {
 	f.Backward(x)
 }
 
+// Explain adds BᵀA⁻¹B to the upper triangle of dst, and overwrites B, which has Order
+// rows and some columns. Both have the given stride, and room to be Padded both ways.
+func (f *Factor) Explain(dst, b []float64, stride, columns int) {
+	const block, depth = 8 * panel, 128
+	width := Padded(columns)
+	b = matrix(b, stride, Padded(f.n), width)
+	eliminate := func(from, to, top, rows int) {
+		if from < to {
+			active.multiply(product{
+				c: b[top*stride:], a: f.r[from*f.stride+top:], b: b[from*stride:], cStride: stride, aRow: 1, aStep: f.stride, bStride: stride,
+				m: roundUp(rows, panel), n: width, depth: to - from, sign: -1,
+			})
+		}
+	}
+	for first := 0; first < f.n; first += block {
+		last := min(first+block, f.n)
+		for from := 0; from < first; from += depth {
+			eliminate(from, min(from+depth, first), first, last-first)
+		}
+		for top := first; top < last; top += panel {
+			eliminate(first, top, top, panel)
+			for i := top; i < min(top+panel, last); i++ {
+				row := b[i*stride:][:columns]
+				for k := top; k < i; k++ {
+					Axpy(-f.At(k, i), b[k*stride:][:columns], row)
+				}
+				Scale(row, f.reciprocal[i], row)
+			}
+		}
+	}
+	for from := 0; from < f.n; from += depth {
+		Cross(dst, stride, b[from*stride:], b[from*stride:], stride, min(depth, f.n-from), columns, columns, true)
+	}
+}
+
 // Append borders A with a last column, which it overwrites, and a diagonal
 // entry. It reports false, and leaves f as it was, if the new squared pivot
 // would not exceed tolerance·diagonal.
