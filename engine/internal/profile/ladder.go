@@ -8,11 +8,14 @@ import "math"
 type ladder struct {
 	top    float64
 	length float64 // the rungs of full prior
+	spare  int     // the rungs after those
 }
 
 const (
 	logRung = math.Ln10 / 2
-	// spareRungs serve data with next to no noise.
+	// spareRungs serve data with next to no noise. They span a factor of 10n at most:
+	// few rows can be fitted exactly, which draws κ to the last rung, and there the
+	// prior must still outweigh the rounding of G in the directions that no row sees.
 	spareRungs = 10
 )
 
@@ -24,10 +27,10 @@ func newLadder(x *Axis, p Profile, data Data) ladder {
 	}
 	bottom := x.Scale * 0.01 / max(data.Rows(), 10)
 	top := max(data.Signal(Shape{Profile: p, Smoothing: x.Scale})*x.Scale/faintest, 100*bottom)
-	return ladder{top, 1 + math.Log(top/bottom)/logRung}
+	return ladder{top, 1 + math.Log(top/bottom)/logRung, min(int(math.Log(10*max(data.Rows(), 10))/logRung+0.5), spareRungs)}
 }
 
-func (l ladder) rungs() int { return int(l.length) + spareRungs }
+func (l ladder) rungs() int { return int(l.length) + l.spare }
 
 func (l ladder) smoothing(rung int) float64 { return l.top * math.Exp(-logRung*float64(rung)) }
 
