@@ -42,11 +42,13 @@ type evenPrior struct {
 	ladder []float64
 }
 
-func (e *evenPrior) rung(i int) (*rung, float64) {
+func (e *evenPrior) weigher() func(int) (*rung, float64) {
 	r := e.newRung()
-	r.decompose(e.ladder[i])
-	r.weigh()
-	return &r.rung, 0
+	return func(i int) (*rung, float64) {
+		r.decompose(e.ladder[i])
+		r.weigh()
+		return &r.rung, 0
+	}
 }
 
 func (e *evenPrior) penalty(smoothing float64) Kept {
@@ -71,7 +73,7 @@ func (s *models) newRung() *evenRung {
 	return &evenRung{
 		rung: rung{
 			problem: s.Problem, factor: scratch.Factor(size), z: make([]float64, size), candidates: make([]candidate, 0, size*(s.Order+1)),
-			tails: make([]float64, len(s.coupling)), pieces: s.Order, width: s.Basis.Degree,
+			each: make([]float64, size*(s.Order+1)), tails: make([]float64, len(s.coupling)), pieces: s.Order, width: s.Basis.Degree,
 			best: math.Inf(-1), bestSmooth: math.Inf(-1), negligible: negligible,
 		},
 		models: s, schur: make([]float64, s.Order*s.Order), cubic: s.Basis.Degree == 3 && s.Order == 2,
@@ -126,6 +128,7 @@ func (r *evenRung) weigh() {
 	if reach == r.proper {
 		r.weighBeyond(occam.log()-r.logPrior, residual)
 	}
+	r.score()
 }
 
 // weighBeyond refactors the last m columns under the prior of the model

@@ -8,44 +8,23 @@ import (
 
 // marginal is a mixture of t distributions and a point mass at zero.
 type marginal struct {
-	parts                []part
-	zero, total, freedom float64
+	parts       []part
+	zero, total float64
+	student     *student
 }
 
-type part struct{ weight, centre, scale float64 }
-
-// below returns the weight of the continuous parts below a value.
-func (d marginal) below(value float64) float64 {
-	sum := 0.0
-	for _, c := range d.parts {
-		sum += c.weight * studentCDF((value-c.centre)/c.scale, d.freedom)
-	}
-	return sum
-}
-
-// studentCDF uses Hill's normalising transformation from ten degrees of freedom
-// on, where it is good to about 1e-6 and ten times cheaper.
-func studentCDF(t, freedom float64) float64 {
-	if freedom < 10 {
-		return distuv.StudentsT{Sigma: 1, Nu: freedom}.CDF(t)
-	}
-	if !math.IsInf(freedom, 1) {
-		a := freedom - 0.5
-		square := a * math.Log1p(t*t/freedom)
-		t = math.Copysign(math.Sqrt(square)*(1+(square+3)/(48*a*a)), t)
-	}
-	return math.Erfc(-t/math.Sqrt2) / 2
-}
+// part is one t distribution. Its sharpness is the reciprocal of its scale.
+type part struct{ weight, centre, sharpness float64 }
 
 // quantile solves on the probit scale, where the distribution is nearly a
-// line, by secant steps kept inside a bracket.
+// line, by Newton's steps kept inside a bracket.
 func (d marginal) quantile(probability, mean, sd float64) float64 {
 	// Cantelli's inequality brackets the quantile of any distribution.
 	low := mean - 1.01*sd*math.Sqrt((1-probability)/probability)
 	high := mean + 1.01*sd*math.Sqrt(probability/(1-probability))
 	target := probability * d.total
 	if d.zero > 0 {
-		switch negative := d.below(0); {
+		switch negative, _ := d.student.below(d.parts, 0); {
 		case target < negative:
 			high = min(high, 0)
 		case target <= negative+d.zero:
@@ -64,10 +43,11 @@ func (d marginal) quantile(probability, mean, sd float64) float64 {
 		}
 		return (low + high) / 2
 	}
-	at, slope := bracketed(mean+sd*goal), 1/sd
-	var before, missedBefore float64
-	for step := range 100 {
-		missed := probit(d.below(at)) - goal
+	at := bracketed(mean + sd*goal)
+	for range 100 {
+		weight, density := d.student.below(d.parts, at)
+		reached := probit(weight)
+		missed := reached - goal
 		if math.Abs(missed) < 1e-9 || high-low < 1e-12*sd {
 			break
 		}
@@ -76,10 +56,10 @@ func (d marginal) quantile(probability, mean, sd float64) float64 {
 		} else {
 			high = at
 		}
-		if step > 0 {
-			slope = (missed - missedBefore) / (at - before)
+		next := at - missed*distuv.UnitNormal.Prob(reached)*(d.total-d.zero)/density
+		if at = bracketed(next); at == next && math.Abs(missed) < 1e-5 { // the step squares the error
+			break
 		}
-		before, missedBefore, at = at, missed, bracketed(at-missed/slope)
 	}
 	return at
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -16,9 +18,12 @@ import (
 type Mixture struct {
 	rungs   []*rung
 	weights [][]float64
-	count   int
+	noises  [][]float64 // σ̂²/n of each model
+	total   float64
 	zero    float64 // the probability of no effect
 	freedom float64 // of each component's t distribution; infinite for a normal
+	student func() *student
+	room    sync.Pool // of *[]part
 }
 
 // faint is the probability below which a model is left out of a Mixture.
@@ -30,14 +35,21 @@ const sparse = 5e-4
 
 // Mixture factors again the rungs that carry weight.
 func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) {
-	x := &Mixture{zero: p.Probability[0], freedom: p.problem.Freedom}
+	x := &Mixture{zero: p.Probability[0], total: p.Probability[0], freedom: p.problem.Freedom}
 	if p.problem.Dispersion > 0 {
 		x.freedom = math.Inf(1)
+	}
+	count := 0
+	x.student = sync.OnceValue(func() *student { return newStudent(x.freedom) })
+	x.room.New = func() any {
+		parts := make([]part, 0, count)
+		return &parts
 	}
 	sample := sampler{least: faint}
 	if p.Onsets != nil {
 		sample = sampler{least: sparse * floats.Sum(p.rungs), carried: 0.5, systematic: true}
 	}
+	weigh := p.prior.weigher()
 	for i, probability := range p.rungs {
 		if sample.skips(probability) {
 			continue
@@ -45,18 +57,31 @@ func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		r, logPrior := p.prior.rung(i)
-		var weights []float64
+		r, logPrior := weigh(i)
+		var weights, noises []float64
 		kept := r.candidates[:0]
-		for _, c := range r.candidates {
-			if weight := sample.weigh(c.score.over(p.scale - logPrior)); weight > 0 {
-				kept, weights = append(kept, c), append(weights, weight)
+		for k, weight := range r.weights(p.scale - logPrior) {
+			if weight = sample.weigh(weight); weight > 0 {
+				c := r.candidates[k]
+				kept, weights, noises = append(kept, c), append(weights, weight), append(noises, p.problem.noise(c.residual))
 			}
 		}
-		r.candidates = kept
-		x.rungs, x.weights, x.count = append(x.rungs, r), append(x.weights, weights), x.count+len(kept)
+		if len(kept) > 0 {
+			x.rungs, x.weights, x.noises = append(x.rungs, r.only(kept)), append(x.weights, weights), append(x.noises, noises)
+			x.total, count = x.total+floats.Sum(weights), count+len(kept)
+		}
 	}
 	return x, nil
+}
+
+// only returns a copy of a rung with some of its candidates, as far as they reach.
+func (r *rung) only(candidates []candidate) *rung {
+	own, end := *r, candidates[len(candidates)-1].kept
+	own.candidates, own.z, own.each = slices.Clone(candidates), slices.Clone(r.z[:end]), nil
+	own.tails = slices.Clone(r.tails[:min(end*r.pieces*r.width, len(r.tails))])
+	own.factor = kernel.NewFactor(end)
+	own.factor.CopyFrom(r.factor, end)
+	return &own
 }
 
 // Draw visits draws of the coefficients, given that there is an effect. The models
@@ -101,47 +126,56 @@ func (r *rung) draw(b []float64, c candidate, freedom float64, random *rand.Rand
 
 // Band returns the standard deviation of aᵀb and its equal-tailed interval.
 func (x *Mixture) Band(a []float64, level float64) (sd, lower, upper float64) {
-	d := x.marginal(a)
-	mean, variance, inflation := 0.0, 0.0, 1/(1-2/x.freedom)
-	for _, c := range d.parts {
-		mean += c.weight * c.centre / d.total
-	}
-	for _, c := range d.parts {
-		variance += c.weight * ((c.centre-mean)*(c.centre-mean) + inflation*c.scale*c.scale)
-	}
-	if sd = math.Sqrt((variance + d.zero*mean*mean) / d.total); sd == 0 {
+	room := x.room.Get().(*[]part)
+	defer x.room.Put(room)
+	d, mean, sd := x.marginal(a, (*room)[:0])
+	if sd == 0 {
 		return 0, 0, 0
 	}
 	return sd, d.quantile((1-level)/2, mean, sd), d.quantile((1+level)/2, mean, sd)
 }
 
-func (x *Mixture) marginal(a []float64) marginal {
-	d := marginal{make([]part, 0, x.count), x.zero, x.zero, x.freedom}
-	u := make([]float64, len(a))
+// marginal returns the distribution of aᵀb, with its mean and standard deviation.
+func (x *Mixture) marginal(a []float64, parts []part) (d marginal, mean, sd float64) {
+	zero, within := x.zero, 0.0
+	u, start := make([]float64, len(a)), max(slices.IndexFunc(a, func(v float64) bool { return v != 0 }), 0)
 	for i, r := range x.rungs {
+		// A model that ends before a starts adds to the point mass.
+		reached, u := max(start-r.first, 0), u[:r.factor.Order()]
 		copy(u, a[r.first:])
-		r.factor.Forward(u[:r.factor.Order()])
-		reached, mean, spread := 0, 0.0, 0.0
-		for k, c := range r.candidates {
+		r.factor.ForwardFrom(reached, u)
+		noise, level, spread := x.noises[i], 0.0, 0.0
+		for k, weight := range x.weights[i] {
+			c := &r.candidates[k]
+			if r.first+c.kept <= start {
+				zero += weight
+				continue
+			}
 			for ; reached < c.kept; reached++ {
-				mean += u[reached] * r.z[reached]
+				level += u[reached] * r.z[reached]
 				spread += u[reached] * u[reached]
 			}
-			centre, variance := mean, spread
+			centre, variance := level, spread
 			for e := range c.pieces {
 				f, first := r.tail(c.kept, e)
-				along := shortDot(f, u[first:])
-				centre += along * shortDot(f, r.z[first:])
-				variance += along * along
+				along, pull := 0.0, 0.0
+				for j, v := range f {
+					along, pull = along+v*u[first+j], pull+v*r.z[first+j]
+				}
+				centre, variance = centre+along*pull, variance+along*along
 			}
-			weight := x.weights[i][k]
-			d.total += weight
-			if variance == 0 {
-				d.zero += weight
-			} else {
-				d.parts = append(d.parts, part{weight, centre, math.Sqrt(variance * r.problem.noise(c.residual))})
+			if variance *= noise[k]; variance == 0 {
+				zero += weight
+				continue
 			}
+			parts = append(parts, part{weight, centre, 1 / math.Sqrt(variance)})
+			mean, within = mean+weight*centre, within+weight*variance
 		}
 	}
-	return d
+	mean /= x.total
+	between := zero * mean * mean
+	for _, c := range parts {
+		between += c.weight * (c.centre - mean) * (c.centre - mean)
+	}
+	return marginal{parts, zero, x.total, x.student()}, mean, math.Sqrt((between + within/(1-2/x.freedom)) / x.total)
 }

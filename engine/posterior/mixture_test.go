@@ -27,15 +27,15 @@ func TestLogBelowBoundsTheLogarithm(t *testing.T) {
 }
 
 func TestQuantilesInvertMixturesWithAnAtom(t *testing.T) {
-	r := rand.New(rand.NewPCG(5, 5))
+	r, normal := rand.New(rand.NewPCG(5, 5)), newStudent(math.Inf(1))
 	for range 300 {
-		d := marginal{zero: float64(r.IntN(3)) * r.Float64(), freedom: math.Inf(1)}
+		d := marginal{zero: float64(r.IntN(3)) * r.Float64(), student: normal}
 		d.total = d.zero
 		mean, square := 0.0, 0.0
 		for range 1 + r.IntN(5) {
 			c := part{r.Float64(), 3 * r.NormFloat64(), math.Exp(2 * r.NormFloat64())}
 			d.parts, d.total = append(d.parts, c), d.total+c.weight
-			mean, square = mean+c.weight*c.centre, square+c.weight*(c.centre*c.centre+c.scale*c.scale)
+			mean, square = mean+c.weight*c.centre, square+c.weight*(c.centre*c.centre+1/(c.sharpness*c.sharpness))
 		}
 		mean /= d.total
 		cdf := func(x float64) float64 {
@@ -44,7 +44,7 @@ func TestQuantilesInvertMixturesWithAnAtom(t *testing.T) {
 				sum = d.zero
 			}
 			for _, c := range d.parts {
-				sum += c.weight * distuv.Normal{Mu: c.centre, Sigma: c.scale}.CDF(x)
+				sum += c.weight * distuv.Normal{Mu: c.centre, Sigma: 1 / c.sharpness}.CDF(x)
 			}
 			return sum / d.total
 		}
@@ -58,7 +58,7 @@ func TestQuantilesInvertMixturesWithAnAtom(t *testing.T) {
 }
 
 func TestQuantileOfASpreadBelowRounding(t *testing.T) {
-	d := marginal{parts: []part{{1, 1e12, 1e-3}}, total: 1, freedom: math.Inf(1)}
+	d := marginal{parts: []part{{1, 1e12, 1e3}}, total: 1, student: newStudent(math.Inf(1))}
 	for p := 0.01; p < 1; p += 0.01 {
 		if got, want := d.quantile(p, 1e12, 1e-3), 1e12+1e-3*distuv.UnitNormal.Quantile(p); !(math.Abs(got-want) < 5e-4) {
 			t.Fatalf("quantile %v is %v, want %v", p, got, want)
@@ -81,6 +81,17 @@ func TestIntervalSpansWholeCells(t *testing.T) {
 		d := Distribution{knots, c.probability}
 		if lower, upper := d.Interval(0.95); lower != c.lower || upper != c.upper || d.Median() != c.median {
 			t.Errorf("%v gives %v (%v to %v), want %v (%v to %v)", c.probability, d.Median(), lower, upper, c.median, c.lower, c.upper)
+		}
+	}
+}
+
+func TestTheTableIsStudentsDistribution(t *testing.T) {
+	for _, freedom := range []float64{3, 9.5, 10, 100, 1e9, math.Inf(1)} {
+		table := newStudent(freedom)
+		for x := -20.0; x <= 20; x += 0.0137 {
+			if got, _ := table.below([]part{{1, 0, 1}}, x); math.Abs(got-studentCDF(x, freedom)) > 2e-9 {
+				t.Fatalf("F(%v) on %v degrees of freedom = %v, want %v", x, freedom, got, studentCDF(x, freedom))
+			}
 		}
 	}
 }

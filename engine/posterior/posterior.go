@@ -38,8 +38,9 @@ type Posterior struct {
 
 // prior is a set of rungs.
 type prior interface {
-	// rung weighs rung i again, and returns the log prior that its scores lack.
-	rung(i int) (*rung, float64)
+	// weigher returns a function that weighs rung i again, in the memory of the last
+	// one, and gives the log prior that its scores lack.
+	weigher() func(i int) (*rung, float64)
 	// penalty returns the roughness that the posterior picks, at a κ.
 	penalty(smoothing float64) Kept
 }

@@ -80,15 +80,6 @@ func (p *Problem) Misfit(residual float64) float64 {
 // BIC returns the paper's criterion.
 func (p *Problem) BIC(residual, df float64) float64 { return p.Misfit(residual) + math.Log(p.N)*df }
 
-// gain returns the part of a model's log evidence that depends on its
-// penalised residual, relative to the model of no effect.
-func (p *Problem) gain(residual float64) float64 {
-	if p.Dispersion > 0 {
-		return p.N * (p.Square - residual) / (2 * p.Dispersion)
-	}
-	return -p.Freedom / 2 * math.Log(residual/p.Square)
-}
-
 // noise returns σ̂²/n under a model with the given penalised residual.
 func (p *Problem) noise(residual float64) float64 {
 	if p.Dispersion > 0 {

@@ -24,6 +24,7 @@ type rung struct {
 	factor     *kernel.Factor
 	z          []float64
 	candidates []candidate
+	each       []float64 // room for a number a candidate
 
 	// tails holds fₑ by J − 1, then by piece.
 	tails         []float64
@@ -34,7 +35,7 @@ type rung struct {
 	best, bestSmooth, negligible float64
 }
 
-func (r *rung) smooth(c candidate) bool { return c.pieces == 0 && r.first+c.kept == c.cell }
+func (r *rung) smooth(c *candidate) bool { return c.pieces == 0 && r.first+c.kept == c.cell }
 
 // tail returns fₑ of model j, and the row at which it starts.
 func (r *rung) tail(j, e int) (f []float64, first int) {
@@ -57,34 +58,55 @@ func (r *rung) tally(kept []float64) tally {
 	mean := t.mean[r.first:]
 	smoothTotal, smoothUnit := 0.0, math.Exp(r.best-r.bestSmooth)
 	clear(kept)
-	for _, c := range r.candidates {
-		weight := c.score.over(t.top)
-		if r.smooth(c) && smoothUnit < 1e100 {
-			smoothTotal += weight * smoothUnit
-		} else if r.smooth(c) {
-			smoothTotal += c.score.over(r.bestSmooth)
-		}
-		t.total += weight
+	total, residual := 0.0, 0.0
+	for i, weight := range r.weights(t.top) {
+		c := &r.candidates[i]
+		total, residual = total+weight, residual+weight*c.residual
 		t.byPieces[min(c.pieces, 2)] += weight
-		t.noise += weight * r.problem.noise(c.residual)
 		t.cells[c.cell] += weight
 		kept[c.kept-1] += weight
-		for e := range c.pieces {
-			f, first := r.tail(c.kept, e)
-			step := weight * shortDot(f, r.z[first:])
-			for i, v := range f {
-				mean[first+i] += step * v
-			}
+		switch {
+		case !r.smooth(c):
+			r.addPieces(mean, c, weight)
+		case smoothUnit < 1e100:
+			smoothTotal += weight * smoothUnit
+		default:
+			smoothTotal += c.score.over(r.bestSmooth)
 		}
 	}
+	if t.total = total; total > 0 {
+		t.noise = total * r.problem.noise(residual/total)
+	}
 	t.smooth = r.bestSmooth + math.Log(smoothTotal)
-	reaching := 0.0
-	for k := r.factor.Order() - 1; k >= 0; k-- {
+	reaching, end := 0.0, 0
+	if n := len(r.candidates); n > 0 {
+		end = r.candidates[n-1].kept
+	}
+	for k := end - 1; k >= 0; k-- {
 		reaching += kept[k]
 		mean[k] += reaching * r.z[k]
 	}
-	r.factor.Backward(mean[:r.factor.Order()])
+	r.factor.Backward(mean[:end])
 	return t
+}
+
+// addPieces adds to a mean the weighted Σ fₑ·(fₑᵀz) of a candidate.
+func (r *rung) addPieces(mean []float64, c *candidate, weight float64) {
+	if r.width == 2 && c.kept >= 2 { // every shape's, unrolled
+		z, mean, tails := (*[2]float64)(r.z[c.kept-2:]), (*[2]float64)(mean[c.kept-2:]), r.tails[(c.kept-1)*r.pieces*2:][:2*c.pieces]
+		for e := 1; e < len(tails); e += 2 {
+			step := weight * (tails[e-1]*z[0] + tails[e]*z[1])
+			mean[0], mean[1] = mean[0]+step*tails[e-1], mean[1]+step*tails[e]
+		}
+		return
+	}
+	for e := range c.pieces {
+		f, first := r.tail(c.kept, e)
+		step := weight * shortDot(f, r.z[first:])
+		for i, v := range f {
+			mean[first+i] += step * v
+		}
+	}
 }
 
 // shortDot is an inner product that inlines, for a handful of terms.

@@ -1,34 +1,80 @@
 package posterior
 
-import "math"
+import (
+	"math"
 
-// add lists a candidate, unless a bound that needs no logarithm rules it out.
+	"lagcut/engine/internal/kernel"
+)
+
+// add lists a candidate, whose score still lacks the gain of its residual.
 func (r *rung) add(kept, pieces, cell int, occam product, residual float64) {
-	c := candidate{kept: kept, pieces: pieces, cell: cell, residual: r.problem.Floor(residual)}
-	best := &r.best
-	if r.smooth(c) {
-		best = &r.bestSmooth
-	}
-	roughly := occam.logged + logBelow(occam.value)
-	if roughly+logGap+r.problem.gainAbove(c.residual) < *best+r.negligible {
-		return
-	}
-	gain := r.problem.gain(c.residual)
-	if roughly += gain; roughly+logGap > *best+r.negligible {
-		if roughly > *best {
-			*best, r.best = roughly, max(r.best, roughly)
-		}
-		c.score = product{occam.value, occam.logged + gain}
-		r.candidates = append(r.candidates, c)
-	}
+	n := len(r.candidates)
+	r.candidates = r.candidates[:n+1]
+	c := &r.candidates[n]
+	c.kept, c.pieces, c.cell, c.score, c.residual = kept, pieces, cell, occam, residual
 }
 
-// gainAbove returns a cheap upper bound on gain.
-func (p *Problem) gainAbove(residual float64) float64 {
-	if p.Dispersion > 0 {
-		return p.gain(residual)
+// score completes the candidates' scores, and drops the negligible ones.
+func (r *rung) score() {
+	all, gains := r.candidates, r.gains()
+	best, bestSmooth := r.best, r.bestSmooth
+	for i := range all {
+		c := &all[i]
+		c.score.logged += gains[i]
+		if gains[i] = c.score.logged + logBelow(c.score.value); gains[i] > best {
+			best = gains[i]
+		}
+		if gains[i] > bestSmooth && r.smooth(c) {
+			bestSmooth = gains[i]
+		}
 	}
-	return -p.Freedom / 2 * logBelow(residual/p.Square)
+	r.best, r.bestSmooth = best, bestSmooth
+	least, leastSmooth, n := best+r.negligible-logGap, bestSmooth+r.negligible-logGap, 0
+	for i, roughly := range gains {
+		if roughly > least || roughly > leastSmooth && r.smooth(&all[i]) {
+			if n < i {
+				all[n] = all[i]
+			}
+			n++
+		}
+	}
+	r.candidates = all[:n]
+}
+
+// gains floors each candidate's penalised residual, and returns the part of its log
+// evidence that depends on it, relative to the model of no effect.
+func (r *rung) gains() []float64 {
+	p, gains := r.problem, r.each[:len(r.candidates)]
+	floor, inverse := p.Floor(0), 1/p.Square
+	for i := range gains {
+		c := &r.candidates[i]
+		if c.residual < floor {
+			c.residual = floor
+		}
+		gains[i] = c.residual * inverse
+	}
+	if p.Dispersion > 0 {
+		for i := range gains {
+			gains[i] = p.N * (p.Square - r.candidates[i].residual) / (2 * p.Dispersion)
+		}
+		return gains
+	}
+	kernel.Log(gains)
+	kernel.Scale(gains, -p.Freedom/2, gains)
+	return gains
+}
+
+// weights returns the candidates' scores in units of exp(logUnit), until the next call.
+func (r *rung) weights(logUnit float64) []float64 {
+	weights := r.each[:len(r.candidates)]
+	for i := range weights {
+		weights[i] = r.candidates[i].score.logged - logUnit
+	}
+	kernel.Exp(weights)
+	for i := range weights {
+		weights[i] *= r.candidates[i].score.value
+	}
+	return weights
 }
 
 // logBelow reads a positive number's bits as a line between the logarithms of

@@ -63,10 +63,12 @@ func (s *shapedPrior) unit(shape profile.Shape) float64 {
 	return math.Pow(s.Prior.Step, float64(2*shape.Order-1))
 }
 
-func (s *shapedPrior) rung(i int) (*rung, float64) {
-	r, shape := s.newRung(), s.Prior.Shapes[i]
-	r.weigh(shape)
-	return &r.rung, shape.LogPrior
+func (s *shapedPrior) weigher() func(int) (*rung, float64) {
+	r := s.newRung()
+	return func(i int) (*rung, float64) {
+		r.weigh(s.Prior.Shapes[i])
+		return &r.rung, s.Prior.Shapes[i].LogPrior
+	}
 }
 
 func (s *shapedPrior) penalty(smoothing float64) Kept {

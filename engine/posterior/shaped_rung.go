@@ -27,7 +27,7 @@ func (s *shapedPrior) newRung() *shapedRung {
 	size := len(s.Cross)
 	return &shapedRung{shapedPrior: s, rung: rung{
 		problem: s.Problem, factor: scratch.Factor(size), z: make([]float64, size), candidates: make([]candidate, 0, 3*size),
-		tails: make([]float64, size*2*tailRows), pieces: 2, width: tailRows, negligible: -18,
+		each: make([]float64, 3*size), tails: make([]float64, size*2*tailRows), pieces: 2, width: tailRows, negligible: -18,
 	}}
 }
 
@@ -63,6 +63,7 @@ func (r *shapedRung) weigh(shape profile.Shape) {
 		}
 		r.add(size, 0, total, pins.apply(occam), residual)
 	}
+	r.score()
 }
 
 // piece returns the first two coefficients of a line or a constant on the first j.

@@ -129,6 +129,13 @@ func (f *Factor) factorCorner(top, bottom int) int {
 // Forward replaces x by R⁻ᵀx.
 func (f *Factor) Forward(x []float64) { active.forward(f.r, f.stride, f.reciprocal[:len(x)], x) }
 
+// ForwardFrom is Forward for an x that is zero before its element first.
+func (f *Factor) ForwardFrom(first int, x []float64) {
+	if first &^= panel - 1; first < len(x) {
+		active.forward(f.r[first*f.stride+first:], f.stride, f.reciprocal[first:len(x)], x[first:])
+	}
+}
+
 // Backward replaces x by R⁻¹x.
 func (f *Factor) Backward(x []float64) { active.backward(f.r, f.stride, f.reciprocal[:len(x)], x) }
 

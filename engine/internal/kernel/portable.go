@@ -36,6 +36,18 @@ func overRoot(x, numerators []float64) {
 	}
 }
 
+func logEach(x []float64) {
+	for i, v := range x {
+		x[i] = math.Log(v)
+	}
+}
+
+func expEach(x []float64) {
+	for i, v := range x {
+		x[i] = math.Exp(v)
+	}
+}
+
 // mulVecByRows is MulVec. Other implementations may assume four rows or more.
 func mulVecByRows(dst, a []float64, stride int, x []float64) {
 	for i := range dst {

@@ -8,6 +8,7 @@ type routines struct {
 	axpy     func(a float64, x, y []float64)
 	scale    func(dst []float64, a float64, x []float64)
 	overRoot func(x, numerators []float64)
+	log, exp func(x []float64)
 	mulVec   func(dst, a []float64, stride int, x []float64)
 	rotate   func(upper, lower []float64, cos, sin float64)
 	forward  func(r []float64, stride int, reciprocal, x []float64)
@@ -58,6 +59,7 @@ func supported() []routines {
 	portable := routines{
 		name: "portable",
 		dot:  dot, axpy: axpy, scale: scale, overRoot: overRoot, mulVec: mulVecByRows, rotate: rotate,
+		log: logEach, exp: expEach,
 		forward: forward, backward: backward, multiply: multiply, solvePanel: solvePanel, move: move,
 		rows64: centreRows[float64], rows32: centreRows[float32],
 		columns64: centreColumns[float64], columns32: centreColumns[float32],

@@ -22,6 +22,13 @@ func Scale(dst []float64, a float64, x []float64) { active.scale(dst[:len(x)], a
 // OverRoot replaces each x[i] by numerators[i]/√x[i].
 func OverRoot(x, numerators []float64) { active.overRoot(x, numerators[:len(x)]) }
 
+// Log replaces each x[i], which is positive and normal, or NaN, by its logarithm.
+func Log(x []float64) { active.log(x) }
+
+// Exp replaces each x[i], which is under 709 or NaN, by its exponential. Results
+// under 1e-307 may be zero.
+func Exp(x []float64) { active.exp(x) }
+
 // MulVec sets dst to the leading len(dst) × len(x) block of a, times x.
 func MulVec(dst, a []float64, stride int, x []float64) {
 	if len(dst) < 4 {

@@ -131,3 +131,30 @@ func TestShortOperandsPanicBeforeAssemblyRuns(t *testing.T) {
 		}()
 	}
 }
+
+func TestLogAndExpAreTheStandardOnes(t *testing.T) {
+	eachImplementation(t, func(t *testing.T, random *rand.Rand) {
+		for n := range 200 {
+			x := normals(random, n)
+			for i := range x {
+				x[i] = max(-700, min(x[i]*math.Pow(10, float64(i%7-4)), 700))
+			}
+			powers := slices.Clone(x)
+			Exp(powers)
+			logs := slices.Clone(powers)
+			Log(logs)
+			for i, v := range x {
+				if want := math.Log(powers[i]); !(math.Abs(powers[i]/math.Exp(v)-1) < 1e-15 && math.Abs(logs[i]-want) <= 1e-15*math.Abs(want)) {
+					t.Fatalf("exp(%v) = %v, whose log is %v", v, powers[i], logs[i])
+				}
+			}
+		}
+		edges := []float64{math.Inf(-1), -1e9, 0, math.NaN()}
+		Exp(edges)
+		equal(t, "Exp", edges[:3], []float64{0, 0, 1})
+		edges[0], edges[1] = 1, 1
+		if Log(edges); edges[0] != 0 || !math.IsNaN(edges[3]) {
+			t.Errorf("the logs of 1 and NaN are %v and %v", edges[0], edges[3])
+		}
+	})
+}
