@@ -72,8 +72,8 @@ func (s *models) newRung() *evenRung {
 	size := len(s.Cross)
 	return &evenRung{
 		rung: rung{
-			problem: s.Problem, factor: scratch.Factor(size), z: make([]float64, size), candidates: make([]candidate, 0, size*(s.Order+1)),
-			each: make([]float64, size*(s.Order+1)), tails: make([]float64, len(s.coupling)), pieces: s.Order, width: s.Basis.Degree,
+			problem: s.Problem, factor: scratch.Factor(size), z: make([]float64, size), candidates: make([]candidate, 0, size*(s.Order+1)+1),
+			each: make([]float64, size*(s.Order+1)+1), tails: make([]float64, len(s.coupling)), pieces: s.Order, width: s.Basis.Degree,
 			best: math.Inf(-1), bestSmooth: math.Inf(-1), negligible: negligible,
 		},
 		models: s, schur: make([]float64, s.Order*s.Order), cubic: s.Basis.Degree == 3 && s.Order == 2,

@@ -43,7 +43,7 @@ func (d marginal) quantile(probability, mean, sd float64) float64 {
 		}
 		return (low + high) / 2
 	}
-	at := bracketed(mean + sd*goal)
+	at, missedBefore := bracketed(mean+sd*goal), math.Inf(1)
 	for range 100 {
 		weight, density := d.student.below(d.parts, at)
 		reached := probit(weight)
@@ -57,7 +57,11 @@ func (d marginal) quantile(probability, mean, sd float64) float64 {
 			high = at
 		}
 		next := at - missed*distuv.UnitNormal.Prob(reached)*(d.total-d.zero)/density
-		if at = bracketed(next); at == next && math.Abs(missed) < 1e-5 { // the step squares the error
+		if math.Abs(missed) > math.Abs(missedBefore)/2 { // between two modes the steps can go to and fro
+			at, missedBefore = (low+high)/2, math.Inf(1)
+			continue
+		}
+		if at, missedBefore = bracketed(next), missed; at == next && math.Abs(missed) < 1e-5 { // the step squares the error
 			break
 		}
 	}
