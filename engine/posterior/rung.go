@@ -92,7 +92,7 @@ func (r *rung) tally(kept []float64) tally {
 
 // addPieces adds to a mean the weighted Σ fₑ·(fₑᵀz) of a candidate.
 func (r *rung) addPieces(mean []float64, c *candidate, weight float64) {
-	if r.width == 2 && c.kept >= 2 { // every shape's, unrolled
+	if r.width == 2 && c.kept >= 2 && c.pieces > 0 { // every shape's, unrolled
 		z, mean, tails := (*[2]float64)(r.z[c.kept-2:]), (*[2]float64)(mean[c.kept-2:]), r.tails[(c.kept-1)*r.pieces*2:][:2*c.pieces]
 		for e := 1; e < len(tails); e += 2 {
 			step := weight * (tails[e-1]*z[0] + tails[e]*z[1])
