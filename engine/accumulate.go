@@ -81,5 +81,8 @@ func (m *Moments) Fit(ctx context.Context, options Options) (*Model, error) {
 		return nil, err
 	}
 	state, _, err := advance(ctx, p, read)
+	if err == nil {
+		state.FromMoments = true
+	}
 	return wrap(state, err)
 }

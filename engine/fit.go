@@ -26,6 +26,9 @@ func Fit(ctx context.Context, source frame.Source, options Options) (*Model, err
 
 	r, err := converge(ctx, p, reader)
 	if err == nil {
+		r, err = straighten(ctx, r, reader)
+	}
+	if err == nil {
 		r, err = lookCloser(ctx, r, reader)
 	}
 	if err == nil && p.Settings.Bootstrap > 0 {
@@ -76,6 +79,26 @@ func refit(ctx context.Context, p *plan.Plan, reader *rows.Reader) (*estimate.Es
 		return nil, err
 	}
 	return r.estimate, nil
+}
+
+// straighten fits again without the bends of any curve that probably has none.
+func straighten(ctx context.Context, r *result, reader *rows.Reader) (*result, error) {
+	e, straight := r.estimate, map[int]bool{}
+	for _, b := range e.Layout.Bends {
+		own := e.Layout.Curves[b.Curve].Range
+		if own.Probability = estimate.BendProbability(e.Solution, b.Curve); own.Probability < 0.5 {
+			straight[b.Curve] = true
+		}
+	}
+	if len(straight) == 0 {
+		return r, nil
+	}
+	rows.Straighten(reader, func(curve int) bool { return straight[curve] })
+	p, err := plan.New(e.Settings, e.Layout, e.Run)
+	if err != nil {
+		return nil, err
+	}
+	return converge(ctx, p, reader)
 }
 
 // lookCloser fits again while a long window hides a sharp effect between its knots.

@@ -48,6 +48,9 @@ type prior interface {
 // Of returns the posterior. Under one smoothness κ is uniform on a ladder of positive
 // values, or on the problem's own if ladder is nil. Gram and Square must not be zero.
 func Of(ctx context.Context, problem *Problem, ladder []float64) (*Posterior, error) {
+	if problem.Prior != nil && problem.Prior.Channels > 0 {
+		return channelPosterior(ctx, problem)
+	}
 	if problem.Prior != nil {
 		return shapedPosterior(ctx, problem)
 	}

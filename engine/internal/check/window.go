@@ -11,9 +11,14 @@ import (
 
 func window(s *Subject, curve int) {
 	p, c := s.Estimate.Curves[curve].Posterior, &s.Layout.Curves[curve]
-	if p.Effect() < 0.5 || !outlasts(p) {
+	end, terms := slices.Max(p.Knots), s.Layout.TermsOf(curve)
+	at := slices.IndexFunc(terms, func(term int) bool {
+		return s.Estimate.Curves[term].Effect() >= 0.5 && outlasts(s.Estimate.Curves[term].Posterior)
+	})
+	if at < 0 {
 		return
 	}
+	p = s.Estimate.Curves[terms[at]].Posterior
 	sign, remedy := "p_beyond "+Probability(p.Beyond()), "add lags further back"
 	if p.Onsets != nil {
 		sign = fmt.Sprintf("%.0f%% of it arrives in the last quarter", 100*lastQuarter(p))
@@ -23,7 +28,7 @@ func window(s *Subject, curve int) {
 	if c.Series {
 		remedy = "raise max_lag"
 	}
-	s.warn("window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), WithUnit(slices.Max(p.Knots), c), sign, remedy)
+	s.warn("window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), WithUnit(end, c), sign, remedy)
 }
 
 // outlasts reports that the window is too short. An effect that fades never quite

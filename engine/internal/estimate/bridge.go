@@ -29,7 +29,7 @@ func byBridge(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 	e.prepare = all.prepare
 	var b []float64
 	for i, c := range s.Curves {
-		if s.Settings.Zeroed(i, c.Distribution) {
+		if s.Layout.Bending(s.Layout.CurveOf(i)) || s.Settings.Zeroed(i, c.Distribution) {
 			continue
 		}
 		tuning, err := bridge.Tune(ctx, c.Posterior, s.Settings.ForBridge(i), false)

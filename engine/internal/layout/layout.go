@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"lagcut/engine/internal/bend"
 	"lagcut/engine/internal/pattern"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/series"
@@ -15,6 +16,7 @@ type Layout struct {
 	Response, Weights, Offset, Time, Group string
 
 	Curves     []Curve
+	Bends      []Bend
 	Covariates []Covariate
 	Clock      series.Clock
 	Missing    string
@@ -41,7 +43,8 @@ type Curve struct {
 	First, Last int      // a series' nearest and farthest lag, in steps
 	Before      *float64 // a series' value before a group's first row, if it is known
 
-	Counted bool // nothing gave the lags, so they count the columns from 0
+	Range   *bend.Range // set where the effect was allowed to bend
+	Counted bool        // nothing gave the lags, so they count the columns from 0
 
 	Pick []int `saved:"-"` // the children of a Nested column to read; nil for all
 }
@@ -67,6 +70,37 @@ func (c *Curve) Label() string {
 		return "X"
 	}
 	return "curve " + text.Quote(c.Name)
+}
+
+// Bend is one side of a curve's effect that departs from its line. The terms of a fit are
+// the curves' lines and then the bends.
+type Bend struct {
+	Curve int
+	Side  bend.Side
+}
+
+// CurveOf returns the curve that a term belongs to.
+func (l *Layout) CurveOf(term int) int {
+	if term < len(l.Curves) {
+		return term
+	}
+	return l.Bends[term-len(l.Curves)].Curve
+}
+
+// TermsOf returns the terms of a curve, its line first.
+func (l *Layout) TermsOf(curve int) []int {
+	terms := []int{curve}
+	for i, b := range l.Bends {
+		if b.Curve == curve {
+			terms = append(terms, len(l.Curves)+i)
+		}
+	}
+	return terms
+}
+
+// Bending reports whether a curve has bends.
+func (l *Layout) Bending(curve int) bool {
+	return slices.ContainsFunc(l.Bends, func(b Bend) bool { return b.Curve == curve })
 }
 
 // Covariate is a term with an ordinary linear effect: a column, unless one of the last

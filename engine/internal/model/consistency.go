@@ -52,6 +52,12 @@ func consistentPredictor(p *rows.Predictor, l *layout.Layout) bool {
 	for _, c := range l.Curves {
 		lags += len(c.Lags)
 	}
+	for _, b := range l.Bends {
+		if b.Curve < 0 || b.Curve >= len(l.Curves) || l.Curves[b.Curve].Range == nil || b.Side.Pieces() < 1 || b.Side.Pieces() > 16 {
+			return false
+		}
+		lags += b.Side.Pieces() * len(l.Curves[b.Curve].Lags)
+	}
 	return len(p.Effects) == lags && len(p.Coefficients) == len(p.Keys) && consistentKeys(p.Keys, l) && consistentCovariates(p, l)
 }
 
@@ -65,7 +71,7 @@ func consistentCovariates(p *rows.Predictor, l *layout.Layout) bool {
 		own := keys[:count]
 		switch keys = keys[count:]; {
 		case c.Absorbs != nil:
-			if count > 0 || !c.Categorical || c.Pattern != nil || p.Sets == nil || len(p.Sets.Levels) != len(p.Sets.Intercepts) {
+			if count > 0 || !c.Categorical || c.Pattern != nil || p.Sets == nil || len(p.Sets.Levels) != len(p.Sets.Intercepts) || len(p.Sets.Levels) != len(p.Sets.Variances) {
 				return false
 			}
 		case count == 0 || c.Pattern != nil && (c.Categorical || !c.Pattern.Valid() || !slices.Equal(own, rows.PatternKeys(i, c.Pattern))):
@@ -83,8 +89,26 @@ func consistentModel(s *Model) bool {
 		started := len(r.Origin.Effects) == len(s.Predictor.Effects) && len(r.Origin.Coefficients) == len(s.Predictor.Coefficients) && len(r.OriginEffects) == len(r.Effects)
 		return len(s.Terms) == 0 && s.Settings.Family != family.Gaussian && (started || math.IsInf(r.OriginDeviance, 1))
 	}
-	return len(s.Terms) == len(s.Layout.Curves) && len(s.StandardErrors) == 1+len(s.Predictor.Keys) &&
-		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm)
+	return len(s.Terms) == len(s.Layout.Curves)+len(s.Layout.Bends) && len(s.StandardErrors) == 1+len(s.Predictor.Keys) &&
+		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm) && consistentJoint(s)
+}
+
+func consistentJoint(s *Model) bool {
+	for term, t := range s.Terms {
+		channels, line := 0, &s.Terms[s.Layout.CurveOf(term)]
+		if term >= len(s.Layout.Curves) {
+			channels = s.Layout.Bends[term-len(s.Layout.Curves)].Side.Pieces()
+		}
+		if prior := t.Problem.Prior; prior != nil && prior.Channels != channels ||
+			channels > 0 && (prior == nil || line.Onsets == nil || len(t.Coefficients) != channels*len(line.Coefficients)) {
+			return false
+		}
+	}
+	j, k, q := s.Joint, Start(s, len(s.Terms)), 1+len(s.Predictor.Keys)
+	if j == nil {
+		return s.Layout.Bends == nil
+	}
+	return len(j.Links) == q*k && len(j.Covariance) == q*q && (len(s.Terms) == 1 || len(j.Cross) == k && len(j.Gram) == k*k)
 }
 
 func consistentTerm(t estimate.Term) bool {
@@ -105,7 +129,7 @@ func consistentTerm(t estimate.Term) bool {
 }
 
 func consistentMoments(r *Moments) bool {
-	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Absorbed() >= 0 || !consistentKeys(r.Sums.Keys, &r.Layout) ||
+	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Absorbed() >= 0 || r.Layout.Bends != nil || !consistentKeys(r.Sums.Keys, &r.Layout) ||
 		r.Current != nil && (r.Current.Round == nil || !consistentModel(r.Current)) {
 		return false
 	}

@@ -25,6 +25,7 @@ type Model struct {
 	Layout   layout.Layout
 	solve.Pending
 	Terms []estimate.Term
+	Joint *Joint // nil in version 1
 
 	// StandardErrors is for the intercept and then each key, at unit noise variance.
 	StandardErrors []float64
@@ -40,6 +41,7 @@ type Model struct {
 	DesignEffect float64 // of a robust fit, and otherwise 0
 	RSquared     float64
 	Converged    bool
+	FromMoments  bool
 	Warnings     []check.Warning
 }
 
@@ -67,6 +69,7 @@ func Of(ctx context.Context, f *estimate.Estimate) (*Model, error) {
 	}
 	var err error
 	s.StandardErrors, err = f.StandardErrors(ctx)
+	s.Joint = jointOf(f)
 	return s, err
 }
 

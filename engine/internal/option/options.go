@@ -123,9 +123,19 @@ func (o *Order) UnmarshalJSON(data []byte) error {
 type PredictOptions struct {
 	Run
 	Inputs
-	Type string `json:"type" choice:"response,link"`
+	Type string `json:"type" choice:"response,link,innovation,attribution,attribution_total"`
 	// NewLevels says what a row gets whose level of a covariate the fit did not see.
 	NewLevels string `json:"new_levels" choice:"error,missing"`
+
+	Interval string  `json:"interval" choice:"mean,observation"`
+	Level    float64 `json:"level" range:"(0,1)"`
+	Y        string  `json:"y"`
+	Weights  string  `json:"weights"`
+
+	// An attribution is to the values of Curve Between two limits, against Reference.
+	Curve     string    `json:"curve"`
+	Reference *float64  `json:"reference" range:"(-Inf,Inf)"`
+	Between   []float64 `json:"between" most:"2" range:"[-Inf,Inf]"`
 }
 
 // TableOptions describes a table.
@@ -136,6 +146,15 @@ type TableOptions struct {
 	Level float64   `json:"level" range:"(0,1)"`
 	Share float64   `json:"share" range:"(0,1)"`
 	Kind  string    `json:"kind" choice:"posterior,bootstrap,none"`
+
+	// Values of the predictor.
+	At        []float64 `json:"at" most:"10000" range:"(-Inf,Inf)"`
+	Reference *float64  `json:"reference" range:"(-Inf,Inf)"`
+	History   []float64 `json:"history" most:"100000" range:"(-Inf,Inf)"`
+	Baseline  []float64 `json:"baseline" most:"100000" range:"(-Inf,Inf)"`
+
+	Count int   `json:"count" range:"[1,100000]"`
+	Seed  int64 `json:"seed" range:"[0,Inf)"`
 }
 
 // SmoothOptions describes curves to smooth: a matrix in X with its Lags, or

@@ -40,7 +40,7 @@ func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
 
 // Ordered reports whether the rows must be read together, and put in order.
 func (d *Draft) Ordered() bool {
-	return d.Layout.HasSeries() || d.settings.AR != 0 || d.settings.Robust || d.Layout.Absorbed() >= 0 || timed(d.data)
+	return d.Layout.HasSeries() || d.settings.AR != 0 || d.settings.Robust || d.Layout.Absorbed() >= 0 || mayBend(d.Layout) || timed(d.data)
 }
 
 // Finish completes the plan, once the layout has any clock that it needs.

@@ -18,7 +18,7 @@ import (
 // Match returns the layout of a fit, pointed at the columns of new data. With timed, the
 // order of the rows matters whatever the curves are.
 func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool) (*layout.Layout, error) {
-	l := &layout.Layout{Offset: cmp.Or(in.Offset, fit.Offset), Covariates: slices.Clone(fit.Covariates), Clock: fit.Clock, Missing: layout.Drop}
+	l := &layout.Layout{Offset: cmp.Or(in.Offset, fit.Offset), Covariates: slices.Clone(fit.Covariates), Bends: fit.Bends, Clock: fit.Clock, Missing: layout.Drop}
 	if fit.Missing == layout.Interpolate {
 		l.Missing = layout.Interpolate
 	}

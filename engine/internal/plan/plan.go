@@ -32,7 +32,7 @@ func New(s Settings, l *layout.Layout, run option.Run) (*Plan, error) {
 	}
 	run.Threads = Threads(run)
 	p, coefficients := &Plan{Settings: s, Layout: l, Run: run}, 0
-	for i := range l.Curves {
+	for i := range len(l.Curves) + len(l.Bends) {
 		p.Spaces = append(p.Spaces, p.NewSpace(i))
 		coefficients += p.Spaces[i].Basis.Size()
 	}
@@ -45,8 +45,11 @@ func New(s Settings, l *layout.Layout, run option.Run) (*Plan, error) {
 	return p, nil
 }
 
-// NewSpace returns a curve's space under the plan's settings.
+// NewSpace returns a term's space under the plan's settings.
 func (p *Plan) NewSpace(curve int) Space {
+	if p.Layout.Bending(p.Layout.CurveOf(curve)) {
+		return p.bendingSpace(curve)
+	}
 	s, c := &p.Settings, &p.Layout.Curves[curve]
 	lags := c.ColumnLags()
 	intervals := cmp.Or(s.Curves[curve].Intervals, min(len(lags)-1, defaultIntervals))

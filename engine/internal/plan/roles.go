@@ -59,7 +59,7 @@ func roles(d *option.Data, index column.Index, missing string, binary bool) (*la
 	if l.Missing = cmp.Or(missing, layout.Refuse); l.HasSeries() {
 		l.Missing = cmp.Or(missing, layout.Drop)
 	}
-	return l, specs, nil
+	return l, specs, allowBends(l, d, specs)
 }
 
 func holdsCurve(index column.Index, name string) bool {

@@ -22,6 +22,7 @@ type Space struct {
 
 	// Where the effect may start late and fade:
 	Step       float64
+	Channels   int       // of a bend: its pieces
 	FirstKnots []float64 // before any are added
 }
 

@@ -78,13 +78,22 @@ type Shape struct {
 // Prior is the prior of one curve. A model saves it, so that its bands do not
 // depend on how a later release searches.
 type Prior struct {
-	Step   float64 // the usual distance between lags
-	Shapes []Shape // nil until they have been searched
+	Step float64 // the usual distance between lags
+	// Channels, if not 0, is the number of slopes that share a shape. Their coefficients
+	// alternate, and the basis has a knot for each: the slopes' own knots, and others between.
+	Channels int
+	Shapes   []Shape // nil until they have been searched
 }
 
 // Valid reports whether a prior that was loaded suits a number of knots.
 func (p *Prior) Valid(knots int) bool {
+	if p.Channels < 0 || p.Channels > 0 && (knots%p.Channels != 0 || knots < 2*p.Channels) {
+		return false
+	}
 	for _, s := range p.Shapes {
+		if p.Channels > 0 && (s.Onset > 0 || s.Pins > 0) {
+			return false
+		}
 		if s.Order < 1 || s.Order > 2 || s.Pins < 0 || s.Pins > s.Order || s.Power < 0 || s.Power > 16 ||
 			s.From < 0 || s.From > s.Onset || s.Onset > s.To || s.To >= knots || s.Onset > knots-s.Order ||
 			!(s.Smoothing > 0) || math.IsNaN(s.LogPrior) {

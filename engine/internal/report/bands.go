@@ -65,11 +65,16 @@ type curveView struct {
 	cumulative bool
 	lags       []float64 // increasing
 	zeroBefore float64
+
+	// The effect of one value against another is the term's times a scale, or where it
+	// bends has coefficients and posterior draws of its own.
+	scale float64
+	draws [][]float64
 }
 
 func newView(s *model.Model, curve int, cumulative bool) *curveView {
 	_, lags := basis.Ascending(s.Layout.Curves[curve].Lags)
-	v := &curveView{Term: &s.Terms[curve], state: s, index: curve, cumulative: cumulative, lags: lags}
+	v := &curveView{Term: &s.Terms[curve], state: s, index: curve, cumulative: cumulative, lags: lags, scale: 1}
 	v.zeroBefore = v.start() - 1e-12*lags[len(lags)-1]
 	return v
 }
@@ -117,8 +122,10 @@ func (v *curveView) band(ctx context.Context, at []float64, o *option.TableOptio
 			return nil
 		}
 		if b.estimate[i] = v.evaluate(own, own(t), v.Coefficients, t, v.Cutoff); spread != nil {
-			b.se[i], b.lower[i], b.upper[i] = spread(t, b.estimate[i])
+			se, lower, upper := spread(t, b.estimate[i])
+			b.se[i], b.lower[i], b.upper[i] = math.Abs(v.scale)*se, min(v.scale*lower, v.scale*upper), max(v.scale*lower, v.scale*upper)
 		}
+		b.estimate[i] *= v.scale
 		return nil
 	})
 }
@@ -129,6 +136,8 @@ func (v *curveView) spread(ctx context.Context, own functional, o *option.TableO
 		return nil, nil
 	case o.Kind == "bootstrap":
 		return v.pivotal(own, o.Level)
+	case v.draws != nil:
+		return func(t, _ float64) (se, lower, upper float64) { return model.Spread(applied(own(t), v.draws), o.Level) }, nil
 	case v.state.Settings.Method == plan.Spline:
 		return v.splineSpread(own, o.Level)
 	}
@@ -137,12 +146,8 @@ func (v *curveView) spread(ctx context.Context, own functional, o *option.TableO
 	return func(t, _ float64) (se, lower, upper float64) { return mixture.Band(f(t), o.Level) }, err
 }
 
-func (v *curveView) posterior(ctx context.Context) (*posterior.Posterior, error) {
-	return posterior.Of(ctx, &v.Problem, v.state.Settings.Ladders()[v.index])
-}
-
 func (v *curveView) mixture(ctx context.Context) (*posterior.Mixture, error) {
-	post, err := v.posterior(ctx)
+	post, err := model.Posterior(ctx, v.state, v.index)
 	if err != nil {
 		return nil, err
 	}
@@ -179,13 +184,13 @@ func (v *curveView) pivotal(f functional, level float64) (spread, error) {
 			values[i] = v.evaluate(f, weights, v.Replicates[i*size:], t, cutoff)
 		}
 		slices.Sort(values)
-		return stat.StdDev(values, nil), 2*estimate - quantile(values, (1+level)/2), 2*estimate - quantile(values, (1-level)/2)
+		return stat.StdDev(values, nil), 2*estimate - model.Quantile(values, (1+level)/2), 2*estimate - model.Quantile(values, (1-level)/2)
 	}, nil
 }
 
-// quantile interpolates between order statistics, as R and NumPy do by default.
-func quantile(sorted []float64, p float64) float64 {
-	position := p * float64(len(sorted)-1)
-	below := min(int(position), len(sorted)-2)
-	return sorted[below] + (position-float64(below))*(sorted[below+1]-sorted[below])
+// total returns the effect summed over the whole window.
+func (v *curveView) total(ctx context.Context, o *option.TableOptions) (band, error) {
+	summed := *v
+	summed.cumulative = true
+	return summed.band(ctx, v.lags[len(v.lags)-1:], o)
 }

@@ -11,6 +11,7 @@ type table struct {
 	columns []frame.Column
 	strings [][]string
 	cells   int
+	warning string // about the request
 }
 
 // newTable takes the columns' names. Those that do not hold numbers end in

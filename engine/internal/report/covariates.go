@@ -12,6 +12,8 @@ import (
 type coefficient struct {
 	term, covariate, level string
 	estimate, se           float64
+	position               int // among the intercept and the keys
+	pattern                bool
 }
 
 func coefficientsOf(s *model.Model) []coefficient {
@@ -22,8 +24,8 @@ func coefficientsOf(s *model.Model) []coefficient {
 			continue
 		}
 		covariate := s.Layout.Covariates[key.Covariate]
-		c := coefficient{covariate.Name, covariate.Name, key.Level, p.Coefficients[i], s.Sigma * s.StandardErrors[1+i]}
-		if covariate.Categorical {
+		c := coefficient{covariate.Name, covariate.Name, key.Level, p.Coefficients[i], s.Sigma * s.StandardErrors[1+i], 1 + i, covariate.Pattern != nil}
+		if covariate.Categorical || c.pattern {
 			c.term += "[" + key.Level + "]"
 		}
 		if math.IsNaN(c.se) {

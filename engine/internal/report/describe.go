@@ -53,7 +53,20 @@ func modelRows(s *model.Model, t *table, _ *option.TableOptions) {
 	d.text("weights", l.Weights)
 	d.text("offset", l.Offset)
 	for _, c := range l.Covariates {
-		d.text("covariate", c.Name)
+		switch d.text("absorb", c.Absorbs...); {
+		case c.Plain():
+			d.text("covariate", c.Name)
+		case c.Absorbs != nil:
+			d.numbers("groups", float64(len(s.Predictor.Sets.Levels)))
+		case c.Pattern.Period > 0:
+			d.numbers("season", c.Pattern.Period*l.Clock.Spacing())
+		default:
+			d.numbers("trend", float64(c.Pattern.Size))
+		}
+	}
+	if s.Settings.Robust {
+		d.flag("robust", true)
+		d.numbers("design_effect", s.DesignEffect)
 	}
 	for _, w := range s.Warnings {
 		d.text("warning", w.Message)
@@ -73,7 +86,7 @@ func modelRows(s *model.Model, t *table, _ *option.TableOptions) {
 	d.flag("converged", s.Converged)
 	d.flag("pending", s.Round != nil)
 	d.flag("series", l.HasSeries())
-	for i := range s.Terms {
+	for i := range s.Terms[:min(len(s.Terms), len(l.Curves))] {
 		describeCurve(s, t, i)
 	}
 }
@@ -105,6 +118,14 @@ func describeCurve(s *model.Model, t *table, curve int) {
 	}
 	d.numbers("knots", knots...)
 	d.numbers("coefficients", coefficients...)
+	if r := c.Range; r != nil {
+		d.flag("nonlinear", s.Layout.Bending(curve))
+		d.numbers("p_nonlinear", r.Probability)
+		d.numbers("reference", r.Median)
+		d.numbers("at", r.Default())
+		d.numbers("low", r.Low)
+		d.numbers("high", r.High)
+	}
 	d.text("unit", c.Unit)
 	d.text("column", c.Columns...)
 	d.text("field", c.Fields...)

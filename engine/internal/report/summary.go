@@ -10,11 +10,13 @@ import (
 
 	"lagcut/engine/internal/check"
 	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/text"
+	"lagcut/engine/posterior"
 )
 
 var methodNames = map[string]string{
@@ -44,7 +46,7 @@ func Summary(ctx context.Context, s *model.Model) (string, error) {
 		used += fmt.Sprintf(", %d dropped (%s)", s.Dropped.Total(), strings.Join(s.Dropped.Reasons(), ", "))
 	}
 	r.line("%s", used)
-	for i := range s.Terms {
+	for i := range s.Layout.Curves {
 		summariseCurve(ctx, s, r, i)
 	}
 	if err := ctx.Err(); err != nil {
@@ -72,14 +74,18 @@ func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
 	lower, upper := d.Interval(defaultLevel)
 	r.line("\nHistory of %s, lags %s to %s", text.Plain(c.Name), text.Digits(slices.Min(c.Lags), 5), check.WithUnit(slices.Max(c.Lags), c))
 	view := newView(s, curve, false)
-	lag := func(name string, e estimated) {
-		r.line("  %s\t%s (95%% interval %s to %s)", name, check.WithUnit(e.estimate, c), text.Digits(e.lower, 5), text.Digits(e.upper, 5))
+	lag := func(name string, e estimated) { r.line("  %s\t%s", name, lagInWords(e, c)) }
+	cutoff := fmt.Sprintf("  Cutoff\t%s (95%% interval %s)", check.WithUnit(t.Cutoff, c), cutoffInWords(d))
+	if s.Layout.Bending(curve) {
+		r.line("%s", cutoff)
+		summariseBends(ctx, s, r, curve)
+		return
 	}
 	reach, peak, _ := view.reachAndPeak(ctx, defaultShare, defaultLevel)
 	if t.Fades() {
 		lag("90% reach", reach)
 	}
-	lag("Cutoff", estimated{t.Cutoff, lower, upper})
+	r.line("%s", cutoff)
 	if d.Effect() >= 0.5 {
 		if !t.Fades() {
 			lag("90% reach", reach)
@@ -89,12 +95,12 @@ func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
 		}
 		lag("Peak", peak)
 	}
-	if total, err := totalOf(ctx, s, curve, &option.TableOptions{Level: defaultLevel, Run: option.Run{Threads: 1}}); err == nil {
-		r.line("  Total effect\t%s (95%% interval %s to %s, standard error %s)",
-			short(total.estimate[0]), short(total.lower[0]), short(total.upper[0]), short(total.se[0]))
-	}
+	r.line("  Total effect\t%s", totalInWords(ctx, view))
 	r.line("  P(any effect)\t%s", check.Probability(d.Effect()))
 	r.line("  P(outlasts window)\t%s", check.Probability(d.Beyond()))
+	if c.Range != nil {
+		r.line("  P(effect bends)\t%s, so the fit is the linear one", check.Probability(c.Range.Probability))
+	}
 	switch {
 	case t.Truncated:
 		r.line("  Tuning\tshrinkage %s", short(t.Shrinkage))
@@ -115,13 +121,76 @@ func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
 	}
 }
 
+func lagInWords(e estimated, c *layout.Curve) string {
+	return fmt.Sprintf("%s (95%% interval %s to %s)", check.WithUnit(e.estimate, c), text.Digits(e.lower, 5), text.Digits(e.upper, 5))
+}
+
+// cutoffInWords gives the 95% interval, whose ends stop at the window even where the effect may not.
+func cutoffInWords(d posterior.Distribution) string {
+	lower, upper := d.Interval(defaultLevel)
+	switch tail := (1 - defaultLevel) / 2; {
+	case d.Beyond() > 1-tail:
+		return "beyond " + text.Digits(upper, 5)
+	case d.Beyond() > tail:
+		return text.Digits(lower, 5) + " to beyond " + text.Digits(upper, 5)
+	}
+	return text.Digits(lower, 5) + " to " + text.Digits(upper, 5)
+}
+
+func totalInWords(ctx context.Context, v *curveView) string {
+	total, _ := v.total(ctx, &option.TableOptions{Level: defaultLevel, Run: option.Run{Threads: 1}})
+	return fmt.Sprintf("%s (95%% interval %s to %s, standard error %s)", short(total.estimate[0]), short(total.lower[0]), short(total.upper[0]), short(total.se[0]))
+}
+
+func summariseBends(ctx context.Context, s *model.Model, r *page, curve int) {
+	c, d := &s.Layout.Curves[curve], s.Terms[curve].Distribution
+	f, err := newSurface(ctx, s, &table{}, curve, &option.TableOptions{})
+	if err != nil {
+		return
+	}
+	for _, x := range slices.Compact([]float64{c.Range.Tenth, c.Range.Default()}) {
+		if view := f.at(x, false); x != f.reference {
+			reach, _, _ := view.reachAndPeak(ctx, defaultShare, defaultLevel)
+			r.line("  At %s against %s\ttotal effect %s", short(x), short(f.reference), totalInWords(ctx, view))
+			r.line("\t90%% reach %s", lagInWords(reach, c))
+		}
+	}
+	least, _ := f.minimum(ctx, defaultLevel)
+	r.line("  Least total effect\tat %s (95%% interval %s to %s)", short(least.estimate), short(least.lower), short(least.upper))
+	r.line("  P(effect bends)\t%s", check.Probability(c.Range.Probability))
+	r.line("  P(outlasts window)\t%s", check.Probability(d.Beyond()))
+	r.line("  The values shown are the 10th and 90th percentiles, against the median; the data run from %s to %s.", short(c.Range.Low), short(c.Range.High))
+}
+
+// stem returns what the columns of one basis or one factor share.
+func stem(c coefficient) string {
+	if c.level != "" {
+		return c.covariate
+	}
+	return strings.TrimRight(c.covariate, "0123456789])")
+}
+
 func summariseCovariates(s *model.Model, r *page) {
 	statistic := "t"
 	if s.Settings.Family.Dispersion() > 0 {
 		statistic = "z"
 	}
 	r.line("\n\tEstimate\tStd. error\t%s\tp", statistic)
-	for _, c := range coefficientsOf(s) {
+	const longest = 12 // run of rows that is worth reading
+	all, collapsed := coefficientsOf(s), []string{}
+	for i := 0; i < len(all); i++ {
+		c, run := all[i], 1
+		for i+run < len(all) && stem(all[i+run]) == stem(c) {
+			run++
+		}
+		if c.pattern || run > longest {
+			name := c.covariate
+			if c.level == "" {
+				name += " to " + all[i+run-1].covariate
+			}
+			collapsed, i = append(collapsed, text.Plain(name)+": "+text.Count(run, "column")+`, in the table "covariates"`), i+run-1
+			continue
+		}
 		if math.IsNaN(c.estimate) {
 			r.line("%s\taliased\t\t\t", text.Plain(c.term))
 			continue
@@ -132,15 +201,27 @@ func summariseCovariates(s *model.Model, r *page) {
 		}
 		r.line("%s\t%s\t%s\t%.2f\t%s", text.Plain(c.term), short(c.estimate), short(c.se), c.estimate/c.se, p)
 	}
+	for _, line := range collapsed {
+		r.line("%s", line)
+	}
+	if at := s.Layout.Absorbed(); at >= 0 {
+		r.line("%s: an intercept absorbed for each of %s", text.Plain(s.Layout.Covariates[at].Name), text.Count(len(s.Predictor.Sets.Levels), "group"))
+	}
 }
 
 func summariseFit(s *model.Model, r *page) {
 	r.line("")
+	// That of R's BIC: the parameters include the intercept, the errors' and any variance.
+	parameters := s.DF + 1 + float64(len(s.AR)) + 1 - s.Settings.Family.Dispersion()
+	bic := ", BIC " + text.Digits(-2*s.LogLik+math.Log(s.Observations)*parameters, 6)
+	if math.IsNaN(s.LogLik) {
+		bic = ""
+	}
 	switch s.Settings.Family {
 	case family.Gaussian:
-		r.line("Residual standard error %s, R-squared %s, df %s, BIC %s", short(s.Sigma), text.Digits(s.RSquared, 3), text.Digits(s.DF, 3), text.Digits(s.BIC, 6))
+		r.line("Residual standard error %s, R-squared %s, df %s%s", short(s.Sigma), text.Digits(s.RSquared, 3), text.Digits(s.DF, 3), bic)
 	default:
-		r.line("Deviance %s, dispersion %s, df %s, BIC %s", text.Digits(s.Deviance, 6), short(s.Sigma*s.Sigma), text.Digits(s.DF, 3), text.Digits(s.BIC, 6))
+		r.line("Deviance %s, dispersion %s, df %s%s", text.Digits(s.Deviance, 6), short(s.Sigma*s.Sigma), text.Digits(s.DF, 3), bic)
 	}
 	if len(s.AR) > 0 {
 		coefficients := make([]string, len(s.AR))
@@ -151,6 +232,12 @@ func summariseFit(s *model.Model, r *page) {
 		summariseGaps(s, r)
 	} else if s.Settings.AR == option.AutoOrder {
 		r.line("Autoregressive errors: none needed")
+	}
+	if s.Settings.Robust {
+		r.line("Robust errors: design effect %s", text.Digits(s.DesignEffect, 3))
+	}
+	if s.FromMoments && !s.Settings.Unchecked {
+		r.line("The checks that need rows were not run: this is a fit of moments.")
 	}
 	if s.Settings.Bootstrap > 0 {
 		r.line("Bootstrap: %d replicates, seed %d", s.Settings.Bootstrap, s.Settings.Seed)

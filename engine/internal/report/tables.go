@@ -19,19 +19,33 @@ import (
 var tableKinds = []struct {
 	name, columns string
 	options       []string
-	whole         func(*model.Model, *table, *option.TableOptions)
+	whole         func(context.Context, *model.Model, *table, *option.TableOptions) error
 	curve         func(context.Context, *model.Model, *table, int, *option.TableOptions) error
 }{
-	{"slope", "curve:text lag slope se lower upper", []string{"curve", "t", "level", "kind"}, nil, bandRows(false)},
-	{"cumulative", "curve:text lag effect se lower upper", []string{"curve", "t", "level", "kind"}, nil, bandRows(true)},
-	{"total", "curve:text effect se lower upper", []string{"curve", "level", "kind"}, nil, totalRow},
+	{"slope", "curve:text lag slope se lower upper", []string{"curve", "t", "level", "kind", "at", "reference"}, nil, bandRows(false)},
+	{"cumulative", "curve:text lag effect se lower upper", []string{"curve", "t", "level", "kind", "at", "reference"}, nil, bandRows(true)},
+	{"total", "curve:text effect se lower upper", []string{"curve", "level", "kind", "at", "reference"}, nil, totalRow},
 	{"interval", "curve:text cutoff lower upper p_effect p_beyond", []string{"curve", "level"}, nil, intervalRow},
-	{"timing", "curve:text quantity:text share estimate lower upper", []string{"curve", "level", "share"}, nil, timingRows},
+	{"timing", "curve:text quantity:text share estimate lower upper", []string{"curve", "level", "share", "at", "reference"}, nil, timingRows},
+	{"exposure", "curve:text value effect se lower upper", []string{"curve", "at", "reference", "level"}, nil, exposureRows},
+	{"surface", "curve:text value lag slope reach", []string{"curve", "at", "reference", "t", "level"}, nil, surfaceRows},
+	{"minimum", "curve:text estimate lower upper", []string{"curve", "level"}, nil, minimumRow},
+	{"contrast", "curve:text estimate se lower upper", []string{"curve", "history", "baseline", "level"}, nil, contrastRow},
+	{"draws", "curve:text draw lag slope", []string{"curve", "t", "count", "seed", "at", "reference"}, nil, drawRows},
+	{"covariance", "term:text other:text covariance", []string{"t"}, covarianceRows, nil},
 	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, cutoffRows},
 	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical", []string{"curve"}, nil, tuningRows},
-	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level"}, covariateRows, nil},
-	{"warnings", "code:text message:text", nil, warningRows, nil},
-	{"model", "curve:text name:text number text:text", nil, modelRows, nil},
+	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level"}, stored(covariateRows), nil},
+	{"warnings", "code:text message:text", nil, stored(warningRows), nil},
+	{"model", "curve:text name:text number text:text", nil, stored(modelRows), nil},
+}
+
+// stored adapts the rows of a table that computes nothing.
+func stored(rows func(*model.Model, *table, *option.TableOptions)) func(context.Context, *model.Model, *table, *option.TableOptions) error {
+	return func(_ context.Context, s *model.Model, t *table, o *option.TableOptions) error {
+		rows(s, t, o)
+		return nil
+	}
 }
 
 const defaultLevel = 0.95
@@ -63,25 +77,32 @@ func Table(ctx context.Context, s *model.Model, name string, options option.Tabl
 	options.Level = cmp.Or(options.Level, defaultLevel)
 	t := newTable(kind.columns)
 	if kind.whole != nil {
-		kind.whole(s, t, &options)
+		if err := kind.whole(ctx, s, t, &options); err != nil {
+			return nil, err
+		}
 	}
+	// These tables need a range, so unless a curve is named they pass over those without one.
+	ranged := (name == "minimum" || (name == "exposure" || name == "surface") && options.At == nil) && options.Curve == "" &&
+		slices.ContainsFunc(s.Layout.Curves, func(c layout.Curve) bool { return c.Range != nil })
 	for i, c := range s.Layout.Curves {
-		if kind.curve != nil && cmp.Or(options.Curve, c.Name) == c.Name {
+		if kind.curve != nil && (!ranged || c.Range != nil) && cmp.Or(options.Curve, c.Name) == c.Name {
 			if err := kind.curve(ctx, s, t, i, &options); err != nil {
 				return nil, err
 			}
 		}
 	}
-	return t.batch(), nil
+	return model.WithWarning(t.batch(), t.warning), nil
 }
 
 func bandRows(cumulative bool) func(context.Context, *model.Model, *table, int, *option.TableOptions) error {
 	return func(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
-		c, at := &s.Layout.Curves[curve], o.T
-		if at == nil {
-			at = c.Lags
+		c := &s.Layout.Curves[curve]
+		v, err := viewAt(ctx, s, t, curve, cumulative, o)
+		if err != nil {
+			return err
 		}
-		b, err := newView(s, curve, cumulative).band(ctx, at, o)
+		at := firstOf(o.T, c.Lags)
+		b, err := v.band(ctx, at, o)
 		for i, lag := range at {
 			t.text(c.Name).numbers(lag, b.estimate[i], b.se[i], b.lower[i], b.upper[i])
 		}
@@ -89,12 +110,12 @@ func bandRows(cumulative bool) func(context.Context, *model.Model, *table, int, 
 	}
 }
 
-func totalOf(ctx context.Context, s *model.Model, curve int, o *option.TableOptions) (band, error) {
-	return newView(s, curve, true).band(ctx, []float64{slices.Max(s.Layout.Curves[curve].Lags)}, o)
-}
-
 func totalRow(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
-	b, err := totalOf(ctx, s, curve, o)
+	v, err := viewAt(ctx, s, t, curve, true, o)
+	if err != nil {
+		return err
+	}
+	b, err := v.total(ctx, o)
 	t.text(s.Layout.Curves[curve].Name).numbers(b.estimate[0], b.se[0], b.lower[0], b.upper[0])
 	return err
 }

@@ -26,7 +26,7 @@ func (v *curveView) onset(level float64) estimated {
 	switch {
 	case v.Distribution.Effect() < 0.5:
 		return unknown()
-	case v.Onsets == nil:
+	case v.Onsets == nil || v.state.Layout.Bending(v.index):
 		return estimated{v.lags[0], math.NaN(), math.NaN()}
 	}
 	upper := v.Onsets.Knot((1 + level) / 2)
@@ -48,7 +48,7 @@ func (v *curveView) firstLagAt(knot int) float64 {
 // start returns the lag before which the estimate is exactly zero.
 func (v *curveView) start() float64 {
 	first := slices.IndexFunc(v.Coefficients, func(b float64) bool { return b != 0 })
-	if v.Onsets == nil || v.state.Settings.Method != plan.Bridge || first < 0 {
+	if v.Onsets == nil || v.state.Layout.Bending(v.index) || v.state.Settings.Method != plan.Bridge || first < 0 {
 		return v.lags[0]
 	}
 	return min(v.firstLagAt(first), v.Basis.Knots[first])
@@ -65,10 +65,6 @@ func (v *curveView) reachAndPeak(ctx context.Context, share, level float64) (rea
 	if v.Distribution.Effect() < 0.5 {
 		return unknown(), unknown(), nil
 	}
-	mixture, err := v.mixture(ctx)
-	if err != nil {
-		return reach, peak, err
-	}
 	lags, spline := v.timingLags(), v.Problem.Basis
 	rule := basis.Trapezoid
 	if v.state.Settings.Quadrature == basis.Sum {
@@ -80,7 +76,7 @@ func (v *curveView) reachAndPeak(ctx context.Context, share, level float64) (rea
 		firsts[i] = spline.At(lag, 0, values[i*width:(i+1)*width])
 	}
 	var reaches, peaks []float64
-	mixture.Draw(timingDraws, rand.New(rand.NewPCG(uint64(v.state.Settings.Seed), 0x74696d696e67)), func(b []float64) {
+	err = v.eachDraw(ctx, func(b []float64) {
 		top := 0
 		for i, first := range firsts {
 			sum := 0.0
@@ -93,7 +89,24 @@ func (v *curveView) reachAndPeak(ctx context.Context, share, level float64) (rea
 		}
 		reaches, peaks = append(reaches, arrival(lags, sizes, share*kernel.Dot(sizes, weights), weights, rule)), append(peaks, lags[top])
 	})
-	return ranked(reaches, level), ranked(peaks, level), ctx.Err()
+	return ranked(reaches, level), ranked(peaks, level), cmp.Or(err, ctx.Err())
+}
+
+// eachDraw visits posterior draws, given that there is an effect.
+func (v *curveView) eachDraw(ctx context.Context, visit func(b []float64)) error {
+	if v.draws != nil {
+		for _, b := range v.draws {
+			if slices.ContainsFunc(b, func(x float64) bool { return x != 0 }) {
+				visit(b)
+			}
+		}
+		return nil
+	}
+	mixture, err := v.mixture(ctx)
+	if err == nil {
+		mixture.Draw(timingDraws, rand.New(rand.NewPCG(uint64(v.state.Settings.Seed), 0x74696d696e67)), visit)
+	}
+	return err
 }
 
 // timingLags returns the lags, or of very many an even sample and those at the knots.
@@ -145,7 +158,11 @@ func ranked(values []float64, level float64) estimated {
 }
 
 func timingRows(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
-	v, share := newView(s, curve, false), cmp.Or(o.Share, defaultShare)
+	v, err := viewAt(ctx, s, t, curve, false, o)
+	if err != nil {
+		return err
+	}
+	share := cmp.Or(o.Share, defaultShare)
 	reach, peak, err := v.reachAndPeak(ctx, share, o.Level)
 	cutoff := estimated{estimate: v.Cutoff}
 	cutoff.lower, cutoff.upper = v.Distribution.Interval(o.Level)

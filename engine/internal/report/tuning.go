@@ -34,10 +34,10 @@ func tuningRows(ctx context.Context, s *model.Model, t *table, curve int, _ *opt
 }
 
 func search(ctx context.Context, s *model.Model, curve int) ([]bridge.Fit, error) {
-	if s.Settings.Method != plan.Bridge && s.Settings.Method != plan.Spline {
+	if s.Layout.Bending(curve) || s.Settings.Method != plan.Bridge && s.Settings.Method != plan.Spline {
 		return nil, nil
 	}
-	post, err := newView(s, curve, false).posterior(ctx)
+	post, err := model.Posterior(ctx, s, curve)
 	if err != nil {
 		return nil, err
 	}

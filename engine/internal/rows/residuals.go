@@ -55,3 +55,24 @@ func Innovations(ctx context.Context, b *Block, residuals Target, errors series.
 		return nil
 	})
 }
+
+// Lines visits each usable row of a block with its variables: the features, a zero for the
+// response, and the covariates' columns.
+func Lines(ctx context.Context, p Pass, b *Block, keys []Key, visit func(row int, line []float64)) error {
+	const tile = 256
+	blank, values := Target{Response: make([]float64, b.Rows)}, []float64(nil)
+	for from := 0; from < b.Rows; from += tile {
+		to := min(from+tile, b.Rows)
+		strips, err := p.variables(ctx, b, blank, keys, from, to)
+		if err != nil {
+			return err
+		}
+		lines, size := rowMajor(strips, 0, to-from, &values)
+		for row := from; row < to; row++ {
+			if b.Usable(row) {
+				visit(row, lines[(row-from)*size:][:size])
+			}
+		}
+	}
+	return ctx.Err()
+}

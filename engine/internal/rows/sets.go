@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/kernel"
@@ -100,6 +101,7 @@ func less(whole, between *moments.Moments) *moments.Moments {
 type Sets struct {
 	Levels     []string
 	Intercepts []float64
+	Variances  []float64 // of the intercepts, at unit noise variance
 }
 
 func (h *held) intercepts(coefficients []float64) *Sets {
@@ -107,13 +109,14 @@ func (h *held) intercepts(coefficients []float64) *Sets {
 	for set, level := range h.block.sets().Levels {
 		if h.sets.weights[set] > 0 {
 			sets.Levels, sets.Intercepts = append(sets.Levels, level), append(sets.Intercepts, -kernel.Dot(coefficients, h.sets.of(int32(set))))
+			sets.Variances = append(sets.Variances, 1/h.sets.weights[set])
 		}
 	}
 	return sets
 }
 
-// add gives rows their intercepts, and returns how many are of levels that have none.
-func (s *Sets) add(values []float64, rows column.Categories) (unknown int) {
+// byCode returns the values of the sets in the order of some rows' levels, NaN for a new one.
+func (s *Sets) byCode(values []float64, rows column.Categories) []float64 {
 	at := make(map[string]int, len(rows.Levels))
 	for code, level := range rows.Levels {
 		at[level] = code
@@ -121,9 +124,29 @@ func (s *Sets) add(values []float64, rows column.Categories) (unknown int) {
 	own := slices.Repeat([]float64{math.NaN()}, len(rows.Levels))
 	for i, level := range s.Levels {
 		if code, found := at[level]; found {
-			own[code] = s.Intercepts[i]
+			own[code] = values[i]
 		}
 	}
+	return own
+}
+
+// Spread returns the variance of each row's intercept. A new level's is that between levels.
+func (s *Sets) Spread(b *Block, noise float64) func(row int) float64 {
+	if s == nil {
+		return func(int) float64 { return 0 }
+	}
+	own, codes, between := s.byCode(s.Variances, b.sets()), b.sets().Codes, stat.PopVariance(s.Intercepts, nil)
+	return func(row int) float64 {
+		if v := own[codes[row]]; !math.IsNaN(v) {
+			return noise * v
+		}
+		return between
+	}
+}
+
+// add gives rows their intercepts, and returns how many are of levels that have none.
+func (s *Sets) add(values []float64, rows column.Categories) (unknown int) {
+	own := s.byCode(s.Intercepts, rows)
 	for row, code := range rows.Codes {
 		if code >= 0 && !math.IsNaN(own[code]) {
 			values[row] += own[code]

@@ -53,7 +53,10 @@ func resolve(ctx context.Context, reader *Reader, o *option.Options) (*plan.Plan
 	}
 	dropUniformSets(reader.blocks[0], p.Settings.Family)
 	spanTrend(reader.blocks[0])
-	return p, nil
+	if err := findBends(reader.blocks[0]); err != nil || p.Layout.Bends == nil {
+		return p, err
+	}
+	return plan.New(p.Settings, p.Layout, p.Run)
 }
 
 // PassOf says how a plan's rows are to be summed.

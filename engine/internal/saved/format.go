@@ -13,12 +13,16 @@ type Model struct {
 	Predictor predictor
 	Terms     []term
 	Round     *round
+	Joint     *struct {
+		Gram, Cross, Links, Covariance []float64
+		Square                         float64
+	}
 
-	StandardErrors, AR []float64
-	Gaps               int
-	Dropped            dropped
-	Converged          bool
-	Warnings           []struct{ Code, Message string }
+	StandardErrors, AR     []float64
+	Gaps                   int
+	Dropped                dropped
+	Converged, FromMoments bool
+	Warnings               []struct{ Code, Message string }
 
 	Observations, DF, Sigma, Deviance, LogLik, BIC, RSquared, DesignEffect float64
 }
@@ -50,7 +54,11 @@ type layout struct {
 
 	Curves     []curve
 	Covariates []covariate
-	Clock      struct {
+	Bends      []struct {
+		Curve int
+		Side  []float64
+	}
+	Clock struct {
 		Scale string
 		Step  float64
 	}
@@ -62,6 +70,7 @@ type curve struct {
 	Lags            []float64
 	Series, Counted bool
 	Before          *float64
+	Range           *struct{ Low, Tenth, Median, Ninetieth, High, Probability float64 }
 	First, Last     int
 }
 
@@ -85,8 +94,8 @@ type predictor struct {
 	Effects, Coefficients []float64
 	Keys                  []key
 	Sets                  *struct {
-		Levels     []string
-		Intercepts []float64
+		Levels                []string
+		Intercepts, Variances []float64
 	}
 }
 
@@ -115,8 +124,9 @@ type problem struct {
 }
 
 type prior struct {
-	Step   float64
-	Shapes []struct {
+	Channels int
+	Step     float64
+	Shapes   []struct {
 		Order, Power, Onset, Pins, From, To int
 		Knee, Smoothing, LogPrior           float64
 	}

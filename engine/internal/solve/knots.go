@@ -28,7 +28,7 @@ func (s *Solution) weigh(ctx context.Context, looks []Look) error {
 	}
 	search := looks == nil
 	for i := 0; search && i < len(s.Spaces); i++ {
-		looks = append(looks, Look{s.Spaces[i].FirstKnots, profile.Prior{Step: s.Spaces[i].Step}})
+		looks = append(looks, Look{s.Spaces[i].FirstKnots, profile.Prior{Step: s.Spaces[i].Step, Channels: s.Spaces[i].Channels}})
 	}
 	for round := 0; ; round++ {
 		priors := make([]*profile.Prior, len(looks))
@@ -60,7 +60,7 @@ func (s *Solution) refine(looks []Look) (changed bool) {
 	start := 0
 	for i, c := range s.Curves {
 		sp, first := &s.Spaces[i], start
-		if start += sp.Features(); sp.Mapping != nil || s.Settings.Curves[i].Intervals > 0 || len(c.Knots) == len(sp.Grid) {
+		if start += sp.Features(); sp.Mapping != nil || s.Layout.Bending(s.Layout.CurveOf(i)) || s.Settings.Curves[i].Intervals > 0 || len(c.Knots) == len(sp.Grid) {
 			continue
 		}
 		if pull == nil {
@@ -96,7 +96,7 @@ func bends(post *posterior.Posterior) profile.Needs {
 func (s *Solution) TooCoarse(curve int) []int {
 	const atOnce = 4
 	c := s.Curves[curve]
-	if !s.Settings.Shaped() || s.Spaces[curve].Mapping == nil || s.Settings.Curves[curve].Intervals > 0 {
+	if !s.Settings.Shaped() || s.Layout.Bending(curve) || s.Spaces[curve].Mapping == nil || s.Settings.Curves[curve].Intervals > 0 {
 		return nil
 	}
 	_, lags := basis.Ascending(s.Layout.Curves[curve].Lags)
@@ -109,7 +109,7 @@ func (s *Solution) Closer() (next plan.Settings, found bool) {
 	const parts = 12
 	next = s.Settings
 	next.Curves = slices.Clone(next.Curves)
-	for i, c := range s.Curves {
+	for i, c := range s.Curves[:len(s.Layout.Curves)] {
 		_, lags := basis.Ascending(s.Layout.Curves[i].Lags)
 		if knots := profile.Split(c.Knots, lags, s.TooCoarse(i), parts, s.KnotBudget()); len(knots) > len(c.Knots) {
 			next.Curves[i].Knots, found = knots, true

@@ -129,7 +129,7 @@ func (s *Solution) weighCurves(ctx context.Context, priors []*profile.Prior) (er
 	for _, sp := range s.Spaces {
 		s.Joint.Bases = append(s.Joint.Bases, sp.Basis)
 	}
-	s.Curves, err = s.Joint.Curves(ctx, s.Settings.Ladders())
+	s.Curves, err = s.Joint.Curves(ctx, append(s.Settings.Ladders(), make([][]float64, len(s.Layout.Bends))...))
 	if errors.Is(err, posterior.ErrSingular) {
 		return fault.Input("the curves carry no information that these splines can use; check their scale, or pass a lower penalty_order or fewer intervals")
 	}

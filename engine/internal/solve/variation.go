@@ -50,7 +50,7 @@ func checkVariation(s *Solution) error {
 		return fault.Input("the variance of %s must be from 1e-100 to 1e100, not %s; rescale it", response, text.Digits(total, 3))
 	}
 	start := 0
-	for i, sp := range s.Spaces {
+	for i, sp := range s.Spaces[:len(s.Layout.Curves)] {
 		whole, left, label := 0.0, 0.0, s.Layout.Curves[i].Label()
 		for j := start; j < start+sp.Features(); j++ {
 			if varies(m, j) {

@@ -1,0 +1,94 @@
+package estimate
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lagcut/engine/internal/ensemble"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/solve"
+	"lagcut/engine/posterior"
+)
+
+// BendProbability returns the probability that a curve has any bend.
+func BendProbability(s *solve.Solution, curve int) float64 {
+	straight := 1.0
+	for _, term := range s.Layout.TermsOf(curve)[1:] {
+		straight *= 1 - s.Curves[term].Effect()
+	}
+	return 1 - straight
+}
+
+// withBends estimates the curves that bend by their joint posterior mean: a line and its
+// bends overlap too much to be cut off one by one. The other curves get their usual
+// estimate from what is left.
+func withBends(ctx context.Context, s *solve.Solution) (*Estimate, error) {
+	const members = 48
+	posteriors, positions := make([]*posterior.Posterior, len(s.Curves)), make([]int, len(s.Joint.Cross))
+	for i, c := range s.Curves {
+		posteriors[i] = c.Posterior
+	}
+	for k := range positions {
+		positions[k] = k
+	}
+	j := *s.Joint
+	all, err := ensemble.Of(ctx, &posterior.Problem{Gram: j.Gram, Cross: j.Cross, Square: j.Square, N: j.N, Freedom: j.Freedom, Dispersion: j.Dispersion}, posteriors, members)
+	if err != nil {
+		return nil, err
+	}
+	mean, err := all.Mean(ctx)
+	if err != nil {
+		return nil, err
+	}
+	e, err := byAverage(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	means := s.Split(mean, positions)
+	for term := range means {
+		if s.Layout.Bending(s.Layout.CurveOf(term)) {
+			e.coefficients[term] = means[term]
+		} else {
+			means[term] = make([]float64, len(means[term]))
+		}
+	}
+	if s.Settings.Method == plan.Bridge {
+		rest := *s
+		rest.Joint, j.Cross = &j, make([]float64, len(mean))
+		kernel.MulVec(j.Cross, j.Gram, len(mean), slices.Concat(means...))
+		floats.SubTo(j.Cross, s.Joint.Cross, j.Cross)
+		bridges, err := byBridge(ctx, &rest)
+		if err != nil {
+			return nil, err
+		}
+		for curve := range s.Layout.Curves {
+			if e.Converged = bridges.Converged; !s.Layout.Bending(curve) {
+				e.coefficients[curve], e.Terms[curve] = bridges.coefficients[curve], bridges.Terms[curve]
+			}
+		}
+	}
+	for curve := range s.Layout.Curves {
+		if t := &e.Terms[curve]; s.Layout.Bending(curve) {
+			t.Distribution, t.Onsets = latestCutoff(s, curve), make([]float64, len(t.Onsets))
+			t.Cutoff, t.Onsets[0] = t.Distribution.Median(), 1
+		}
+	}
+	return e, nil
+}
+
+// latestCutoff returns the distribution of the latest cutoff among a curve's terms.
+func latestCutoff(s *solve.Solution, curve int) posterior.Distribution {
+	d := posterior.Distribution{Knots: s.Curves[curve].Knots, Probability: make([]float64, len(s.Curves[curve].Probability))}
+	before := 0.0
+	for cell := range d.Probability {
+		upTo := 1.0
+		for _, term := range s.Layout.TermsOf(curve) {
+			upTo *= floats.Sum(s.Curves[term].Probability[:cell*max(s.Spaces[term].Channels, 1)+1])
+		}
+		d.Probability[cell], before = max(upTo-before, 0), upTo
+	}
+	return d
+}

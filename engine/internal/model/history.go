@@ -1,0 +1,63 @@
+package model
+
+import (
+	"fmt"
+
+	"lagcut/engine/basis"
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/text"
+)
+
+// Designs returns what takes each term's values in a block to the weights on the
+// coefficients of its posterior.
+func Designs(s *Model) (designs []*basis.Design) {
+	for term := range s.Terms {
+		designs = append(designs, plan.Design(&s.Layout, term, s.Terms[s.Layout.CurveOf(term)].Problem.Basis, s.Settings.Quadrature))
+	}
+	return designs
+}
+
+// History returns, for a curve with the given values in a block's order, the weights on its
+// terms' coefficients and what the estimate makes of it.
+func History(s *Model, curve int, values []float64) (weights []float64, effect float64) {
+	effects := s.Predictor.Effects
+	for term, design := range Designs(s) {
+		own := values
+		if s.Layout.CurveOf(term) == curve && term != curve {
+			own = nil
+			for side, piece := s.Layout.Bends[term-len(s.Layout.Curves)].Side, 0; piece < side.Pieces(); piece++ {
+				for _, x := range values {
+					own = append(own, side.At(piece, x))
+				}
+			}
+		}
+		if s.Layout.CurveOf(term) == curve {
+			weights, effect = append(weights, make([]float64, design.Size())...), effect+kernel.Dot(own, effects)
+			design.Apply(weights[len(weights)-design.Size():], own)
+		}
+		effects = effects[design.Lags:]
+	}
+	return weights, effect
+}
+
+// Extrapolation returns the warning for a value outside a curve's range, if it is.
+func Extrapolation(c *layout.Curve, x float64) string {
+	if c.Range == nil || !c.Range.Outside(x) {
+		return ""
+	}
+	return fmt.Sprintf("%s lies outside the values of %s in the fit, %s to %s; the effect is extended in a straight line",
+		text.Digits(x, 5), c.Label(), text.Digits(c.Range.Low, 5), text.Digits(c.Range.High, 5))
+}
+
+// WithWarning adds the column "warning" to a result, if there is one. Its first row holds it.
+func WithWarning(b *frame.Batch, message string) *frame.Batch {
+	if message != "" && b.Rows > 0 {
+		messages := make([]string, b.Rows)
+		messages[0] = message
+		b.Columns = append(b.Columns, frame.Strings("warning", messages))
+	}
+	return b
+}

@@ -1,0 +1,53 @@
+package model
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/rows"
+)
+
+// intervals adds to each prediction its standard error, and the interval of the mean or of
+// a new observation.
+func intervals(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.Batch, error) {
+	covariance, size, err := Covariance(ctx, p.Model, "an interval for a prediction")
+	if err != nil {
+		return nil, err
+	}
+	pass, intercept, image := rows.Pass{Maps: Designs(p.Model), Threads: p.threads}, Start(p.Model, len(p.Terms)), make([]float64, size)
+	f, reach, noise := p.Settings.Family, p.Model.Reference().Quantile((1+p.Level)/2), p.Sigma*p.Sigma
+	for _, partial := range partials(p.AR) {
+		noise /= 1 - partial*partial
+	}
+	return p.each(ctx, reader, func(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
+		se, lower, upper := slices.Clone(links), slices.Clone(links), slices.Clone(links)
+		ofSet := p.Predictor.Sets.Spread(b, p.Sigma*p.Sigma)
+		return [][]float64{links, se, lower, upper}, rows.Lines(ctx, pass, b, p.Predictor.Keys, func(row int, line []float64) {
+			line[intercept] = 1
+			kernel.MulVec(image, covariance, size, line)
+			link, variance, weight := links[row], max(kernel.Dot(line, image), 0)+ofSet(row), rows.WeightOf(b, row)
+			if math.IsNaN(link) {
+				return
+			}
+			if se[row] = math.Sqrt(variance); p.Settings.Frequency() {
+				weight = 1
+			}
+			if p.Interval == "observation" && f == family.Gaussian {
+				variance += noise / weight
+			}
+			lower[row], upper[row] = link-reach*math.Sqrt(variance), link+reach*math.Sqrt(variance)
+			if f == family.Gaussian || p.Type == "link" {
+				return
+			}
+			_, gradient := f.Moments(link)
+			links[row], se[row], lower[row], upper[row] = f.Mean(link), gradient*se[row], f.Mean(lower[row]), f.Mean(upper[row])
+			if p.Interval == "observation" {
+				lower[row], upper[row] = f.Interval(links[row], se[row], weight, noise, p.Level)
+			}
+		})
+	}, "prediction", "se", "lower", "upper")
+}
