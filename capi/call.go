@@ -15,20 +15,21 @@ import (
 // call is what an export's work sees of its caller. Its methods that read an
 // argument keep the first failure in err, and do nothing after it.
 type call struct {
-	ctx     context.Context
-	c       *C.struct_LagcutCall
-	data    frame.Source
-	report  func(stage string, done, total float64)
-	threads int // the default
-	err     error
+	ctx      context.Context
+	c        *C.struct_LagcutCall
+	data, at frame.Source
+	report   func(stage string, done, total float64)
+	threads  int // the default
+	err      error
 }
 
 // serve runs work beside the calling thread, which answers the stream and the
 // monitor, and returns the call's status.
 func serve(c *C.struct_LagcutCall, work func(*call) error) C.int {
 	return report(relay.Guard(func() error {
-		source := relay.NewSource(stream{c.data})
+		source, at := relay.NewSource(stream{c.data, "data"}), relay.NewSource(stream{c.at, "at"})
 		defer source.Close()
+		defer at.Close()
 		// Go's copy of the environment is stale, and CPU affinity belongs to this thread.
 		threads := engine.UsableThreads(getenv)
 		poll := func(progress relay.Progress) bool {
@@ -37,7 +38,7 @@ func serve(c *C.struct_LagcutCall, work func(*call) error) C.int {
 			return C.lagcutPoll(c.monitor, stage, C.double(progress.Done), C.double(progress.Total)) != 0
 		}
 		return relay.Run(poll, func(ctx context.Context, r *relay.Relay) error {
-			return work(&call{ctx: ctx, c: c, data: source.Through(ctx, r), report: r.Report, threads: threads})
+			return work(&call{ctx: ctx, c: c, data: source.Through(ctx, r), at: at.Through(ctx, r), report: r.Report, threads: threads})
 		})
 	}), c.error)
 }

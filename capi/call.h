@@ -11,6 +11,7 @@
 /* The arguments of one call. Those that a function lacks are NULL. */
 struct LagcutCall {
   struct ArrowArrayStream *data;
+  struct ArrowArrayStream *at;              /* the times at which to read data, a record */
   const struct LagcutBytes *first, *second; /* models or moments */
   const char *text;                         /* a table's name or a path */
   const char *options;

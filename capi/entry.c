@@ -5,7 +5,7 @@
 char lagcutVersionText[32];
 int lagcutCramped;
 
-/* Calls Go, consumes the stream, and hands over the output, which is empty on failure. */
+/* Calls Go, consumes the streams, and hands over the output, which is empty on failure. */
 static int enter(int (*go_function)(struct LagcutCall *), struct LagcutCall call) {
   struct LagcutError unread;
   if (call.error == NULL) call.error = &unread;
@@ -33,6 +33,7 @@ static int enter(int (*go_function)(struct LagcutCall *), struct LagcutCall call
   }
 
   if (call.data != NULL && call.data->release != NULL) call.data->release(call.data);
+  if (call.at != NULL && call.at->release != NULL) call.at->release(call.at);
   if (status != LAGCUT_OK) { /* a call may be cancelled when its output is ready */
     lagcut_bytes_free(&bytes);
     lagcut_table_release(&table);
@@ -100,6 +101,13 @@ int lagcut_smooth_curves(struct ArrowArrayStream *data, const char *options,
                          const struct LagcutMonitor *monitor, struct LagcutTable *out,
                          struct LagcutError *error) {
   return ENTER(lagcutGoSmoothCurves, .data = data, .options = options, .monitor = monitor,
+               .table = out);
+}
+
+int lagcut_histories(struct ArrowArrayStream *record, struct ArrowArrayStream *at,
+                     const char *options, const struct LagcutMonitor *monitor,
+                     struct LagcutTable *out, struct LagcutError *error) {
+  return ENTER(lagcutGoHistories, .data = record, .at = at, .options = options, .monitor = monitor,
                .table = out);
 }
 

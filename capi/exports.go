@@ -106,6 +106,22 @@ func lagcutGoSmoothCurves(arguments *C.struct_LagcutCall) C.int {
 	})
 }
 
+//export lagcutGoHistories
+func lagcutGoHistories(arguments *C.struct_LagcutCall) C.int {
+	return answerTable(arguments, func(c *call) (*frame.Batch, error) {
+		var options engine.HistoriesOptions
+		switch c.options(&options, &options.Run); {
+		case c.err != nil:
+			return nil, c.err
+		case arguments.data == nil:
+			return nil, isNull("record")
+		case arguments.data == arguments.at:
+			return nil, inputError("record and at must be two streams, since each is read once")
+		}
+		return engine.Histories(c.ctx, c.data, c.at, options)
+	})
+}
+
 //export lagcutGoMoments
 func lagcutGoMoments(arguments *C.struct_LagcutCall) C.int {
 	return answerBytes(arguments, "moments", func(c *call) ([]byte, error) {

@@ -116,6 +116,13 @@ LAGCUT_API int lagcut_smooth_curves(struct ArrowArrayStream *data, const char *o
                                     const struct LagcutMonitor *monitor, struct LagcutTable *out,
                                     struct LagcutError *error);
 
+/* Takes a window from a regular `record` for each row of `at`, which has the column
+ * "time" and, if the record has groups, "group". The result is the struct "x", with a
+ * field for each lag. Consumes both streams; the caller releases `out`. */
+LAGCUT_API int lagcut_histories(struct ArrowArrayStream *record, struct ArrowArrayStream *at,
+                                const char *options, const struct LagcutMonitor *monitor,
+                                struct LagcutTable *out, struct LagcutError *error);
+
 /* Reduces rows to moments. `current_model` is NULL, or the last round's model of
  * a binomial or Poisson fit. Borrows it, consumes `data`; the caller frees `moments`. */
 LAGCUT_API int lagcut_moments(struct ArrowArrayStream *data, const char *options,

@@ -10,7 +10,10 @@ import (
 )
 
 // stream is the caller's ArrowArrayStream as a relay.Stream. entry.c releases it.
-type stream struct{ c *C.struct_ArrowArrayStream }
+type stream struct {
+	c    *C.struct_ArrowArrayStream
+	name string // of the argument
+}
 
 // streamError is a failure that the caller's stream reported.
 type streamError struct{ message string }
@@ -35,11 +38,11 @@ func allocate[T any]() *T {
 func (s stream) Reader() (*arrowc.Reader, error) {
 	switch {
 	case s.c == nil:
-		return nil, isNull("data")
+		return nil, isNull(s.name)
 	case s.c.release == nil:
-		return nil, inputError("data is a stream that has been released; each call consumes its stream")
+		return nil, inputError(s.name + " is a stream that has been released; each call consumes its stream")
 	case s.c.get_schema == nil || s.c.get_next == nil:
-		return nil, inputError("data is a stream without get_schema or get_next")
+		return nil, inputError(s.name + " is a stream without get_schema or get_next")
 	}
 	schema := allocate[C.struct_ArrowSchema]()
 	if code := C.lagcutGetSchema(s.c, schema); code != 0 {
@@ -48,7 +51,7 @@ func (s stream) Reader() (*arrowc.Reader, error) {
 	}
 	defer C.lagcut_schema_drop_(schema)
 	if schema.release == nil {
-		return nil, inputError("data is a stream whose schema has been released")
+		return nil, inputError(s.name + " is a stream whose schema has been released")
 	}
 	return arrowc.NewReader((*arrowc.Schema)(unsafe.Pointer(schema)))
 }

@@ -111,22 +111,33 @@ func (c Clock) count(t *times, row int) float64 {
 func (l *Timeline) Places() []float64 {
 	r := l.rows
 	places := slices.Repeat([]float64{math.NaN()}, r.Count)
-	gaps, start, steps := l.Gaps, 0.0, 0.0
-	for position := range l.Rows {
+	start := 0.0
+	for position, steps := range l.steps() {
 		row := l.Row(position)
-		if steps++; len(gaps) > 0 && gaps[0].Position == position {
-			steps, gaps = steps+float64(gaps[0].Steps), gaps[1:]
-		}
 		// Counting on from a group's first row keeps steps whole where clocks change or times jitter.
-		if position == 0 || r.group(row) != r.group(l.Row(position-1)) {
-			switch steps = 0; {
-			case l.times != nil:
-				start = l.Clock.count(l.times, row) / l.Clock.Step
-			case r.Groups == nil:
-				start = float64(r.FirstRow)
-			}
+		switch {
+		case steps > 0:
+		case l.times != nil:
+			start = l.Clock.count(l.times, row) / l.Clock.Step
+		case r.Groups == nil:
+			start = float64(r.FirstRow)
 		}
-		places[row] = start + steps
+		places[row] = start + float64(steps)
 	}
 	return places
+}
+
+// steps returns the steps from the first row of its group to each position.
+func (l *Timeline) steps() []int {
+	steps, gaps := make([]int, l.Rows), l.Gaps
+	for position := 1; position < l.Rows; position++ {
+		skipped := 0
+		if len(gaps) > 0 && gaps[0].Position == position {
+			skipped, gaps = gaps[0].Steps, gaps[1:]
+		}
+		if l.rows.group(l.Row(position)) == l.rows.group(l.Row(position-1)) {
+			steps[position] = steps[position-1] + 1 + skipped
+		}
+	}
+	return steps
 }

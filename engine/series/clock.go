@@ -113,6 +113,12 @@ func (c Clock) named() (float64, string) {
 
 // steps returns how many steps lie between two times, if that is a whole number.
 func (c Clock) steps(elapsed float64) (int, bool) {
+	count, whole := c.signedSteps(elapsed)
+	return count, whole && count >= 1
+}
+
+// signedSteps is steps for two times in either order, or equal.
+func (c Clock) signedSteps(elapsed float64) (int, bool) {
 	slack := 0.05 * c.Step
 	switch c.Scale {
 	case Days:
@@ -122,7 +128,7 @@ func (c Clock) steps(elapsed float64) (int, bool) {
 	case Numbers, Seconds, Weekdays:
 	}
 	count := math.Round(elapsed / c.length())
-	return int(min(count, 1<<40)), count >= 1 && math.Abs(elapsed-count*c.length()) <= slack
+	return int(max(-1<<40, min(count, 1<<40))), math.Abs(elapsed-count*c.length()) <= slack
 }
 
 // Span is a length of time: a number, or a duration if Duration is not empty.

@@ -154,6 +154,10 @@ func (l *Timeline) clocks(r Rows) ([]Clock, error) {
 		return []Clock{r.Clock}, nil
 	case r.Step != nil:
 		return l.givenClocks(*r.Step)
+	case r.Count == 0:
+		return nil, fault.Input("the data has no rows; if it is a join of two tables, they may never share a time")
+	case l.Rows == 0:
+		return nil, fault.Input("no row has a time in column %s, or a group to go with it; check how they were read", name)
 	}
 	typical := l.typicalStep(r)
 	if typical == 0 {
@@ -166,7 +170,8 @@ func (l *Timeline) clocks(r Rows) ([]Clock, error) {
 }
 
 func (l *Timeline) givenClocks(step Span) ([]Clock, error) {
-	if dated := l.times.dated(); dated != (step.Duration != "") {
+	dated := step.Duration != ""
+	if dated != l.times.dated() && l.Rows > 0 { // an empty column may have any type
 		return nil, fault.Input("step must be a duration for dates and a number for numbers, not %v for time column %s", step, text.Quote(l.times.name))
 	}
 	if step.isWeekday() {
@@ -184,7 +189,7 @@ func (l *Timeline) givenClocks(step Span) ([]Clock, error) {
 	}
 	// The clock must not depend on which part of a series is at hand. Of the
 	// steps that could be days or months, whole weeks and 30 days are days.
-	clocks := clocksNear(length, l.times.dated())
+	clocks := clocksNear(length, dated)
 	if math.Mod(length, 7*day) == 0 || length == 30*day {
 		return clocks[:1], nil
 	}
@@ -263,6 +268,11 @@ func (l *Timeline) irregular(r Rows, before, row int) error {
 	if l.times.compare(before, row) == 0 {
 		return fault.Input("time column %s repeats %s, in %s%s", name, l.times.format(row), where, advice)
 	}
-	return fault.Input("time column %s is not regular: its step is %v, but %s are at %s and %s; resample the series to one step",
-		name, l.Clock, where, l.times.format(before), l.times.format(row))
+	step := "its step is " + l.Clock.String()
+	if days := l.Clock.length() / day; l.Clock.Scale == Seconds && r.Step == nil && r.Clock.Scale == "" && days > 1 {
+		step = "its usual step is about " + text.Digits(days, 3) + " days"
+	}
+	return fault.Input("time column %s is not regular: %s, but %s are at %s and %s; resample the series to one step. "+
+		"If these are the times of the response alone, keep every step of the predictor, with the response missing in between, or build the windows with histories",
+		name, step, where, l.times.format(before), l.times.format(row))
 }

@@ -3,6 +3,7 @@ package series
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
@@ -39,7 +40,7 @@ func readTimes(c *frame.Column, firstRow int) (*times, error) {
 			return nil, fault.Input("time column %s must hold integers below 2^63; subtract the first time", text.Quote(c.Name))
 		}
 	case frame.Text, frame.Category:
-		return t, t.parse(c)
+		return t, t.parse(c, firstRow)
 	default:
 		return nil, fault.Input("time column %s must hold numbers, dates, timestamps or ISO 8601 text", text.Quote(c.Name))
 	}
@@ -53,7 +54,7 @@ var isoLayouts = [...]string{
 }
 
 // parse reads ISO 8601 text, and nothing else: 01/02/2024 has two meanings.
-func (t *times) parse(c *frame.Column) error {
+func (t *times) parse(c *frame.Column, firstRow int) error {
 	values, state := make([]int64, len(c.Levels)), make([]byte, len(c.Levels))
 	t.tick, t.ticks, t.missing = time.Microsecond, make([]int64, len(c.Codes)), make([]bool, len(c.Codes))
 	layout, example, offsets := 0, [2]string{}, make([]int32, len(c.Levels))
@@ -64,7 +65,7 @@ func (t *times) parse(c *frame.Column) error {
 		if state[code] == 0 {
 			at, ok := parseISO(c.Levels[code], &layout)
 			if !ok {
-				return unreadable(c.Name, c.Levels[code])
+				return unreadable(c, row, firstRow)
 			}
 			values[code], state[code] = at.UnixMicro(), 1
 			if strings.Contains(isoLayouts[layout], "Z") {
@@ -98,14 +99,38 @@ func parseISO(s string, layout *int) (time.Time, bool) {
 	return time.Time{}, false
 }
 
-func unreadable(column, value string) error {
-	advice := `convert it to dates with its format (pandas.to_datetime(..., format="%d/%m/%Y"), as.Date(..., "%d/%m/%Y") in R), or write it as ISO 8601, such as 2024-01-31`
-	switch look := text.Recognise(value); look {
-	case text.MissingMark, text.CommaNumber, text.PlainNumber:
-		advice = look.Advice()
-	default:
+// unreadable explains text that is not ISO 8601, first met in a row. It names the format that
+// reads the column, and any row that stands out from it.
+func unreadable(c *frame.Column, row, firstRow int) error {
+	var values []string
+	var rows []int
+	seen := make([]bool, len(c.Levels))
+	for at, code := range c.Codes {
+		if code >= 0 && !seen[code] && strings.TrimSpace(c.Levels[code]) != "" {
+			seen[code], values, rows = true, append(values, strings.TrimSpace(c.Levels[code])), append(rows, at)
+		}
 	}
-	return fault.Input("time column %s holds text such as %s; %s", text.Quote(column), text.Quote(value), advice)
+	name, example, layout := text.Quote(c.Name), c.Levels[c.Codes[row]], 0
+	format, found := text.FindTimeFormat(values, text.TimeFormat{Reads: func(s string) bool { _, ok := parseISO(s, &layout); return ok }})
+	if !found {
+		format.Advice = "convert it to dates with its format (pandas.to_datetime, as.Date in R), or write it as ISO 8601, such as 2024-01-31"
+		if text.Recognise(example) == text.MissingMark {
+			format.Advice = text.MissingMark.Advice()
+		}
+	}
+	stray := slices.IndexFunc(values, func(s string) bool { return found && !format.Reads(s) })
+	if stray < 0 {
+		return fault.Input("time column %s holds text such as %s; %s", name, text.Quote(example), format.Advice)
+	}
+	advice := "correct it, or remove that row if it is a footer or a heading"
+	if text.Recognise(values[stray]) == text.MissingMark {
+		advice = text.MissingMark.Advice()
+	}
+	if format.Advice != "" {
+		advice += "; then " + format.Advice
+	}
+	return fault.Input("time column %s holds %s in row %d, among times such as %s; %s",
+		name, text.Quote(values[stray]), firstRow+rows[stray]+1, text.Quote(values[slices.IndexFunc(values, format.Reads)]), advice)
 }
 
 func (t *times) dated() bool { return t.tick != 0 }

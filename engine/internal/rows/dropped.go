@@ -11,10 +11,12 @@ type Dropped struct {
 
 	// Empty is the label of a column that held no value in the latest rows read.
 	Empty string `saved:"-"`
+	// Cause says why most rows of a series were left out, and the remedy, if its times show that.
+	Cause string `saved:"-"`
 }
 
 func (d *Dropped) add(other Dropped) {
-	d.Empty = cmp.Or(other.Empty, d.Empty)
+	d.Empty, d.Cause = cmp.Or(other.Empty, d.Empty), cmp.Or(other.Cause, d.Cause)
 	d.Unplaced += other.Unplaced
 	d.Response += other.Response
 	d.Covariate += other.Covariate

@@ -20,6 +20,7 @@ type Ordered struct {
 	reader   *Reader
 	layout   *layout.Layout
 	Batch    *frame.Batch
+	groups   column.Categories
 }
 
 // Order reads the whole source and sorts it by group and time.
@@ -34,20 +35,31 @@ func (r *Reader) Order(ctx context.Context, l *layout.Layout, step *series.Span)
 			return nil, err
 		}
 	}
+	var groups column.Categories
 	if l.Group != "" {
 		own, err := index.Find("group", l.Group)
 		if err != nil {
 			return nil, err
 		}
-		groups, err := column.AsCategories(own, layout.Label("group", l.Group))
-		if err != nil {
+		if groups, err = column.AsCategories(own, layout.Label("group", l.Group)); err != nil {
 			return nil, err
 		}
 		rows.Groups, rows.GroupNames = groups.Codes, groups.Levels
 	}
 	timeline, err := series.Arrange(ctx, rows)
-	r.Ordered = &Ordered{timeline, r, l, batch}
+	r.Ordered = &Ordered{timeline, r, l, batch, groups}
+	if err != nil && timeline != nil { // the times are sorted, but not regular
+		if apart := r.Ordered.apart(); apart != "" {
+			err = fault.Input("%s", apart)
+		}
+	}
 	return r.Ordered, err
+}
+
+// startsGroup reports whether a position of the timeline is the first of its group.
+func (o *Ordered) startsGroup(position int) bool {
+	codes, line := o.groups.Codes, o.Timeline
+	return position == 0 || codes != nil && codes[line.Row(position)] != codes[line.Row(position-1)]
 }
 
 // Places returns each data row's time in steps, or NaN. Fits and predictions share its scale.
@@ -56,6 +68,9 @@ func (o *Ordered) Places() []float64 { return o.Timeline.Places() }
 // Lay puts the rows on their time grid as the reader's one block, once the
 // layout has its lags. The first history rows of the data are spare.
 func (o *Ordered) Lay(ctx context.Context, history int) error {
+	if err := checkPart(o.layout, history); err != nil {
+		return err
+	}
 	b, err := newBlock(o.layout, o.Batch, o.reader.FirstRow)
 	if err != nil {
 		return err
@@ -63,17 +78,13 @@ func (o *Ordered) Lay(ctx context.Context, history int) error {
 	if err := o.check(b); err != nil {
 		return err
 	}
-	nearest, lead := 1, 0
-	for _, c := range o.layout.Curves {
-		nearest, lead = max(nearest, c.First), max(lead, c.Last)
-	}
-	source, places, cuts, err := o.grid(nearest, lead)
+	g, err := o.grid()
 	if err != nil {
 		return err
 	}
-	if source != nil {
-		b = b.take(source)
-		b.cuts = cuts
+	if g.source != nil {
+		b = b.take(g.source)
+		b.cuts = g.cuts
 	}
 	if history > 0 {
 		b.Spare = make([]bool, b.Rows)
@@ -81,13 +92,33 @@ func (o *Ordered) Lay(ctx context.Context, history int) error {
 			b.Spare[row] = b.Source(row) < history
 		}
 	}
-	b = b.windows(min(lead, b.Rows), places)
+	b = b.windows(g)
 	b.Dropped.Unplaced = o.Batch.Rows - o.Timeline.Rows
 	o.reader.read, o.reader.blocks = true, []*Block{b}
 	if err := b.screenColumns(); err != nil {
 		return err
 	}
-	return b.Screen(ctx)
+	if err := b.Screen(ctx); err != nil {
+		return err
+	}
+	if o.layout.Response != "" && 2*b.Dropped.Total() > o.Batch.Rows {
+		b.Dropped.Cause = o.shortage()
+	}
+	return nil
+}
+
+// checkPart refuses what a part of a series cannot know from the rows before it.
+func checkPart(l *layout.Layout, history int) error {
+	const refusal = "%s is not supported for a series that is split into parts, since a part %s; load the series into memory, or %s"
+	for _, c := range l.Curves {
+		switch {
+		case history > 0 && c.First < 0:
+			return fault.Input(refusal, "a negative min_lag", "lacks the rows after it", "shift "+c.Label()+" earlier")
+		case history > 0 && c.Before != nil:
+			return fault.Input(refusal, "before", "cannot tell where a group starts", "add the earlier rows with a missing response")
+		}
+	}
+	return nil
 }
 
 // check refuses infinite values in a series and, if missing values are to be
@@ -114,63 +145,6 @@ func (o *Ordered) check(b *Block) error {
 		}
 	}
 	return nil
-}
-
-// grid returns the row at each point of the time grid, or nil if that is every
-// row in order. A gap is cut short at the length from which no window can leap
-// it, or at a whole window if it is to be filled. Then places holds each
-// point's true step. Cuts lists the shortened gaps and the edges of groups.
-func (o *Ordered) grid(nearest, farthest int) (source []int32, places []float64, cuts []cut, err error) {
-	line, fill := o.Timeline, o.layout.Missing == layout.Interpolate && o.layout.HasSeries()
-	filler := func(gap series.Gap) int {
-		switch {
-		case gap.Steps == 0:
-			return nearest
-		case fill:
-			return min(gap.Steps, farthest+1)
-		}
-		return min(gap.Steps, nearest)
-	}
-	size, plain := line.Rows, !fill && line.Rows == o.Batch.Rows
-	for _, gap := range line.Gaps {
-		size += filler(gap)
-	}
-	for position := 0; plain && position < line.Rows; position++ {
-		plain = line.Row(position) == position
-	}
-	if plain && size == line.Rows {
-		return nil, nil, nil, nil
-	}
-	if most := min(4*line.Rows+10_000_000, math.MaxInt32); size > most {
-		return nil, nil, nil, fault.Input("with its gaps the series spans %d steps for %d rows, and the limit is %d; check time and group", size, line.Rows, most)
-	}
-	source, gaps, step := make([]int32, 0, size), line.Gaps, 0.0
-	add := func(row int, place float64) {
-		if source = append(source, int32(row)); fill {
-			places = append(places, place)
-		}
-	}
-	for position := range line.Rows {
-		if len(gaps) > 0 && gaps[0].Position == position {
-			step += float64(gaps[0].Steps)
-			for back := filler(gaps[0]); back > 0; back-- {
-				if gaps[0].Steps == 0 {
-					add(-1, math.NaN())
-				} else {
-					add(-1, step-float64(back))
-				}
-			}
-			if hidden := gaps[0].Steps - filler(gaps[0]); gaps[0].Steps == 0 {
-				cuts = append(cuts, cut{len(source), groupEdge})
-			} else if hidden > 0 {
-				cuts = append(cuts, cut{len(source), hidden})
-			}
-			gaps = gaps[1:]
-		}
-		add(line.Row(position), step)
-		step++
-	}
-	return source, places, cuts, nil
 }
 
 // take copies the given rows, and skips the points that have none.
@@ -210,13 +184,17 @@ func pick[T any](values []T, source []int32, width int, absent T) []T {
 	return picked
 }
 
-// windows drops the first lead rows, which have no whole window, and turns each
+// windows drops the rows at either end that have no whole window, and turns each
 // series into a view of its overlapping windows.
-func (b *Block) windows(lead int, places []float64) *Block {
-	w := b.slice(lead, b.Rows)
-	for row := range lead {
-		if b.Counted(row) {
-			w.Dropped.Window++
+func (b *Block) windows(g *grid) *Block {
+	from := min(g.back, b.Rows)
+	to := max(b.Rows-g.ahead, from)
+	w := b.slice(from, to)
+	for _, end := range [...][2]int{{0, from}, {to, b.Rows}} {
+		for row := end[0]; row < end[1]; row++ {
+			if b.Counted(row) {
+				w.Dropped.Window++
+			}
 		}
 	}
 	for i, c := range b.layout.Curves {
@@ -224,10 +202,8 @@ func (b *Block) windows(lead int, places []float64) *Block {
 			continue
 		}
 		values := b.Curves[i][0].Float64
-		if places != nil {
-			fillSeries(values, places)
-		}
-		w.Curves[i] = []moments.Strip{{Float64: values[max(lead-c.Last, 0):], Width: c.Last - c.First + 1, Stride: 1}}
+		g.complete(values, c.Before)
+		w.Curves[i] = []moments.Strip{{Float64: values[min(g.back-c.Last, len(values)):], Width: c.Last - c.First + 1, Stride: 1}}
 	}
 	return w
 }

@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"slices"
 	"strings"
 
 	"lagcut/engine/internal/family"
@@ -18,13 +19,22 @@ func tooFewRows(s *Solution, n float64, covariates int) error {
 		message += " with " + text.Count(covariates, "covariate column")
 	}
 	message += " but has " + text.Number(n)
+	if n == 0 && s.Sums.Dropped.Total() == 0 {
+		message += "; the data has no rows"
+	}
 	if dropped := s.Sums.Dropped; dropped.Total() > 0 {
 		message += " after dropping " + strings.Join(dropped.Reasons(), ", ")
 		if dropped.Empty != "" && n == 0 {
 			return fault.Input("%s; check %s for empty values", message, dropped.Empty)
 		}
+		if dropped.Cause != "" {
+			return fault.Input("%s; %s", message, dropped.Cause)
+		}
 		if dropped.Window > 0 {
 			message += "; pass a shorter max_lag"
+			if slices.ContainsFunc(s.Layout.Curves, func(c layout.Curve) bool { return c.First < 0 }) {
+				message += " or fewer leads"
+			}
 		}
 		if dropped.Window > 0 && s.Layout.Time != "" {
 			message += ", or check for skipped times: the step is " + s.Layout.Clock.String() + ", and without time rows are steps in order"
