@@ -7,6 +7,7 @@ from typing import Any
 import nanoarrow as na
 
 from lagcut._errors import InputError
+from lagcut._input import dates
 from lagcut._input.columns import Fields
 from lagcut._input.frames import as_frame
 from lagcut._input.request import Keys, by_name, in_memory, named_columns
@@ -32,10 +33,31 @@ def is_stream(data: Any) -> bool:
     return isinstance(data, Iterable) and not isinstance(data, Sized)
 
 
-def request(data: Any, arguments: Keys) -> tuple[Any, Keys]:
-    """Return what the engine reads, and the keys, for a fit."""
+def prefer_stream(data: Any, arguments: Keys, columns: list[str]) -> Any:
+    """Open a table that is both an array and a stream as the latter, if that has these columns.
+
+    It stays an array where a role holds values. Any other data is returned as it is.
+    """
+    both = hasattr(data, "__array__") and hasattr(data, "__arrow_c_stream__")
+    vectors = (("pandas", "Series"), ("polars", "Series"), ("pyarrow", "ChunkedArray"))
+    if not both or is_stream(data) or any(is_instance(data, *vector) for vector in vectors):
+        return data
+    if as_frame(data) is not None:
+        return data
+    try:
+        by_name(arguments)
+    except InputError:
+        return data
+    stream = na.c_array_stream(data)
+    schema = stream.get_schema()
+    names = {field.name for field in schema.children}
+    return stream if schema.format == "+s" and names.issuperset(columns) else data
+
+
+def request(data: Any, arguments: Keys, dated: bool = False) -> tuple[Any, Keys]:
+    """Return what the engine reads, and the keys, for a fit; if dated, with spare dates."""
     if is_arrow(data):
-        keys = by_name(arguments)
+        keys = dates.of_stream(data, by_name(arguments)) if dated else by_name(arguments)
         return open_arrow(data, named_columns(keys)), keys | {"streaming": True}
     by_name(arguments)
     source, keys = chained(_read_part(part, arguments) for part in data)
@@ -69,7 +91,9 @@ def open_arrow(data: Any, columns: list[str] | None) -> Any:
         data = data.to_reader()
     if _is_lazy(data):
         known = columns and set(columns) <= set(data.collect_schema())
-        frames = (data.select(columns) if known else data).collect_batches()
+        query = data.select(columns) if known else data
+        # Up to version 1.33, polars can only collect a query whole.
+        frames = query.collect_batches() if hasattr(query, "collect_batches") else [query.collect()]
         return (batch for frame in frames for batch in _polars_batches(frame, columns))
     if is_instance(data, "pyarrow", "RecordBatchReader"):
         # Read from Python, so that a generator behind it raises its own exceptions.
