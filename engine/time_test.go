@@ -174,6 +174,9 @@ func TestLeadsAndEarlierValuesEqualTheLagMatrix(t *testing.T) {
 		{-7, -3, 1, "drop"}, {-4, 0, 1, "drop"}, {-3, 8, 1, "interpolate"}, {-6, -2, math.NaN(), "interpolate"},
 	} {
 		data := ragged(uint64(seed))
+		if x := data.Column("x"); c.last < 0 && c.before == 1 { // move the effect among the leads
+			x.Float64, _ = lookUp(data, data, -c.first, -c.first, 0, true)
+		}
 		json := fmt.Sprintf(`{"x": "x", "time": "t", "group": "g", "ar": 0, "min_lag": "%d days", "max_lag": %d, "missing": %q, "before": %v}`, c.first, c.last, c.missing, c.before)
 		got := fit(t, strings.Replace(json, `, "before": NaN`, "", 1), nil, data)
 		got = must(engine.ParseModel(must(got.MarshalBinary())))
