@@ -23,10 +23,10 @@ func (d Distribution) Cell(probability float64) int {
 	return len(d.Knots)
 }
 
-// Cutoff returns the right edge of a cell: 0 where there is no effect.
+// Cutoff returns the right edge of a cell: where there is no effect, 0 or the farthest lead.
 func (d Distribution) Cutoff(cell int) float64 {
 	if cell == 0 {
-		return 0
+		return min(0, d.Knots[0])
 	}
 	return d.Knots[min(cell, len(d.Knots)-1)]
 }
@@ -37,6 +37,7 @@ func (d Distribution) Median() float64 { return d.Cutoff(d.Cell(0.5)) }
 // Interval runs from the left edge of the lower quantile's cell to the right
 // edge of the upper quantile's.
 func (d Distribution) Interval(level float64) (lower, upper float64) {
+	lower = d.Cutoff(0)
 	if cell := d.Cell((1 - level) / 2); cell > 0 {
 		lower = d.Knots[cell-1]
 	}

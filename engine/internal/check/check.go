@@ -52,6 +52,7 @@ type check func(context.Context, *Subject) error
 
 // checks lists every check, in the order of their warnings.
 var checks = []check{
+	optional(ofCurves(names)),
 	ofCurves(noEffect, window, shortestCutoff, gridEdge),
 	ofEstimate(convergence),
 	ofCurves(leftover),
@@ -61,6 +62,8 @@ var checks = []check{
 	ofOutcomes(fractional),
 	ofOutcomes(autocorrelatedOutcomes),
 	ofRows(autocorrelatedRows),
+	optional(ofRows(order)),
+	optional(ofRows(outlier)),
 }
 
 // Run returns the warnings, with those that the subject's part calls for.

@@ -30,6 +30,7 @@ func byBridge(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 	var b []float64
 	for i, c := range s.Curves {
 		if s.Layout.Bending(s.Layout.CurveOf(i)) || s.Settings.Zeroed(i, c.Distribution) {
+			e.Terms[i].Cutoff = c.Cutoff(0)
 			continue
 		}
 		tuning, err := bridge.Tune(ctx, c.Posterior, s.Settings.ForBridge(i), false)

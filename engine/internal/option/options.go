@@ -161,11 +161,12 @@ type TableOptions struct {
 // long data in the columns ID, Lag and Value.
 type SmoothOptions struct {
 	Run
-	X     []string  `json:"x" most:"100000"`
-	Lags  []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)"`
-	ID    string    `json:"id"`
-	Lag   string    `json:"lag"`
-	Value string    `json:"value"`
+	X          []string  `json:"x" most:"100000"`
+	Lags       []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)" or:"names=LagsByName"`
+	LagsByName bool      `json:"-"` // lags="names"
+	ID         string    `json:"id"`
+	Lag        string    `json:"lag"`
+	Value      string    `json:"value"`
 
 	To         []float64 `json:"to" most:"100000" range:"(-Inf,Inf)"`
 	Derivative int       `json:"derivative"`

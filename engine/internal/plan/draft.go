@@ -33,7 +33,7 @@ func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
 		}
 	}
 	if l.Time == "" && !s.Unchecked {
-		l.Dates = o.Dates
+		l.Dates = DateColumns(o.Dates, index)
 	}
 	return &Draft{l, s, curves, o.Run, &o.Data}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
 }

@@ -75,7 +75,7 @@ type curveView struct {
 func newView(s *model.Model, curve int, cumulative bool) *curveView {
 	_, lags := basis.Ascending(s.Layout.Curves[curve].Lags)
 	v := &curveView{Term: &s.Terms[curve], state: s, index: curve, cumulative: cumulative, lags: lags, scale: 1}
-	v.zeroBefore = v.start() - 1e-12*lags[len(lags)-1]
+	v.zeroBefore = v.start() - 1e-12*max(lags[len(lags)-1], -lags[0])
 	return v
 }
 
@@ -88,7 +88,7 @@ func (v *curveView) functional(b basis.Spline) functional {
 
 // evaluate applies the weights of lag t to coefficients with their own cutoff.
 func (v *curveView) evaluate(f functional, weights, coefficients []float64, t, cutoff float64) float64 {
-	if v.Truncated && t > cutoff+1e-12*v.lags[len(v.lags)-1] {
+	if v.Truncated && t > cutoff+1e-12*max(v.lags[len(v.lags)-1], -v.lags[0]) {
 		if !v.cumulative {
 			return 0
 		}

@@ -20,7 +20,7 @@ import (
 
 // ReadMatrix reads curves to smooth, with their lags, from a matrix.
 func ReadMatrix(ctx context.Context, o *option.SmoothOptions, reader *Reader, _ *frame.Batch) ([]smoother.Curve, []float64, error) {
-	spec := option.Curve{Name: "x", Columns: o.X, Lags: o.Lags}
+	spec := option.Curve{Name: "x", Columns: o.X, Lags: o.Lags, LagsByName: o.LagsByName}
 	if o.X == nil {
 		if spec.Columns = []string{"x"}; !reader.Columns().Has("x") {
 			spec.Columns = reader.Columns().Names()
@@ -49,7 +49,7 @@ func ReadMatrix(ctx context.Context, o *option.SmoothOptions, reader *Reader, _ 
 
 // ReadLong reads curves to smooth from long data, and puts their ids in result.
 func ReadLong(ctx context.Context, o *option.SmoothOptions, reader *Reader, result *frame.Batch) ([]smoother.Curve, []float64, error) {
-	if o.X != nil || o.Lags != nil {
+	if o.X != nil || o.Lags != nil || o.LagsByName {
 		return nil, nil, fault.Input("give x and lags for a matrix, or id, lag and value for long data, not both")
 	}
 	roles, names := [...]string{"id", "lag", "value"}, []string{cmp.Or(o.ID, "id"), cmp.Or(o.Lag, "lag"), cmp.Or(o.Value, "value")}
