@@ -27,9 +27,10 @@ func fieldNames(columns []*frame.Column) []string {
 	return names
 }
 
-// defaultLags reads the lags from the columns' names, or counts from 0. Names
-// that are numbers but for a stray few mean a file that was misread.
-func defaultLags(c *layout.Curve, count int) ([]float64, error) {
+// defaultLags reads the lags from names that are numbers, or from any names if byName
+// is set. Otherwise it counts from 0. Names that are numbers but for a stray few mean a
+// file that was misread.
+func defaultLags(c *layout.Curve, count int, byName bool) ([]float64, error) {
 	lags, named, stray := make([]float64, count), 0, ""
 	for i, name := range c.Fields {
 		var ok bool
@@ -42,6 +43,9 @@ func defaultLags(c *layout.Curve, count int) ([]float64, error) {
 	if named == count {
 		return lags, nil
 	}
+	if byName {
+		return NamedLags(c)
+	}
 	if named > count/2 || named > 0 && text.Recognise(stray) == text.CommaNumber {
 		return nil, fault.Input("the columns of %s are named by lag, except for some such as %s; leave those out or rename them, or pass lags", c.Label(), text.Quote(stray))
 	}
@@ -52,6 +56,7 @@ func defaultLags(c *layout.Curve, count int) ([]float64, error) {
 	for i := range lags {
 		lags[i] = float64(i)
 	}
+	c.Counted = true
 	return lags, nil
 }
 
@@ -77,7 +82,7 @@ func CheckLags(lags []float64, leads bool) error {
 func ResolveCurve(c *option.Curve, index column.Index) (layout.Curve, error) {
 	curve := layout.Curve{Name: c.Name, Unit: c.Unit, Columns: slices.Clone(c.Columns), Series: c.MaxLag != nil, Before: c.Before}
 	switch {
-	case curve.Series && c.Lags != nil:
+	case curve.Series && (c.Lags != nil || c.LagsByName):
 		return curve, fault.Input("give lags for a curve or max_lag for a series, not both")
 	case curve.Series && len(c.Columns) != 1:
 		return curve, fault.Input("a series must be one column, but %s has %d", text.Quote(c.Name), len(c.Columns))
@@ -113,7 +118,7 @@ func ResolveCurve(c *option.Curve, index column.Index) (layout.Curve, error) {
 		return curve, fault.Input("%s must have from 2 to %d columns, not %d", curve.Label(), MostLags, count)
 	}
 	if curve.Lags = slices.Clone(c.Lags); c.Lags == nil {
-		if curve.Lags, err = defaultLags(&curve, count); err != nil {
+		if curve.Lags, err = defaultLags(&curve, count, c.LagsByName); err != nil {
 			return curve, err
 		}
 	}
