@@ -154,6 +154,17 @@ func TestLagsFromNames(t *testing.T) {
 			}
 		}
 	}
+	smooth := func(o engine.SmoothOptions) []string {
+		o.X = []string{"a4", "a0", "a2", "a9", "a6"}
+		var lags []string
+		for _, c := range must(engine.SmoothCurves(t.Context(), frame.Batches(namedColumns(o.X)), o)).Columns[0].Children {
+			lags = append(lags, c.Name)
+		}
+		return lags
+	}
+	if got := smooth(engine.SmoothOptions{LagsByName: true}); !slices.Equal(got, []string{"4", "0", "2", "9", "6"}) {
+		t.Errorf("the smoothed curves have the lags %v", got)
+	}
 	for names, want := range map[string]string{
 		"rain lag1 lag2":                   `"rain" holds no number`,
 		"a1_2 a2_3 a3_4":                   "more than one number",
@@ -193,6 +204,7 @@ func TestOutliersInTheOdet(t *testing.T) {
 	wantWarning(t, "newest first", fit(t, request, nil, take(b, newest)), "order", "newest")
 	wantWarning(t, "rain", fit(t, request, nil, spoiled(b, "rain", 999.9, 3000)), "outlier", `column "rain" holds 999.9 in row 3001`)
 	wantWarning(t, "rain", fit(t, request, nil, spoiled(b, "rain", -9999, 3000)), "outlier", `column "rain" holds -9999 in row 3001`)
+	wantWarning(t, "a small code", fit(t, request, nil, spoiled(b, "rain", -99, 150)), "outlier", "-99 in row 151")
 	wantWarning(t, "flow", fit(t, request, nil, spoiled(b, "flow", -9999, 3000)), "outlier", `column "flow" holds -9999 in row 3001`)
 }
 

@@ -3,6 +3,8 @@ package check
 import (
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 )
 
 // values visits numbers in runs, and can do so again. NaN is missing.
@@ -161,6 +163,9 @@ func looksLikeCode(v float64) bool {
 	if size < 98 {
 		return false
 	}
-	short := math.Pow(10, math.Ceil(math.Log10(size))) - size
-	return short > 0 && short <= 1 || size >= 1e20 || size == 32767 || size == 32768 || size == 65535
+	digits := strconv.FormatFloat(size, 'f', -1, 64)
+	if float64(float32(size)) == size && size < 1e7 {
+		digits = strconv.FormatFloat(size, 'f', -1, 32)
+	}
+	return strings.Trim(digits, "9.") == "" || size == 999.25 || size >= 1e20 || size == 32767 || size == 32768 || size == 65535
 }

@@ -117,8 +117,9 @@ func convict(ctx context.Context, s *Subject, suspects []*suspect) ([]*suspect, 
 	if len(suspects) == 0 {
 		return nil, nil
 	}
-	whole, err := s.Rows.Estimate, error(nil)
+	whole := s.Rows.Estimate
 	if !s.Rows.Reader.Whole() {
+		var err error
 		if whole, err = refitWithout(ctx, s, nil); whole == nil {
 			return nil, err
 		}

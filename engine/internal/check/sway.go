@@ -19,7 +19,13 @@ func sways(ctx context.Context, with, clean *estimate.Estimate, suspects []*susp
 	if noiseVariance(with) > 4*noiseVariance(clean) {
 		return true
 	}
-	rejected := rejects(clean, with)
+	// The clean fit gains about its degrees of freedom by following its own noise. A code
+	// is seldom a true value, so it is held to less.
+	worse := misfit(clean, with)
+	if worse > 4 && slices.ContainsFunc(suspects, func(own *suspect) bool { return looksLikeCode(own.worst) }) {
+		return true
+	}
+	rejected := worse > 6+1.5*clean.DF
 	for i := range clean.Curves {
 		own, other := clean.Curves[i].Posterior, with.Curves[i].Posterior
 		lower, upper := own.Interval(0.95)
@@ -41,11 +47,10 @@ func meanEffects(e *estimate.Estimate) []float64 {
 	return e.EffectsOf(means)
 }
 
-// rejects reports whether the clean rows fit another estimate clearly worse than their own.
-func rejects(clean, other *estimate.Estimate) bool {
-	const clearly = 6 // χ², beyond what the clean fit gains by following its own noise
+// misfit returns how much worse the clean rows fit another estimate than their own, as a χ².
+func misfit(clean, other *estimate.Estimate) float64 {
 	r := clean.Regression
-	return (r.Residual(meanEffects(other))-r.Residual(meanEffects(clean)))/clean.Curves[0].Noise > clearly+1.5*clean.DF
+	return (r.Residual(meanEffects(other)) - r.Residual(meanEffects(clean))) / clean.Curves[0].Noise
 }
 
 // totalWeights takes a curve's coefficients to its total effect.

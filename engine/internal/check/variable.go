@@ -96,7 +96,8 @@ func columnsOf(strips []moments.Strip, from, to int) []moments.Strip {
 func visitUsable(b *rows.Block, s moments.Strip, visit func([]float64)) {
 	var scratch []float64
 	direct, tile := s.Float32 == nil && s.Stride == s.Width, max(1, 2048/s.Width)
-	for from, to := 0, 0; from < b.Rows; from = to {
+	var to int
+	for from := 0; from < b.Rows; from = to {
 		if to = from + 1; !b.Usable(from) {
 			continue
 		}
