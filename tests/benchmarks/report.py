@@ -45,14 +45,15 @@ def speed(row: Row, ours: list[float], peer: list[float]) -> Line:
 
 
 def verdicts(row: Row, result: dict[str, Any]) -> list[Line]:
-    lines = [speed(row, result["ours"], result["peer"])]
+    lines = [speed(row, result["ours"], result["peer"])] if row.peer else []
     if "peaks" not in result:
         return lines
     before, after = result["peaks"]
     if most := row.extra_megabytes:
         extra = after - before
         found = f"{extra:.0f} MB"
-        lines.append(Line("… extra memory", "", "", "", found, f"≤ {most:g} MB", extra <= most))
+        work = "… extra memory" if row.peer else f"{row.work}: extra memory"
+        lines.append(Line(work, "", "", "", found, f"≤ {most:g} MB", extra <= most))
     if most := row.memory_growth:
         growth = after / before - 1
         sizes = f"{after:.0f} MB", f"{before:.0f} MB"
@@ -63,9 +64,9 @@ def verdicts(row: Row, result: dict[str, Any]) -> list[Line]:
 
 
 def console(row: Row, lines: list[Line]) -> str:
-    text = f"\n{row.name}: {row.work}; peer: {row.peer}".replace("`", "")
+    text = f"\n{row.name}: {row.work}{row.peer and '; peer: '}{row.peer}".replace("`", "")
     for line in lines:
-        label = line.work.removeprefix("… ") if not line.peer else "time"
+        label = "time" if line.peer else " ".join(line.work.split()[-2:])
         sides = f"{line.ours} against {line.theirs}: " if line.ours else ""
         verdict = "met" if line.met else "MISSED"
         text += f"\n  {verdict:7}{label:13}{sides}{line.result}; target {line.target}"

@@ -11,14 +11,13 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import blas
 from report import Line, console, hardware, markdown, verdicts, write_page
-from targets import ROWS, Row
+from targets import ROWS, R, Row
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
-# These would hold OpenBLAS to an older kernel than the one it picks for itself.
-KERNEL_VARIABLES = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
 
 
 def usable_cores() -> list[int]:
@@ -32,17 +31,31 @@ def reason_to_skip(row: Row, data: Path) -> str | None:
         return f"{row.file} is not in the data folder (--data)"
     if row.threads > len(usable_cores()):
         return f"it needs {row.threads} cores"
+    if row.avx2 and not blas.processor_has("avx2"):
+        return "it needs AVX2"
+    if not row.peer and sys.platform != "linux":
+        return "memory is read on Linux only"
     return None
 
 
 def measure(row: Row, data: Path, rounds: int) -> dict[str, Any]:
-    """Run a row in a new process, held to its number of cores."""
-    environment = {k: v for k, v in os.environ.items() if k not in KERNEL_VARIABLES}
-    environment.update(dict.fromkeys(THREAD_VARIABLES, str(row.threads)))
+    result = run(row, row.script, data, rounds)
+    if row.peer_script:
+        result |= run(row, row.peer_script, data, rounds)
+    return result
+
+
+def run(row: Row, script: str, data: Path, rounds: int) -> dict[str, Any]:
+    """Run a row's script in a new process, held to its number of cores."""
+    environment = blas.inherited() | dict.fromkeys(THREAD_VARIABLES, str(row.threads))
+    if script == R:
+        environment |= blas.for_r()
+    if row.avx2:
+        environment |= blas.AVX2
     cores = usable_cores()[-row.threads :]
-    program = "Rscript" if row.script.endswith(".R") else sys.executable
+    program = "Rscript" if script == R else sys.executable
     finished = subprocess.run(
-        [program, str(HERE / row.script), row.name, str(rounds), str(data / row.file)],
+        [program, str(HERE / script), row.name, str(rounds), str(data / row.file)],
         env=environment,
         preexec_fn=(lambda: os.sched_setaffinity(0, cores)) if sys.platform == "linux" else None,
         stdout=subprocess.PIPE,
@@ -51,7 +64,10 @@ def measure(row: Row, data: Path, rounds: int) -> dict[str, Any]:
     )
     if finished.returncode:
         sys.exit(f"the benchmark {row.name} failed with status {finished.returncode}")
-    return json.loads(finished.stdout)
+    result: dict[str, Any] = json.loads(finished.stdout)
+    if "blas" in result:
+        result["software"][-1] += f" on {blas.describe(result['blas'], environment)}"
+    return result
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -63,7 +79,7 @@ def parse_arguments() -> argparse.Namespace:
         "--data",
         type=Path,
         default=os.environ.get("LAGCUT_DATA") or ROOT.parent / "shared" / "data",
-        help="the folder with truck.csv and chicago.csv",
+        help="the folder with truck.csv, odet.csv and chicago.csv",
     )
     parser.add_argument("--write", action="store_true", help="put the table in docs/performance.md")
     arguments = parser.parse_args()
@@ -90,7 +106,8 @@ def main() -> int:
             print(f"\n{row.name}: skipped, because {reason}", flush=True)
             continue
         result = measure(row, arguments.data, min(arguments.rounds, row.most_rounds))
-        software.update(dict.fromkeys(result["software"]))
+        if not row.avx2:
+            software.update(dict.fromkeys(result["software"]))
         lines += (new := verdicts(row, result))
         print(console(row, new), flush=True)
     missed = sum(not line.met for line in lines)

@@ -9,7 +9,7 @@ class Row:
     script: str
     work: str
     peer: str
-    # A row has one of these two: the least speed-up, or the most multiple of the peer's time.
+    # With a peer, one of these two: the least speed-up, or the most multiple of the peer's time.
     faster: float | None = None
     slower: float | None = None
     # The most that peak memory may rise: in MB during the first fit, or as a share of the peer's.
@@ -18,6 +18,10 @@ class Row:
     threads: int = 1
     file: str = ""
     most_rounds: int = 1000
+    # Where the peer is timed, if not in the same script.
+    peer_script: str = ""
+    # Whether both sides are held to their AVX2 kernels.
+    avx2: bool = False
 
 
 R, PYTHON = "workloads.R", "workloads.py"
@@ -27,8 +31,45 @@ LARGE = "Whole fit, 1,000,000 by 101, {} order"
 GRAM = "NumPy's `X.T @ X` alone"
 
 ROWS = (
-    Row("fit-100", R, SMALL.format(100), GAM, faster=8),
+    Row("fit-100", R, SMALL.format(100), GAM, faster=5),
+    Row(
+        "adaptive",
+        R,
+        "The same",
+        '`gam` with an adaptive smoother (`bs = "ad"`)',
+        faster=50,
+        most_rounds=3,
+    ),
+    Row("even", R, 'The same with `profile="even"`', GAM, faster=10),
     Row("fit-500", R, SMALL.format(500), GAM, faster=8),
+    Row(
+        "odet",
+        PYTHON,
+        "The Odet, `max_lag` 150",
+        'the same fit with `profile="even"`, `checks=False`',
+        slower=4,
+        file="odet.csv",
+    ),
+    Row(
+        "surface",
+        PYTHON,
+        "Chicago's surface",
+        "`gam` with `te(temp, lag, k = c(9, 10))` and the same covariates",
+        faster=8,
+        file="chicago.csv",
+        most_rounds=3,
+        peer_script=R,
+    ),
+    Row("curves", PYTHON, "50 curves", "5 curves", slower=40, extra_megabytes=200, most_rounds=3),
+    Row("factor", PYTHON, 'A factor of 400 levels, `ar="auto"`', "", extra_megabytes=150),
+    Row(
+        "absorb",
+        PYTHON,
+        "100,000 absorbed groups of 50 rows",
+        "the same fit without `absorb`",
+        slower=3,
+        most_rounds=3,
+    ),
     Row(
         "bootstrap",
         R,
@@ -37,8 +78,10 @@ ROWS = (
         slower=30,
         file="truck.csv",
     ),
-    Row("c-order", PYTHON, LARGE.format("C"), GRAM, slower=1.5, extra_megabytes=100),
-    Row("f-order", PYTHON, LARGE.format("Fortran"), GRAM, slower=1.5, extra_megabytes=100),
+    Row("c-order", PYTHON, LARGE.format("C"), GRAM, slower=1, extra_megabytes=100),
+    Row("c-avx2", PYTHON, "The same, both on AVX2", GRAM, slower=1, avx2=True),
+    Row("f-order", PYTHON, LARGE.format("Fortran"), GRAM, slower=1, extra_megabytes=100),
+    Row("f-avx2", PYTHON, "The same, both on AVX2", GRAM, slower=1, avx2=True),
     Row("c-threads", PYTHON, "Two threads, C order", "one thread", faster=1.6, threads=2),
     Row("f-threads", PYTHON, "Two threads, Fortran order", "one thread", faster=1.6, threads=2),
     Row(

@@ -28,15 +28,18 @@ simulated <- function(n) {
   })
 }
 
-fit_gam <- function(data) {
+fit_gam <- function(data, smoother = "ps") {
   data <- data[c("y", "lag", "weighted")]
-  mgcv::gam(y ~ s(lag, by = weighted, bs = "ps", k = 40), data = data, method = "REML")
+  mgcv::gam(y ~ s(lag, by = weighted, bs = smoother, k = 40), data = data, method = "REML")
 }
 
-small <- function(n, rounds) {
+small <- function(n, rounds, smoother = "ps", ...) {
   sets <- simulated(n)
-  work <- function(data) confint(lagcut(data$x, data$y, lags = data$lags, threads = 1), "cutoff")
-  interleave(timer(work, rep(sets, 8)), timer(fit_gam, sets), rounds)
+  work <- function(data) {
+    confint(lagcut(data$x, data$y, lags = data$lags, threads = 1, ...), "cutoff")
+  }
+  peer <- function(data) fit_gam(data, smoother)
+  interleave(timer(work, rep(sets, 8)), timer(peer, sets), rounds)
 }
 
 bootstrap <- function(file, rounds) {
@@ -48,12 +51,25 @@ bootstrap <- function(file, rounds) {
   interleave(timer(work, 1), timer(fit_gam, simulated(100)), rounds)
 }
 
-# Deaths on past temperature, the day of the week and a cubic spline of time with 98 intervals.
-chicago <- function(file, rounds, max_lag = 30) {
+# Chicago's days, with a cubic spline of time with 98 intervals.
+read_days <- function(file) {
   days <- read.csv(file, stringsAsFactors = TRUE)
-  complete <- seq(max_lag + 1, nrow(days))
   breaks <- seq(1, nrow(days), length.out = 99)
   days$season <- splines::bs(seq_len(nrow(days)), knots = breaks[2:98])
+  days
+}
+
+# Times gam on the days with a whole window, where `history` holds the temperature at each `lag`.
+deaths_gam <- function(formula, days, max_lag) {
+  windows <- days[seq(max_lag + 1, nrow(days)), ]
+  windows$history <- embed(days$temp, max_lag + 1)
+  windows$lag <- col(windows$history) - 1
+  work <- function(data) mgcv::gam(formula, family = quasipoisson, data = data, method = "REML")
+  timer(work, list(windows))
+}
+
+chicago <- function(file, rounds, max_lag = 30) {
+  days <- read_days(file)
   work <- function(data) {
     fit <- lagcut(
       death ~ past(temp, max_lag = max_lag) + dow + season, data,
@@ -61,31 +77,33 @@ chicago <- function(file, rounds, max_lag = 30) {
     )
     confint(fit, "cutoff")
   }
-  windows <- days[complete, ]
-  windows$history <- embed(days$temp, max_lag + 1)
-  windows$lag <- col(windows$history) - 1
-  peer <- function(data) {
-    mgcv::gam(
-      death ~ s(lag, by = history, bs = "ps", k = 20) + dow + season,
-      family = quasipoisson, data = data, method = "REML"
-    )
-  }
-  interleave(timer(work, rep(list(days), 3)), timer(peer, list(windows)), rounds)
+  peer <- deaths_gam(death ~ s(lag, by = history, bs = "ps", k = 20) + dow + season, days, max_lag)
+  interleave(timer(work, rep(list(days), 3)), peer, rounds)
+}
+
+# The peer alone: lagcut's side is in workloads.py.
+surface <- function(file, rounds) {
+  peer <- deaths_gam(death ~ te(history, lag, k = c(9, 10)) + dow + season, read_days(file), 30)
+  rbind(peer = replicate(rounds, peer()))
 }
 
 arguments <- commandArgs(trailingOnly = TRUE)
 rounds <- as.integer(arguments[2])
+invisible(loadNamespace("mgcv"))
 seconds <- suppressWarnings(
   switch(arguments[1],
     "fit-100" = small(100, rounds),
+    adaptive = small(100, rounds, smoother = "ad"),
+    even = small(100, rounds, profile = "even"),
     "fit-500" = small(500, rounds),
     bootstrap = bootstrap(arguments[3], rounds),
-    chicago = chicago(arguments[3], rounds)
+    chicago = chicago(arguments[3], rounds),
+    surface = surface(arguments[3], rounds)
   ),
   classes = "lagcut_warning"
 )
 cat(sprintf(
-  '{"ours": [%s], "peer": [%s], "software": ["R %s", "mgcv %s on %s"]}\n',
-  toString(seconds["ours", ]), toString(seconds["peer", ]), getRversion(), packageVersion("mgcv"),
-  sub(".*/([^/]+/[^/]+)$", "\\1", extSoftVersion()[["BLAS"]])
+  '{%s, "software": ["R %s", "mgcv %s"], "blas": "%s"}\n',
+  toString(sprintf('"%s": [%s]', rownames(seconds), apply(seconds, 1, toString))),
+  getRversion(), packageVersion("mgcv"), extSoftVersion()[["BLAS"]]
 ))

@@ -1,8 +1,9 @@
-"""The benchmarks that run in Python. `workloads.py NAME ROUNDS` prints one's timings as JSON."""
+"""The benchmarks in Python. `workloads.py NAME ROUNDS FILE` prints one's timings as JSON."""
 
 import json
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 from numpy.lib.stride_tricks import sliding_window_view
+from pyarrow.csv import read_csv
+from scipy.interpolate import BSpline
 from scipy.signal import lfilter
 from threadpoolctl import threadpool_info
 
@@ -77,7 +80,10 @@ def noisy(signal: Any, random: np.random.Generator) -> Any:
 
 
 def fit(*data: Any, threads: int = 1, call: Callable[..., Any] = lagcut.fit, **keys: Any) -> None:
-    lower, upper = call(*data, threads=threads, progress=False, **keys).cutoff_interval()
+    result = call(*data, threads=threads, progress=False, **keys)
+    lower, upper = (
+        result[result.curves[0]] if len(result.curves) > 1 else result
+    ).cutoff_interval()
     if not 0 < lower <= upper:
         sys.exit(f"the fit found no effect, so its time means nothing: ({lower}, {upper})")
 
@@ -139,7 +145,69 @@ def many_lags(rounds: int) -> Result:
     return interleave(timer(many, calls=3), timer(few, calls=10), rounds)
 
 
+def odet(rounds: int) -> Result:
+    days = read_csv(sys.argv[3])
+    work = partial(fit, days, "flow", "rain", 150, call=lagcut.fit_series, time="date")
+    plain = partial(work, profile="even", checks=False)
+    work()
+    return interleave(timer(work, calls=5), timer(plain, calls=10), rounds)
+
+
+def surface(rounds: int) -> Result:
+    """Time lagcut alone, with the covariates that the peer has in workloads.R."""
+    table = read_csv(sys.argv[3])
+    n = len(table)
+    knots = np.pad(np.linspace(1, n, 99), 3, mode="edge")
+    spline = BSpline.design_matrix(np.arange(1, n + 1), knots, 3).toarray()[:, 1:]
+    covariates = {"dow": table["dow"]} | {f"time{j}": b.copy() for j, b in enumerate(spline.T)}
+    days = {"death": table["death"], "temp": table["temp"]} | covariates
+    keys = {"covariates": list(covariates), "family": "quasipoisson", "nonlinear": True}
+    work = partial(fit, days, "death", "temp", 30, call=lagcut.fit_series, **keys)
+    work()
+    return {"ours": [timer(work, calls=2)() for _ in range(rounds)]}
+
+
+def many_curves(rounds: int) -> Result:
+    random, lags = np.random.default_rng(1), np.linspace(0, 1, 21)
+
+    def work(count: int) -> Callable[[], None]:
+        X = {f"x{j}": random.standard_normal((1000, 21)).cumsum(axis=1) for j in range(count)}
+        return partial(fit, X, noisy(sum(signal_of(x, lags) for x in X.values()), random), lags)
+
+    many, few = work(50), work(5)
+    return peak_around(many) | interleave(timer(many), timer(few, calls=10), rounds)
+
+
+def factor(_: int) -> Result:
+    n, random = 20_000, np.random.default_rng(1)
+    x, level = random.standard_normal(n), random.integers(400, size=n)
+    errors = lfilter([1], [1, -0.5], random.standard_normal(n))
+    y = lfilter(np.linspace(1, 0, 10), [1], x) + random.standard_normal(400)[level] + errors
+    data = {"x": x, "y": y, "level": pa.array([f"level {i}" for i in level])}
+    keys = {"covariates": "level", "ar": "auto"}
+    return peak_around(partial(fit, data, "y", "x", 30, call=lagcut.fit_series, **keys))
+
+
+def absorbed(rounds: int) -> Result:
+    groups, size, random = 100_000, 50, np.random.default_rng(1)
+    X, y, lags = curves(groups * size, points=21)
+    group = np.repeat(np.arange(groups), size)
+    x = pa.FixedSizeListArray.from_arrays(X.ravel(), len(lags))
+    data = pa.table({"x": x, "y": y + random.standard_normal(groups)[group], "group": group})
+    plain = partial(fit, data, "y", lags)
+    work = partial(plain, absorb="group")
+    work()
+    return interleave(timer(work), timer(plain), rounds)
+
+
 WORKLOADS: dict[str, Callable[[int], Result]] = {
+    "odet": odet,
+    "surface": surface,
+    "curves": many_curves,
+    "factor": factor,
+    "absorb": absorbed,
+    "c-avx2": partial(large, "C"),
+    "f-avx2": partial(large, "F"),
     "c-order": partial(large, "C"),
     "f-order": partial(large, "F"),
     "c-threads": partial(two_threads, "C"),
@@ -160,4 +228,5 @@ def software() -> list[str]:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", lagcut.LagcutWarning)
     print(json.dumps(WORKLOADS[sys.argv[1]](int(sys.argv[2])) | {"software": software()}))
