@@ -15,6 +15,7 @@ type Factor struct {
 	r []float64
 	// reciprocal holds 1/R[i, i].
 	reciprocal []float64
+	band       bandTile
 }
 
 // NewFactor returns an empty factor that can reach the given order.
@@ -62,8 +63,11 @@ func (f *Factor) CopyFrom(from *Factor, n int) {
 func (f *Factor) Decompose(a []float64, stride, n int, scale float64, band []float64, width int) int {
 	_ = f.reciprocal[:n]
 	multiply, height := tiled()
-	padded := roundUp(n, height)
-	for first := 0; first < n; first += height {
+	padded, start := roundUp(n, height), 0
+	if height == panel && active.factorPanel != nil && width+panel-1 <= len(f.band[0]) {
+		start = f.factorPanels(a, stride, n, scale, band, width)
+	}
+	for first := start; first < n; first += height {
 		last := min(first+height, n)
 		for i := first; i < last; i++ {
 			// Left stale, the padding could decay to subnormals, which are slow.
@@ -91,6 +95,28 @@ func (f *Factor) Decompose(a []float64, stride, n int, scale float64, band []flo
 	}
 	f.n = n
 	return n
+}
+
+// factorPanels is Decompose as far as whole panels take it, and returns the row reached.
+// The padding of a panel's rows is read from the rows after them, so the last is left out.
+func (f *Factor) factorPanels(a []float64, stride, n int, scale float64, band []float64, width int) int {
+	if n <= panel {
+		return 0
+	}
+	a, f.band = matrix(a, stride, n, n), bandTile{}
+	top, padded := 0, roundUp(n, panel)
+	for ; top+panel < n; top += panel {
+		for i := range panel {
+			row := f.band[i][i : i+width]
+			for k, v := range band[(top+i)*width:][:len(row)] {
+				row[k] = scale * v
+			}
+		}
+		if !active.factorPanel(f.r[top:], f.stride, top, a[top*stride+top:], stride, &f.band, (*[panel]float64)(f.reciprocal[top:]), padded-top) {
+			break
+		}
+	}
+	return top
 }
 
 // eliminate subtracts the finished rows from … top−1 from the next rows, up to

@@ -23,10 +23,18 @@ type routines struct {
 	columns64 func(dst []float64, dstStride int, src [4][]float64, rows int, shift []float64)
 	columns32 func(dst []float64, dstStride int, src [4][]float32, rows int, shift []float64)
 
+	// factorPanel may be nil. It finds R's rows top … top+3 in one go from those of a plus
+	// band, and reports whether their pivots are positive. Both r and a start at column top,
+	// r in the first row and a in the panel's. The columns are a multiple of 4.
+	factorPanel func(r []float64, stride, top int, a []float64, aStride int, band *bandTile, reciprocal *[panel]float64, columns int) bool
+
 	// wide returns a faster multiply, or nil. That one needs m and n
 	// to be multiples of Tile, and aRow to be 1.
 	wide func() func(p product)
 }
+
+// bandTile holds a panel's rows of a banded matrix, from the panel's first column.
+type bandTile [panel][3 * panel]float64
 
 // product is the update C[i, j] += sign·Σₖ a[i*aRow+k*aStep]·B[k, j], for i < m,
 // j < n and k < depth. All three are positive, and m and n are multiples of 4.

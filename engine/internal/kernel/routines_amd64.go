@@ -17,7 +17,7 @@ func accelerated(portable routines) []routines {
 		dot:  dotAVX2, axpy: axpyAVX2, scale: scaleAVX2, overRoot: overRootAVX2, mulVec: mulVecAVX2, rotate: rotateAVX2, move: moveAVX2,
 		forward: forwardAVX2, backward: backwardAVX2, multiply: multiplyAVX2, solvePanel: solvePanelAVX2,
 		rows64: rows64AVX2, rows32: rows32AVX2, columns64: columns64AVX2, columns32: columns32AVX2,
-		log: logAVX2, exp: expAVX2, wide: portable.wide,
+		log: logAVX2, exp: expAVX2, factorPanel: factorPanelAVX2, wide: portable.wide,
 	}
 	if !cpu.X86.HasAVX512F {
 		return []routines{avx2}
@@ -57,6 +57,9 @@ func backwardAVX2(r []float64, stride int, reciprocal, x []float64)
 
 //go:noescape
 func solvePanelAVX2(r []float64, stride int, reciprocal []float64, columns int)
+
+//go:noescape
+func factorPanelAVX2(r []float64, stride, top int, a []float64, aStride int, band *bandTile, reciprocal *[4]float64, columns int) bool
 
 //go:noescape
 func multiplyAVX2(p product)
