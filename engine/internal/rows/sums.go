@@ -2,6 +2,7 @@ package rows
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -28,7 +29,8 @@ type Sums struct {
 	Weight     float64 // Σ w, of the user's weights
 	LogWeights float64 // Σ log w
 
-	held *held // the rows, where the fit needs more of them than their sums
+	held   *held   // the rows, where the fit needs more of them than their sums
+	direct *direct // set where Lagged, Leaps and Shift cover the response alone
 }
 
 // mostCells bounds the memory of the moments at about half a gigabyte.
@@ -45,7 +47,7 @@ func (s *Sums) Add(ctx context.Context, p Pass, b *Block, t Target) error {
 			return err
 		}
 	}
-	own, err := p.sum(ctx, b, t)
+	own, err := p.sumOrDefer(ctx, b, t)
 	if err == nil && !own.finite() && !b.screened {
 		if err = b.Screen(ctx); err == nil {
 			own, err = p.sum(ctx, b, t)
@@ -73,10 +75,16 @@ func (s *Sums) Add(ctx context.Context, p Pass, b *Block, t Target) error {
 		*s = *own
 		return nil
 	}
+	if err := cmp.Or(s.Detach(ctx), own.Detach(ctx)); err != nil {
+		return err
+	}
 	return s.Merge(b.layout, own)
 }
 
 func (s *Sums) finite() bool {
+	if s.direct != nil {
+		return s.direct.plain.Finite()
+	}
 	return s.Leaps.Finite() && !slices.ContainsFunc(s.Lagged.Parts, func(part moments.Moments) bool { return !part.Finite() })
 }
 
@@ -194,6 +202,7 @@ func checkSize(l *series.Lagged) error {
 }
 
 // Merge adds other, which it does not change. The covariates' levels may differ.
+// Both must be detached.
 func (s *Sums) Merge(l *layout.Layout, other *Sums) error {
 	s.Dropped.add(other.Dropped)
 	s.Weight += other.Weight
@@ -294,6 +303,9 @@ func (s *Sums) rowsFromDepth(depth int) int {
 
 // filter returns the moments of the variables once the errors are filtered.
 func (s *Sums) filter(ctx context.Context, errors series.Autoregression, leaps leap.Filter) (*moments.Moments, error) {
+	if s.direct != nil {
+		return s.direct.filter(ctx, s.Keys, errors, leaps)
+	}
 	m, err := s.Lagged.Filter(ctx, errors)
 	if err == nil {
 		err = leaps.Apply(ctx, m)
@@ -301,17 +313,22 @@ func (s *Sums) filter(ctx context.Context, errors series.Autoregression, leaps l
 	if err != nil || s.Shift == nil {
 		return m, err
 	}
-	// Take products about zero, then centre on the last column, the intercept's.
-	size := len(s.Shift)
+	return centreOnLast(m, s.Shift), nil
+}
+
+// centreOnLast takes the moments of scaled rows about zero, then centres them on the last
+// column, the intercept's.
+func centreOnLast(m *moments.Moments, shift []float64) *moments.Moments {
+	size := len(shift)
 	product := func(i, j int) float64 { return m.Cross[i*(size+1)+j] + m.Weight*m.Mean[i]*m.Mean[j] }
 	centred := &moments.Moments{Count: m.Count, Weight: product(size, size), Mean: make([]float64, size), Cross: make([]float64, size*size)}
 	for i := range size {
-		centred.Mean[i] = s.Shift[i] + product(i, size)/centred.Weight
+		centred.Mean[i] = shift[i] + product(i, size)/centred.Weight
 		for j := range size {
 			centred.Cross[i*size+j] = product(i, j) - product(i, size)*product(j, size)/centred.Weight
 		}
 	}
-	return centred, nil
+	return centred
 }
 
 // residuals returns the lagged products of Σ coefficients[j]·variable j − intercept,
