@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
 	"fmt"
 	"math"
@@ -15,7 +16,8 @@ type decoder struct {
 	walker
 	kind  string
 	table *table
-	rows  map[string]int
+	rows  map[string]int // nil to take the rows in order
+	next  int
 	// allowance is the bytes left for slices and pointers. A length in the file
 	// is only a claim, and running out of memory would end the host.
 	allowance int64
@@ -32,6 +34,23 @@ func (d *decoder) index() error {
 		}
 	}
 	return nil
+}
+
+// find returns the row of the value being visited.
+func (d *decoder) find() (row int, present bool) {
+	if d.rows != nil {
+		row, present = d.rows[string(d.path)]
+		return row, present
+	}
+	names := &d.table.names
+	if d.next == names.offsets.count() {
+		return 0, false
+	}
+	if from, to := names.offsets.bounds(d.next); !bytes.Equal(names.data[from:to], d.path) {
+		return 0, false
+	}
+	d.next++
+	return d.next - 1, true
 }
 
 func (d *decoder) invalid(problem string) error {
@@ -51,7 +70,7 @@ func (d *decoder) decode(v reflect.Value) error {
 	if v.Kind() == reflect.Struct || v.Kind() == reflect.Array {
 		return d.children(v, d.decode)
 	}
-	row, present := d.rows[string(d.path)]
+	row, present := d.find()
 	if !present {
 		v.SetZero()
 		return nil

@@ -76,7 +76,13 @@ func Decode(data []byte, kind string, newest int, into any) (version int, err er
 	if err != nil {
 		return 0, damaged(kind, err.Error())
 	}
-	d := decoder{kind: kind, table: rows, allowance: 4*int64(len(data)) + spareBytes}
+	// A file of this release has its rows in the order that they are asked for, and needs no index.
+	allowance := 4*int64(len(data)) + spareBytes
+	d := decoder{kind: kind, table: rows, allowance: allowance}
+	if d.decode(root.Elem()) == nil && d.next == rows.names.offsets.count() {
+		return version, nil
+	}
+	d = decoder{kind: kind, table: rows, allowance: allowance}
 	if err := d.index(); err != nil {
 		return 0, err
 	}
