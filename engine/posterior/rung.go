@@ -54,7 +54,9 @@ type tally struct {
 // tally sums the candidates. Padded with zeros, every candidate's mean is R⁻¹
 // times a vector, so one back-substitution serves them all.
 func (r *rung) tally(kept []float64) tally {
-	t := tally{top: r.best, cells: make([]float64, r.problem.Basis.Intervals()+2), mean: make([]float64, len(r.problem.Cross))}
+	size := len(r.problem.Cross)
+	room := make([]float64, size+r.problem.Basis.Intervals()+2)
+	t := tally{top: r.best, cells: room[size:], mean: room[:size:size]}
 	mean := t.mean[r.first:]
 	smoothTotal, smoothUnit := 0.0, math.Exp(r.best-r.bestSmooth)
 	clear(kept)

@@ -12,11 +12,14 @@ import (
 	"lagcut/engine/internal/scratch"
 )
 
+// usualShapes is about as many as a search weighs.
+const usualShapes = 200
+
 // shapedPosterior weighs the shapes of the problem's prior, once it has searched for
 // them if there are none.
 func shapedPosterior(ctx context.Context, problem *Problem) (*Posterior, error) {
 	s, shapes := newShapedPrior(problem), problem.Prior.Shapes
-	scales := &scales{ctx, s.newRung(), make([]float64, len(problem.Cross)), map[profile.Shape]tally{}}
+	scales := &scales{ctx, s.newRung(), make([]float64, len(problem.Cross)), make(map[profile.Shape]tally, usualShapes)}
 	defer scratch.PutFactor(scales.rung.factor)
 	if shapes == nil {
 		shapes = scales.material(profile.Search(s.axis, scales))
@@ -82,7 +85,7 @@ func (s *shapedPrior) penalty(smoothing float64) Kept {
 
 // energy holds wᵀGw/n, the unit-information precision, of two slopes w that run from
 // the onset to some knot: a constant, and a line that is zero at the next knot.
-type energy struct{ constant, line float64 }
+type energy struct{ constant, line, rootConstant, rootLine float64 }
 
 func (s *shapedPrior) energiesFrom(onset int) []energy {
 	if s.energies[onset] != nil {
@@ -99,7 +102,8 @@ func (s *shapedPrior) energiesFrom(onset int) []energy {
 		byOne, byX := kernel.Dot(row, ones)-row[k]/2, kernel.Dot(row, at)-row[k]*x/2
 		level, mixed, trend = level+2*byOne, mixed+byX+byOne*x, trend+2*byX*x
 		end := s.axis.At(min(onset+k+1, size-1)) - s.axis.At(onset)
-		all[k] = energy{level / s.N, (end*end*level - 2*end*mixed + trend) / s.N}
+		constant, line := level/s.N, (end*end*level-2*end*mixed+trend)/s.N
+		all[k] = energy{constant, line, math.Sqrt(constant), math.Sqrt(line)}
 	}
 	s.energies[onset] = all
 	return all

@@ -45,109 +45,122 @@ func (r *shapedRung) weigh(shape profile.Shape) {
 	lengths, ends := r.lengthsFrom(first), size-shape.Order
 	each := (1 - shape.Beyond()) / float64(shape.Order+1) / lengths[ends]
 	occam, residual := product{value: 1}, r.Square // √(|V_J| / |G_J + V_J|)
-	pins := pinning{rows: &r.rows, used: shape.Pins > 0}
-	for j := 1; j <= reach; j++ {
-		precision := r.rows.Precision[j-1]
-		occam.times(math.Sqrt(precision) * r.rows.Taps[j-1][0] * r.factor.Reciprocal(j-1))
-		residual -= r.z[j-1] * r.z[j-1]
-		pins.add(r.piece(j, shape.Order == 2 && j < size), precision)
-		if j <= ends {
-			prior := product{occam.value * each * (lengths[j] - lengths[j-1]), occam.logged}
-			r.add(j, 0, first+j, pins.apply(prior), residual)
-			r.weighEndings(j, shape.Order, prior, residual, pins)
+	energies, taps, precisions := r.energies[first][:reach], r.rows.Taps[:reach], r.rows.Precision[:reach]
+	// Of the row before, with zeros for the first.
+	var zBefore, reciprocalBefore, stiffnessBefore float64
+	before := &profile.Taps{}
+	for k, z := range r.z[:reach] {
+		stiffness, tap, reciprocal := precisions[k], taps[k][0], r.factor.Reciprocal(k)
+		if occam.value *= math.Sqrt(stiffness) * tap * reciprocal; occam.value < 1e-100 || occam.value > 1e100 {
+			occam = product{1, occam.log()}
 		}
+		if residual -= z * z; k >= ends {
+			continue
+		}
+		score := product{occam.value * each * (lengths[k+1] - lengths[k]), occam.logged}
+		r.add(k+1, 0, first+k+1, score, residual)
+
+		// The factor is bordered with one piece after another. The first changes the last
+		// row of the penalty alone, and a jump after a kink the one before too.
+		e, tails, last := &energies[k], (*[2 * tailRows]float64)(r.tails[k*2*tailRows:]), min(k, 1)
+		precision, root := e.constant, e.rootConstant
+		if shape.Order == 2 {
+			precision, root = e.line, e.rootLine
+		}
+		pull := -stiffnessBefore * tap // the constant's second differences are ∓tap in the last two rows
+		h0, z0, across := pull*before[0]*reciprocalBefore, zBefore, pull*before[1]
+		zBefore, reciprocalBefore, stiffnessBefore, before = z, reciprocal, stiffness, &taps[k]
+
+		f := stiffness * tap * reciprocal
+		pivot := positive(stiffness-f*f) + precision
+		if !seen(precision, pivot, stiffness) {
+			continue
+		}
+		inverse := 1 / math.Sqrt(pivot)
+		f *= inverse
+		tails[0], tails[last] = 0, f
+		score.value *= root * inverse
+		left := residual - f*z*f*z
+		if r.add(k+1, 1, first+k+1, score, left); shape.Order == 1 {
+			continue
+		}
+
+		h1, own := stiffness*tap*tap+across, (stiffness*tap-pull)*tap
+		if k > 0 {
+			h1 -= r.factor.At(k-1, k) * h0
+		}
+		h1 *= reciprocal
+		link := stiffness*tap*inverse - f*h1
+		if pivot = positive(own-h0*h0-h1*h1-link*link) + e.constant; !seen(e.constant, pivot, own) {
+			continue
+		}
+		inverse = 1 / math.Sqrt(pivot)
+		h0, h1 = h0*inverse, (h1-link*f)*inverse
+		tails[tailRows], tails[tailRows+last] = h0, h1
+		score.value *= e.rootConstant * inverse
+		gained := h0*z0 + h1*z
+		r.add(k+1, 2, first+k+1, score, left-gained*gained)
 	}
 	if reach == size {
 		if ends > 0 {
 			occam.times(shape.Beyond())
 		}
-		r.add(size, 0, total, pins.apply(occam), residual)
+		r.add(size, 0, total, occam, residual)
+	}
+	if shape.Pins > 0 {
+		r.pin(shape.Order)
 	}
 	r.score()
 }
 
-// piece returns the first two coefficients of a line or a constant on the first j.
-func (r *shapedRung) piece(j int, line bool) [2]float64 {
-	switch {
-	case line:
-		end := r.axis.At(r.first + j)
-		return [2]float64{end - r.axis.At(r.first), end - r.axis.At(r.first+1)}
-	case j == 1:
-		return [2]float64{1, 0}
+// positive is max(x, 0), without the care for signed zeros that makes that slow.
+func positive(x float64) float64 {
+	if x < 0 {
+		return 0
 	}
-	return [2]float64{1, 1}
+	return x
 }
 
-// weighEndings borders the factor of model j with one piece after another. The first
-// changes the last row of the penalty alone, and a jump after a kink the one before too.
-func (r *shapedRung) weighEndings(j, order int, occam product, residual float64, pins pinning) {
-	e, taps, stiffness := r.energies[r.first][j-1], r.rows.Taps[j-1], r.rows.Precision[j-1]
-	tails := (*[2 * tailRows]float64)(r.tails[(j-1)*2*tailRows:])
-	last, precision := min(j, tailRows)-1, e.constant
-	if order == 2 {
-		precision = e.line
-	}
-	f := stiffness * taps[0] * r.factor.Reciprocal(j-1)
-	pivot := max(stiffness-f*f, 0) + precision
-	if !seen(precision, pivot, stiffness) {
-		return
-	}
-	inverse := 1 / math.Sqrt(pivot)
-	f *= inverse
-	tails[0], tails[last] = 0, f
-	occam.times(math.Sqrt(precision) * inverse)
-	residual -= f * r.z[j-1] * f * r.z[j-1]
-	pins.add(r.piece(j, order == 2), precision)
-	r.add(j, 1, r.first+j, pins.apply(occam), residual)
-	if order == 1 {
-		return
-	}
+// pinning is the prior covariance of a start's two pins, were they free.
+type pinning struct{ first, both, other float64 }
 
-	// The constant's second differences are ∓taps[0] in the last two rows.
-	var h0, z0 float64
-	h1, own := stiffness*taps[0]*taps[0], stiffness*taps[0]*taps[0]
-	if j > 1 {
-		before, pull := r.rows.Taps[j-2], -r.rows.Precision[j-2]*taps[0]
-		h0, z0 = pull*before[0]*r.factor.Reciprocal(j-2), r.z[j-2]
-		h1, own = h1+pull*before[1]-r.factor.At(j-2, j-1)*h0, own-pull*taps[0]
-	}
-	h1 *= r.factor.Reciprocal(j - 1)
-	link := stiffness*taps[0]*inverse - f*h1
-	pivot = max(own-h0*h0-h1*h1-link*link, 0) + e.constant
-	if !seen(e.constant, pivot, own) {
-		return
-	}
-	inverse = 1 / math.Sqrt(pivot)
-	h0, h1 = h0*inverse, (h1-link*f)*inverse
-	tails[tailRows], tails[tailRows+last] = h0, h1
-	gained := h0*z0 + h1*r.z[j-1]
-	occam.times(math.Sqrt(e.constant) * inverse)
-	pins.add(r.piece(j, false), e.constant)
-	r.add(j, 2, r.first+j, pins.apply(occam), residual-gained*gained)
+// with gives the slope a further piece, which the pins see as u and v.
+func (p pinning) with(u, v, variance float64) pinning {
+	return pinning{p.first + u*u*variance, p.both + u*v*variance, p.other + v*v*variance}
 }
 
-// pinning holds the prior covariance of a start's two pins, were they free.
-type pinning struct {
-	rows               *profile.Rows
-	used               bool
-	first, both, other float64
-}
-
-// add gives the slope a further piece, with an amplitude of some precision.
-func (p *pinning) add(piece [2]float64, precision float64) {
-	if !p.used {
-		return
+// pin divides each candidate's score by the evidence of the pins alone.
+func (r *shapedRung) pin(order int) {
+	pins, a, b := &r.rows.Pins, r.rows.PinPrecision[0], r.rows.PinPrecision[1]
+	energies, start, second := r.energies[r.first], r.axis.At(r.first), r.axis.At(r.first+1)
+	// piece returns what the pins see of a line or a constant on the first j coefficients.
+	piece := func(j int, line bool) (u, v float64) {
+		x, y := 1.0, 1.0
+		if line {
+			x, y = r.axis.At(r.first+j)-start, r.axis.At(r.first+j)-second
+		} else if j == 1 {
+			y = 0
+		}
+		return pins[0][0]*x + pins[0][1]*y, pins[1][0] * x
 	}
-	pins, variance := &p.rows.Pins, 1/precision
-	u, v := pins[0][0]*piece[0]+pins[0][1]*piece[1], pins[1][0]*piece[0]
-	p.first, p.both, p.other = p.first+u*u*variance, p.both+u*v*variance, p.other+v*v*variance
-}
-
-// apply divides a score by the evidence of the pins alone.
-func (p *pinning) apply(score product) product {
-	if p.used {
-		a, b := p.rows.PinPrecision[0], p.rows.PinPrecision[1]
-		score.value *= math.Sqrt(1 + a*p.first + b*p.other + a*b*max(p.first*p.other-p.both*p.both, 0))
+	var smooth, p pinning
+	rows := 0
+	for i := range r.candidates {
+		c := &r.candidates[i]
+		for ; rows < c.kept; rows++ {
+			u, v := piece(rows+1, order == 2 && rows+1 < len(energies))
+			smooth = smooth.with(u, v, 1/r.rows.Precision[rows])
+		}
+		if c.pieces == 0 {
+			p = smooth
+		} else {
+			precision := energies[rows-1].constant
+			if c.pieces < order {
+				precision = energies[rows-1].line
+			}
+			u, v := piece(rows, c.pieces < order)
+			p = p.with(u, v, 1/precision)
+		}
+		c.score.value *= math.Sqrt(1 + a*p.first + b*p.other + a*b*positive(p.first*p.other-p.both*p.both))
 	}
-	return score
 }

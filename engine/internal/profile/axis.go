@@ -2,6 +2,7 @@ package profile
 
 import (
 	"math"
+	"slices"
 
 	"lagcut/engine/basis"
 )
@@ -80,11 +81,15 @@ func (x *Axis) Fill(rows *Rows, s Shape, gradient, level float64) {
 	m, size := s.Order, x.Size-s.Onset
 	taps, spans, limits := x.taps[m-1], x.spans[m-1], x.limits[m-1]
 	rows.Taps = append(rows.Taps[:0], taps[ghosts+s.Onset:]...)
-	rows.Precision = rows.Precision[:0]
+	rows.Precision = slices.Grow(rows.Precision[:0], size)[:size]
 	origin := x.At(s.Onset) + float64(m)/2
-	for r := ghosts + s.Onset; r < ghosts+x.Size; r++ {
-		w := s.weight((x.at[r]+x.at[r+m])/2 - origin)
-		rows.Precision = append(rows.Precision, min(s.Smoothing*w/spans[r], limits[r]))
+	for i := range rows.Precision {
+		r := ghosts + s.Onset + i
+		precision := s.Smoothing * s.weight((x.at[r]+x.at[r+m])/2-origin) / spans[r]
+		if precision > limits[r] {
+			precision = limits[r]
+		}
+		rows.Precision[i] = precision
 	}
 	rows.Pins, rows.PinPrecision = [2][2]float64{}, [2]float64{}
 	for i := range s.Pins {
@@ -116,15 +121,11 @@ func (r *Rows) Band(buffer []float64) basis.Band {
 		buffer = make([]float64, (size+2)*Width)
 	}
 	upper := buffer[:(size+2)*Width]
-	clear(upper)
-	for i, t := range r.Taps {
-		p, at := r.Precision[i], (*[3 * Width]float64)(upper[i*Width:])
-		at[0] += p * t[0] * t[0]
-		at[1] += p * t[0] * t[1]
-		at[2] += p * t[0] * t[2]
-		at[Width] += p * t[1] * t[1]
-		at[Width+1] += p * t[1] * t[2]
-		at[2*Width] += p * t[2] * t[2]
+	var diagonal, beside, next float64 // what earlier rows give to this line, and to the next diagonal
+	for i, p := range r.Precision[:size] {
+		t, at := &r.Taps[i], (*[Width]float64)(upper[i*Width:])
+		at[0], at[1], at[2] = diagonal+p*t[0]*t[0], beside+p*t[0]*t[1], p*t[0]*t[2]
+		diagonal, beside, next = next+p*t[1]*t[1], p*t[1]*t[2], p*t[2]*t[2]
 	}
 	for i, pin := range r.Pins {
 		p := r.PinPrecision[i]

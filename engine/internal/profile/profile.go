@@ -17,10 +17,10 @@ type Profile struct {
 func (p Profile) Fades() bool { return p.Power > 0 }
 
 func (p Profile) weight(u float64) float64 {
-	if !p.Fades() {
+	if !p.Fades() || u <= 0 {
 		return 1
 	}
-	w := 1 + max(u, 0)/p.Knee
+	w := 1 + u/p.Knee
 	for power := 1; power < p.Power; power *= 2 {
 		w *= w
 	}

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"math"
 	"reflect"
-	"slices"
 	"sync"
 )
 
@@ -23,7 +22,12 @@ func newEncoder() *encoder {
 	return e
 }
 
-func (e *encoder) release() { encoderPool.Put(e) }
+// release keeps small buffers for the next file.
+func (e *encoder) release() {
+	if cap(e.table.values)+cap(e.table.names.data) < 1<<22 {
+		encoderPool.Put(e)
+	}
+}
 
 func (e *encoder) encode(v reflect.Value) error {
 	if _, scalar := listOf(v.Type()); scalar {
@@ -87,7 +91,7 @@ func (e *encoder) scalar(v reflect.Value) {
 }
 
 func (e *encoder) floats(values ...float64) {
-	data := slices.Grow(e.table.values, 8*len(values))
+	data := withRoom(e.table.values, 8*len(values))
 	for _, v := range values {
 		data = binary.LittleEndian.AppendUint64(data, math.Float64bits(v))
 	}
@@ -95,5 +99,5 @@ func (e *encoder) floats(values ...float64) {
 }
 
 func (e *encoder) integer(bits uint64) {
-	e.table.integers = binary.LittleEndian.AppendUint64(e.table.integers, bits)
+	e.table.integers = binary.LittleEndian.AppendUint64(withRoom(e.table.integers, 8), bits)
 }

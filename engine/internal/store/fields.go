@@ -63,7 +63,12 @@ func snakeCase(name string) string {
 }
 
 // walker holds the path of the value being visited.
-type walker struct{ path []byte }
+type walker struct {
+	path []byte
+	// The fields of the latest struct, which the next in a list shares.
+	latest reflect.Type
+	fields []field
+}
 
 // children visits the fields of a struct or the elements of a slice or array.
 func (w *walker) children(v reflect.Value, visit func(reflect.Value) error) error {
@@ -73,11 +78,14 @@ func (w *walker) children(v reflect.Value, visit func(reflect.Value) error) erro
 	}
 	prefix := len(w.path)
 	if v.Kind() == reflect.Struct {
-		fields, err := fieldsOf(v.Type())
-		if err != nil {
-			return err
+		if v.Type() != w.latest {
+			fields, err := fieldsOf(v.Type())
+			if err != nil {
+				return err
+			}
+			w.latest, w.fields = v.Type(), fields
 		}
-		for _, f := range fields {
+		for _, f := range w.fields {
 			w.path = append(w.path[:prefix], f.name...)
 			if err := visit(v.FieldByIndex(f.index)); err != nil {
 				return err

@@ -19,7 +19,7 @@ type texts struct {
 // offsets holds the 32-bit boundaries of consecutive ranges.
 type offsets []byte
 
-func (o *offsets) add(end int) { *o = binary.LittleEndian.AppendUint32(*o, uint32(end)) }
+func (o *offsets) add(end int) { *o = binary.LittleEndian.AppendUint32(withRoom(*o, 4), uint32(end)) }
 
 func (o *offsets) count() int { return len(*o)/4 - 1 }
 
@@ -50,7 +50,14 @@ func (t *table) buffers() [9]*[]byte {
 
 // length returns the number of items in a list column.
 func (t *table) length(l list) int {
-	return [lists]int{t.texts.offsets.count(), len(t.values) / 8, len(t.integers) / 8}[l]
+	switch l {
+	case textList:
+		return t.texts.offsets.count()
+	case valueList:
+		return len(t.values) / 8
+	default:
+		return len(t.integers) / 8
+	}
 }
 
 func (t *table) reset() {
@@ -61,9 +68,18 @@ func (t *table) reset() {
 	t.endRow(nil) // the first boundary
 }
 
+// withRoom doubles a buffer that is too full. Append's smaller steps would leave five
+// times a large file in garbage.
+func withRoom(data []byte, more int) []byte {
+	if cap(data)-len(data) >= more {
+		return data
+	}
+	return append(make([]byte, 0, 2*len(data)+more), data...)
+}
+
 // endRow makes a row of the items added since the last one.
 func (t *table) endRow(name []byte) {
-	t.names.data = append(t.names.data, name...)
+	t.names.data = append(withRoom(t.names.data, len(name)), name...)
 	t.names.offsets.add(len(t.names.data))
 	for l := range lists {
 		t.lists[l].add(t.length(l))
