@@ -60,3 +60,22 @@ func BenchmarkSeries(b *testing.B) {
 	}
 	run(b, `{"max_lag": 200}`, frame.Numbers("y", y), frame.Numbers("x", x))
 }
+
+func BenchmarkAbsorb(b *testing.B) {
+	const groups, size, points = 100_000, 50, 21
+	random := rand.New(rand.NewPCG(1, 2))
+	x, y, group := make([]float64, groups*size*points), make([]float64, groups*size), make([]float64, groups*size)
+	for i := range y {
+		walk := 0.0
+		for lag := range points {
+			walk += random.NormFloat64()
+			x[i*points+lag], y[i] = walk, y[i]+walk*max(1-float64(lag)/10, 0)
+		}
+		group[i], y[i] = float64(i/size), y[i]+10*random.NormFloat64()
+	}
+	for name, request := range map[string]string{"with": `{"absorb": "group"}`, "without": `{}`} {
+		b.Run(name, func(b *testing.B) {
+			run(b, request, frame.Numbers("y", y), frame.RowMajor("x", x, points), frame.Numbers("group", group))
+		})
+	}
+}
