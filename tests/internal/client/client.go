@@ -62,8 +62,12 @@ func check(err error) {
 
 // Table returns the numeric columns of a table, by name.
 func (f Fit) Table(name string, request Request) map[string][]float64 {
+	return numbers(f.table(name, request))
+}
+
+func numbers(table *frame.Batch) map[string][]float64 {
 	result := map[string][]float64{}
-	for _, column := range f.table(name, request).Columns {
+	for _, column := range table.Columns {
 		result[column.Name] = column.Float64
 	}
 	return result
@@ -97,11 +101,16 @@ func (f Fit) Warns(code string) bool {
 
 // Predict returns the predictions for the columns.
 func (f Fit) Predict(request Request, columns ...frame.Column) []float64 {
+	return f.PredictTable(request, columns...)["prediction"]
+}
+
+// PredictTable returns the numeric columns of a prediction, by name.
+func (f Fit) PredictTable(request Request, columns ...frame.Column) map[string][]float64 {
 	var options engine.PredictOptions
 	check(request.Parse(&options))
 	table, err := f.model.Predict(context.Background(), source(columns), options)
 	check(err)
-	return table.Column("prediction").Float64
+	return numbers(table)
 }
 
 // Require skips a test that lacks something it needs, or fails it in CI.
