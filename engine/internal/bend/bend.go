@@ -58,10 +58,11 @@ func split(median float64, outwards []float64, pieces int) Side {
 // Pieces returns the number of pieces.
 func (s Side) Pieces() int { return len(s) - 1 }
 
-// At returns the function whose gradient rises from 0 to 1 across a piece. So it is
-// straight past the data.
+// At returns the function whose gradient rises evenly across a piece, by the root of its
+// share of the side. So it is straight past the data.
 func (s Side) At(piece int, x float64) float64 {
 	width, past := s[piece+1]-s[piece], x-s[piece]
+	rise := math.Sqrt(width / (s[len(s)-1] - s[0]))
 	if width < 0 {
 		width, past = -width, -past
 	}
@@ -69,9 +70,9 @@ func (s Side) At(piece int, x float64) float64 {
 	case past <= 0:
 		return 0
 	case past < width:
-		return past * past / (2 * width)
+		return rise * past * past / (2 * width)
 	}
-	return past - width/2
+	return rise * (past - width/2)
 }
 
 // Default returns the value that results are given at when none is named.

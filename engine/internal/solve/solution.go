@@ -168,7 +168,20 @@ func (s *Solution) pilot(ctx context.Context) ([]float64, error) {
 		}
 		return s.EffectsOf(s.Split(all.System.Solve(s.Joint.Cross), all.Positions)), nil
 	}
-	return s.EffectsOf(s.means()), nil
+	if len(s.Layout.Bends) == 0 {
+		return s.EffectsOf(s.means()), nil
+	}
+	// A line and its bends overlap, so their separate means need not add up to a good fit.
+	kept := make([]posterior.Kept, len(s.Curves))
+	for i, c := range s.Curves {
+		kept[i] = c.Whole(c.Smoothing)
+	}
+	system, positions, err := s.Joint.System(kept)
+	if err != nil {
+		return nil, err
+	}
+	defer system.Release()
+	return s.EffectsOf(s.Split(system.Solve(lists.Pick(s.Joint.Cross, positions)), positions)), nil
 }
 
 func (s *Solution) means() [][]float64 {
