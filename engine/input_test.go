@@ -241,11 +241,13 @@ func exercise(t *testing.T, m *engine.Model, data *frame.Batch) {
 		}
 	}
 	_ = summaryOf(m)
-	for _, name := range strings.Fields("slope cumulative total interval cutoff tuning covariates warnings model") {
+	for _, name := range strings.Fields("slope cumulative total interval cutoff tuning covariates warnings model timing exposure minimum covariance draws") {
 		check(m.Table(t.Context(), name, engine.TableOptions{}))
 	}
 	check(m.Table(t.Context(), "slope", engine.TableOptions{Kind: "bootstrap"}))
-	check(m.Predict(t.Context(), frame.Batches(data), engine.PredictOptions{}))
+	for _, o := range []engine.PredictOptions{{}, {Interval: "observation"}, {Type: "innovation"}, {Type: "attribution"}} {
+		check(m.Predict(t.Context(), frame.Batches(data), o))
+	}
 }
 
 func TestAnEmptyColumnWithoutAHeaderIsLeftOut(t *testing.T) {

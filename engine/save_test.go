@@ -27,17 +27,27 @@ var fixtureRequests = map[string]string{
 	"series":   `{"x": ["x", "z"], "max_lag": 9, "min_lag": 1, "time": "t", "group": "g", "covariates": "g", "weights": "w", "offset": "z", "bootstrap": 3, "seed": 2, "ar": 1, "shrinkage": [0.001, 0.01]}`,
 	"truncate": `{"x": ["x", "z", "w"], "lags": [2, 0.5, 0], "unit": "s", "method": "truncate_b", "bootstrap": 3}`,
 	"counts":   `{"y": "count", "x": "x", "max_lag": 8, "family": "quasipoisson", "method": "average", "smoothing": [0.1, 10]}`,
+	"shaped":   `{"y": "count", "x": "x", "max_lag": 8, "time": "t", "group": "g", "before": 0, "season": 7, "family": "poisson"}`,
+	"gaps":     `{"y": "sparse", "x": "x", "max_lag": 6, "min_lag": -1, "ar": 1, "checks": false}`,
+	"design":   `{"y": "bent", "x": "x", "max_lag": 6, "time": "t", "group": "g", "absorb": "g", "trend": 3, "robust": true, "nonlinear": true}`,
 }
 
 func fixtureData() *frame.Batch {
 	data := panel(11, 2, 60, 0.6)
 	data.Columns = append(data.Columns, frame.Numbers("count", mapped(data.Column("y").Float64, func(v float64) float64 { return math.Round(math.Exp(v / 4)) })))
+	bent, sparse := slices.Clone(data.Column("y").Float64), slices.Clone(data.Column("y").Float64)
+	for i, x := range data.Column("x").Float64 {
+		if bent[i] += 3 * x * x; i%3 == 0 {
+			sparse[i] = math.NaN()
+		}
+	}
+	data.Columns = append(data.Columns, frame.Numbers("bent", bent), frame.Numbers("sparse", sparse))
 	return data
 }
 
 func fixtureMoments(tb testing.TB, name string) *engine.Moments {
 	o := options(tb, fixtureRequests[name], nil)
-	o.Bootstrap = 0
+	o.Bootstrap, o.Absorb, o.Trend, o.Robust, o.AllNonlinear = 0, nil, 0, false, false
 	var current *engine.Model
 	for {
 		moments := must(engine.Accumulate(tb.Context(), frame.Batches(fixtureData()), o, current))
@@ -79,7 +89,7 @@ func TestEveryReleasesFilesOpenWhole(t *testing.T) {
 		}
 	}
 	paths := must(filepath.Glob("testdata/v*/*.model"))
-	if len(paths) < len(fixtureRequests) {
+	if len(paths) < 3+len(fixtureRequests) {
 		t.Fatalf("only %d fixtures were found", len(paths))
 	}
 	for _, path := range paths {
@@ -99,6 +109,9 @@ func TestEveryReleasesFilesOpenWhole(t *testing.T) {
 		saved := must(os.ReadFile(stem + ".moments"))
 		moments := must(engine.ParseMoments(saved))
 		checkNothingIsLost(t, saved, must(moments.MarshalBinary()))
+		if filepath.Base(stem) == "design" { // its moments are of a plainer request
+			continue
+		}
 		near(t, "intercept", values(t, must(moments.Fit(t.Context(), engine.Options{})), "intercept"), values(t, m, "intercept"), 0.02)
 	}
 }

@@ -18,14 +18,16 @@ const fewestClusters = 20
 // Scores returns Ω, the covariance of the sum of the scores: the whitened variables and
 // the intercept's column, times the residual Σ coefficients[j]·variable j about its mean.
 // Scores are summed within groups where there are many, and otherwise over nearby times.
+// Each residual is what it would be had its row, of that leverage, been left out.
 // It also returns the residuals' mean square. The sums must hold their rows.
-func (e Errors) Scores(ctx context.Context, mean, coefficients []float64) (covariance []float64, square float64, err error) {
+func (e Errors) Scores(ctx context.Context, mean, coefficients []float64, leverage func(line []float64) float64) (covariance []float64, square float64, err error) {
 	h, size := e.sums.held, len(mean)+1
+	shrunk := func([]float64) float64 { return 0 }
 	each := func(visit func(row int, residual float64, line []float64) error) error {
 		return h.pass.Whiten(ctx, h.block, h.target, e.Whitening(mean), func(rows []int, values []float64) error {
 			for i, row := range rows {
 				line := values[i*size:][:size]
-				if err := visit(row, kernel.Dot(coefficients, line), line); err != nil {
+				if err := visit(row, kernel.Dot(coefficients, line)/(1-shrunk(line)), line); err != nil {
 					return err
 				}
 			}
@@ -42,7 +44,9 @@ func (e Errors) Scores(ctx context.Context, mean, coefficients []float64) (covar
 	if err != nil {
 		return nil, 0, err
 	}
-	sum, scale := &products{ctx: ctx, size: size, threads: h.pass.Threads}, 1.0
+	var scale float64
+	sum := &products{ctx: ctx, size: size, threads: h.pass.Threads}
+	shrunk = leverage
 	if clusters, count, used := clustersOf(h.block); used >= fewestClusters {
 		scale, err = float64(used)/float64(used-1), sum.byCluster(each, clusters, count)
 	} else {

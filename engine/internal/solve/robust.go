@@ -7,7 +7,6 @@ import (
 
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
-	"lagcut/engine/posterior"
 )
 
 // temper weighs the curves again, with as many rows as theirs are worth.
@@ -26,8 +25,24 @@ type Spreads func(weights []float64) (shown, assumed float64)
 func SpreadsOf(ctx context.Context, s *Solution, effects []float64) (Spreads, error) {
 	m := s.Regression.Moments
 	coefficients, _ := s.Residual(effects)
-	covariance, square, err := s.Errors.Scores(ctx, m.Mean, coefficients)
-	size, noise := len(m.Mean), cmp.Or(s.Settings.Family.Dispersion()*s.Regression.Freedom()/s.Regression.N, square)
+	system, positions, err := wholeSystem(s)
+	if err != nil {
+		return nil, err
+	}
+	defer system.Release()
+	// Among many rows none has a leverage that matters.
+	const manyRows, mostLeverage = 20_000, 0.5
+	covariance, square, err := s.Errors.Scores(ctx, m.Mean, coefficients, func(line []float64) float64 {
+		r := s.Regression
+		if r.N > manyRows {
+			return 0
+		}
+		features, rest := r.Respond(line, 0)
+		u := lists.Pick(s.Integrals(features), positions)
+		system.Factor().Forward(u)
+		return min(r.N*(kernel.Dot(u, u)-rest), mostLeverage)
+	})
+	size, noise := len(m.Mean), cmp.Or(s.Settings.Family.Dispersion(), square*s.Regression.N/s.Regression.Freedom())
 	image := make([]float64, size+1)
 	return func(weights []float64) (shown, assumed float64) {
 		kernel.MulVec(image, covariance, size+1, weights)
@@ -49,11 +64,7 @@ func designEffect(ctx context.Context, s *Solution) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	kept := make([]posterior.Kept, len(s.Curves))
-	for i, c := range s.Curves {
-		kept[i] = c.Whole(c.Smoothing)
-	}
-	system, positions, err := s.Joint.System(kept)
+	system, positions, err := wholeSystem(s)
 	if err != nil {
 		return 0, err
 	}

@@ -172,11 +172,7 @@ func (s *Solution) pilot(ctx context.Context) ([]float64, error) {
 		return s.EffectsOf(s.means()), nil
 	}
 	// A line and its bends overlap, so their separate means need not add up to a good fit.
-	kept := make([]posterior.Kept, len(s.Curves))
-	for i, c := range s.Curves {
-		kept[i] = c.Whole(c.Smoothing)
-	}
-	system, positions, err := s.Joint.System(kept)
+	system, positions, err := wholeSystem(s)
 	if err != nil {
 		return nil, err
 	}
@@ -247,4 +243,13 @@ func (s *Solution) losesEvidence(current, next []float64, t family.Tally) bool {
 	fixed := s.Settings.Method == plan.Spline && lists.All(s.Settings.Curves, func(c plan.CurveSettings) bool { return len(c.Smoothing) == 1 })
 	return !fixed && t.Separating() &&
 		r.N*min(kernel.Dot(current, r.Image(current)), kernel.Dot(next, r.Image(next))) < decisive
+}
+
+// wholeSystem keeps every term to the window's end, at the roughness that its posterior picks.
+func wholeSystem(s *Solution) (*posterior.System, []int, error) {
+	kept := make([]posterior.Kept, len(s.Curves))
+	for i, c := range s.Curves {
+		kept[i] = c.Whole(c.Smoothing)
+	}
+	return s.Joint.System(kept)
 }
