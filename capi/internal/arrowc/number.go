@@ -2,6 +2,7 @@ package arrowc
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unsafe"
@@ -35,12 +36,12 @@ func widen[From, To scalar](c converter, w window) ([]To, error) {
 }
 
 // mapValues copies values through convert.
-func mapValues[From any](c converter, w window, convert func(From) float64) ([]float64, error) {
+func mapValues[From, To any](c converter, w window, convert func(From) To) ([]To, error) {
 	source, err := values[From](w)
 	if err != nil {
 		return nil, err
 	}
-	return each(c, w, func(i int) float64 { return convert(source[i]) })
+	return each(c, w, func(i int) To { return convert(source[i]) })
 }
 
 // wholeNumbers copies an integer or boolean array.
@@ -159,6 +160,27 @@ func halfToFloat(bits uint16) float64 {
 	default:
 		return math.NaN()
 	}
+}
+
+// decimal reads whole decimals as integers where they fit, so that long labels stay exact.
+func (c converter) decimal(w window) (frame.Column, error) {
+	column, err := c.number(w)
+	parameters := strings.Split(w.field.parameter+",128", ",")
+	if err != nil || parameters[1] != "0" || slices.ContainsFunc(column.Float64, func(v float64) bool { return math.Abs(v) >= 1<<63 }) {
+		return column, err
+	}
+	whole := frame.Column{Kind: frame.Integer, Missing: w.missing()}
+	switch parameters[2] {
+	case "32":
+		whole.Int64, err = widen[int32, int64](c, w)
+	case "64":
+		whole.Int64, err = values[int64](w)
+	case "128":
+		whole.Int64, err = mapValues(c, w, func(n decimal128.Num) int64 { return int64(n.LowBits()) })
+	default:
+		whole.Int64, err = mapValues(c, w, func(n decimal256.Num) int64 { return int64(n.LowBits()) })
+	}
+	return whole, err
 }
 
 // decimals divides the unscaled integers by a power of ten, which gives the

@@ -128,6 +128,8 @@ func conversion(f *field) func(converter, window) (frame.Column, error) {
 		return converter.category
 	case f.isInteger() || f.format == "b":
 		return converter.integer
+	case f.format == "d":
+		return converter.decimal
 	case f.isNumber():
 		return converter.number
 	case f.isList() && f.children[0].isNumber():

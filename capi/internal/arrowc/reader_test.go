@@ -206,6 +206,13 @@ func TestHalfPrecisionExtremes(t *testing.T) {
 
 func cString(text string) *byte { return unsafe.StringData(text + "\x00") }
 
+func TestWholeDecimalsStayExact(t *testing.T) {
+	schema, batch := export(t, parse(t, &arrow.Decimal128Type{Precision: 38}, `["1000000000000000001", "-1000000000000000002"]`))
+	if got := read(t, newReader(t, schema), batch); !slices.Equal(got.Int64, []int64{1e18 + 1, -1e18 - 2}) {
+		t.Errorf("got %v", got.Int64)
+	}
+}
+
 func TestNarrowDecimals(t *testing.T) {
 	for format, kind := range map[string]arrow.DataType{"d:9,2,32": primitive.Int32, "d:18,2,64": primitive.Int64} {
 		schema, batch := export(t, parse(t, kind, `[7, -1235]`))
