@@ -27,6 +27,8 @@ type Subject struct {
 	Estimate *estimate.Estimate
 	Outcomes *Outcomes // where the response is not Gaussian
 	Rows     *Rows     // where they can be read again
+
+	Leads []Leads // for each history, once the rows have been checked
 }
 
 // Outcomes says how the estimate meets a response that is not Gaussian.
@@ -64,6 +66,9 @@ var checks = []check{
 	ofRows(autocorrelatedRows),
 	optional(ofRows(order)),
 	optional(ofRows(outlier)),
+	optional(ofEstimate(smallLevels)),
+	// Each of these passes over a history whose trouble an earlier one has explained.
+	optional(ofSample(groups, confounding, leads, nonlinear, variance)),
 }
 
 // Run returns the warnings, with those that the subject's part calls for.

@@ -1,0 +1,53 @@
+package check
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"lagcut/engine/internal/kernel"
+)
+
+// effect is a history's part in a fit.
+type effect struct {
+	coefficients []float64 // of its reached columns
+	total, error float64
+	gain         float64 // the fall in the residuals' square that is its alone
+	evidence     float64 // a normal deviate
+}
+
+// effectOf fits a history's columns, with their totals, after some others.
+func effectOf(others *fit, columns []*column, totals []float64) effect {
+	f := others.with(columns)
+	b := f.spread(f.coefficients(), columns)
+	return effect{b, kernel.Dot(b, totals), math.Sqrt(f.variance(columns, totals)), others.square - f.square, f.over(others)}
+}
+
+// vanishes reports that what was evidence of an effect is no longer.
+func (e effect) vanishes(after effect) bool {
+	const convincing = 2.5
+	return after.evidence < convincing && after.gain < e.gain/2
+}
+
+// moves reports that the total changes by a share of itself, and by some standard errors.
+func (e effect) moves(after effect, share, errors float64) bool {
+	return math.Abs(after.total-e.total) > max(share*math.Abs(e.total), errors*e.error)
+}
+
+// direction says what becomes of the total.
+func (e effect) direction(after effect) string {
+	switch {
+	case e.total*after.total < 0:
+		return "the total effect changes sign"
+	case math.Abs(after.total) < math.Abs(e.total):
+		return "the total effect shrinks"
+	}
+	return "the total effect grows"
+}
+
+// withdraw removes a history's warnings of some codes, where they are only symptoms.
+func (s *Subject) withdraw(h *history, codes ...string) {
+	s.Warnings = slices.DeleteFunc(slices.Clone(s.Warnings), func(w Warning) bool {
+		return slices.Contains(codes, w.Code) && strings.Contains(w.Message, h.Label()+" ")
+	})
+}

@@ -1,0 +1,208 @@
+package check
+
+import (
+	"slices"
+	"strings"
+
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/pattern"
+)
+
+// suspect is a pattern in time that the fit does not hold.
+type suspect struct {
+	name    string // as in "share a weekly pattern"
+	season  string // the option's value; empty for a trend
+	columns []*column
+	// sizes lists the leading columns to test. The simplest form of a pattern is the
+	// easiest to detect.
+	sizes []int
+}
+
+// confounding warns where a trend or a season earns a place in the model and changes
+// what it says of a history.
+func confounding(s *Subject, m *sample) {
+	if !s.Layout.HasSeries() && s.Layout.Time == "" || !slices.ContainsFunc(m.histories, func(h *history) bool { return h.probable }) {
+		return
+	}
+	suspects := m.suspects(s)
+	earned := m.earned(suspects)
+	for _, h := range m.histories {
+		if !h.probable {
+			continue
+		}
+		others := m.fit(m.effects(h))
+		found, outcome := earned, consequence(h, others, earned)
+		if outcome == "" {
+			if found, outcome = rival(h, others, suspects), vanishing; found == nil {
+				continue
+			}
+		}
+		found, h.misleads = needed(h, others, found), true
+		m.patterns = append(m.patterns, columnsOf(found)...)
+		s.withdraw(h, "window", "leftover")
+		names, options := describe(found)
+		s.warn("confounding", "%s and the response share %s, which can pass for an effect: with that in the model, %s; pass %s", h.Label(), names, outcome, options)
+	}
+}
+
+const vanishing = "the effect vanishes"
+
+func (m *sample) suspects(s *Subject) []suspect {
+	from, to := slices.Min(m.Times), slices.Max(m.Times)
+	if to-from < 4 {
+		return nil
+	}
+	suspects := []suspect{m.trend(s, from, to)}
+	for _, p := range m.periods(s, from, to) {
+		season := pattern.Season(p.steps)
+		if float64(4*season.Size) > m.freedom {
+			continue
+		}
+		own := suspect{name: p.name, season: p.option, sizes: []int{min(2, season.Size), season.Size}}
+		for _, values := range season.Columns(m.Times) {
+			own.columns = append(own.columns, m.whiten(values))
+		}
+		suspects = append(suspects, own)
+	}
+	return suspects
+}
+
+// trend returns a line and a cubic, which the option's spline holds, and then that
+// spline, with no more freedom than is quick to test.
+func (m *sample) trend(s *Subject, from, to float64) suspect {
+	const mostFreedom = 20
+	window := 0
+	for _, c := range s.Layout.Curves {
+		window = max(window, c.Last-c.First)
+	}
+	freedom := min(pattern.Freedom(to-from, float64(window), m.Count), mostFreedom)
+	trend, power := suspect{name: "a trend"}, slices.Repeat([]float64{1}, m.Count)
+	for range min(freedom, 3) {
+		for row, t := range m.Times {
+			power[row] *= (2*t - from - to) / (to - from)
+		}
+		trend.columns = append(trend.columns, m.whiten(slices.Clone(power)))
+	}
+	trend.sizes = []int{1, len(trend.columns)}
+	if freedom > 3 {
+		for _, values := range pattern.Trend(from, to, freedom).Columns(m.Times)[3:] {
+			trend.columns = append(trend.columns, m.whiten(values))
+		}
+		trend.sizes = append(trend.sizes, len(trend.columns))
+	}
+	return trend
+}
+
+// earned returns the suspects that improve the fit, the best first, each given those before.
+func (m *sample) earned(suspects []suspect) (earned []suspect) {
+	const limit = 2.9
+	current := m.fit(m.effects(nil))
+	for left := slices.Clone(suspects); len(left) > 0; {
+		best, most := -1, limit
+		for i, suspect := range left {
+			for _, size := range suspect.sizes {
+				if f := current.with(suspect.columns[:size]); f.over(current) > most && f.beats(current, limit) {
+					best, most = i, f.over(current)
+				}
+			}
+		}
+		if best < 0 {
+			break
+		}
+		earned, current = append(earned, left[best]), current.with(left[best].columns)
+		left = slices.Delete(left, best, best+1)
+	}
+	return earned
+}
+
+// consequence says what some patterns change of a history's effect, if that is material.
+func consequence(h *history, others *fit, patterns []suspect) string {
+	const material, errors = 0.25, 3
+	if len(patterns) == 0 {
+		return ""
+	}
+	columns := h.reached()
+	before, after := effectOf(others, columns, h.totals()), effectOf(others.with(columnsOf(patterns)), columns, h.totals())
+	switch {
+	case before.vanishes(after):
+		return vanishing
+	case before.moves(after, material, errors):
+		return before.direction(after)
+	}
+	// A season can add waves to a slope and leave its total as it was.
+	kernel.Axpy(-1, before.coefficients, after.coefficients)
+	shift := 0.0
+	for i, a := range columns {
+		for j, b := range columns {
+			shift += after.coefficients[i] * after.coefficients[j] * others.of.product(a, b)
+		}
+	}
+	if shift > material*before.gain && after.gain < before.gain/2 {
+		return "the slope changes"
+	}
+	return ""
+}
+
+// rival returns a pattern that explains the response as well as a history does, and leaves
+// it nothing. A long window can mimic a pattern so well that the pattern adds little.
+func rival(h *history, others *fit, suspects []suspect) []suspect {
+	const left = 0.25 // of the history's gain
+	own := others.with(h.reached())
+	before := effectOf(others, h.reached(), h.totals())
+	var best []suspect
+	least := own.akaike(own.noise())
+	for i, suspect := range suspects {
+		for _, size := range suspect.sizes {
+			f := others.with(suspect.columns[:size])
+			score := f.akaike(own.noise())
+			if score >= least {
+				continue
+			}
+			if after := effectOf(f, h.reached(), h.totals()); before.vanishes(after) && after.gain < left*before.gain {
+				best, least = suspects[i:i+1], score
+			}
+		}
+	}
+	return best
+}
+
+// akaike returns a fit's AIC, up to a constant.
+func (f *fit) akaike(noise float64) float64 { return f.square/noise - 2*f.freedom }
+
+// needed leaves out the patterns that change nothing once the others are in the model.
+func needed(h *history, others *fit, patterns []suspect) []suspect {
+	for i := len(patterns) - 1; i >= 0 && len(patterns) > 1; i-- {
+		rest := slices.Delete(slices.Clone(patterns), i, i+1)
+		without := others.with(columnsOf(rest))
+		before, after := effectOf(without, h.reached(), h.totals()), effectOf(without.with(patterns[i].columns), h.reached(), h.totals())
+		if !before.moves(after, 0.1, 1) && after.gain > before.gain*3/4 {
+			patterns = rest
+		}
+	}
+	return patterns
+}
+
+func columnsOf(patterns []suspect) (columns []*column) {
+	for _, p := range patterns {
+		columns = append(columns, p.columns...)
+	}
+	return columns
+}
+
+// describe names some patterns, and the options that add them.
+func describe(patterns []suspect) (names, options string) {
+	var all, seasons, parts []string
+	for _, p := range patterns {
+		if all = append(all, p.name); p.season == "" {
+			parts = append(parts, "trend=true")
+		} else {
+			seasons = append(seasons, p.season)
+		}
+	}
+	if len(seasons) == 1 {
+		parts = append(parts, "season="+seasons[0])
+	} else if len(seasons) > 1 {
+		parts = append(parts, "season=["+strings.Join(seasons, ", ")+"]")
+	}
+	return strings.Join(all, " and "), strings.Join(parts, " and ")
+}

@@ -1,0 +1,128 @@
+package check
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/text"
+)
+
+// smallLevels warns of logistic intercepts for sets of m trials, which inflate every
+// effect by about 1/(m − 1), however many sets there are.
+func smallLevels(s *Subject) {
+	const many, small = 10, 10
+	if s.Settings.Family != family.Binomial {
+		return
+	}
+	levels := make([]int, len(s.Layout.Covariates))
+	for _, key := range s.Estimate.Sums.Keys {
+		levels[key.Covariate]++
+	}
+	for i, c := range s.Layout.Covariates {
+		if each := s.Estimate.Sums.Weight / float64(levels[i]); c.Categorical && levels[i] >= many && each < small {
+			s.warn("groups", "%s has %d levels of about %s outcomes each, and a logistic intercept for each exaggerates every effect (twofold for pairs); pass absorb=%s in place of the covariate",
+				c.Label(), levels[i], text.Digits(each, 2), text.Quote(c.Name))
+		}
+	}
+}
+
+// groups warns where the groups differ in level, and an intercept for each would change
+// an effect.
+func groups(s *Subject, m *sample) {
+	const limit, material, errors = 2.5, 0.1, 2
+	if s.Layout.Group == "" || m.Groups[0] == m.Groups[m.Count-1] || !slices.ContainsFunc(m.histories, (*history).shows) {
+		return
+	}
+	within := m.withinGroups()
+	pooled, apart := m.fit(m.effects(nil)), within.fit(within.copies(m.effects(nil)))
+	differ := apart.over(pooled) > limit
+	for _, h := range m.histories {
+		// A test of the groups' means of the predictor alone is the sharper (Mundlak's).
+		if !h.probable || !differ && !(pooled.with([]*column{m.groupMeans(h)}).over(pooled) > limit) {
+			continue
+		}
+		before := effectOf(m.fit(m.effects(h)), h.reached(), h.totals())
+		after := effectOf(within.fit(within.copies(m.effects(h))), within.copies(h.reached()), h.totals())
+		outcome := ""
+		if before.vanishes(after) {
+			outcome = "the effect vanishes"
+		} else if before.moves(after, material, errors) {
+			outcome = before.direction(after)
+		}
+		if h.misleads = outcome != ""; h.misleads {
+			s.withdraw(h, "window", "leftover")
+			s.warn("groups", "the groups of %s differ in level, and that passes for an effect of %s: within groups %s; pass absorb=%s",
+				text.Quote(s.Layout.Group), h.Label(), outcome, text.Quote(s.Layout.Group))
+		}
+	}
+}
+
+// eachGroup visits the rows from … to−1 of each group.
+func (m *sample) eachGroup(visit func(from, to int)) {
+	for from, to := 0, 1; from < m.Count; to++ {
+		if to == m.Count || m.Groups[to] != m.Groups[from] {
+			visit(from, to)
+			from = to
+		}
+	}
+}
+
+// groupMeans returns the mean of a history over all that each row's group holds of it.
+func (m *sample) groupMeans(h *history) *column {
+	means := make([]float64, m.Count)
+	m.eachGroup(func(from, to int) {
+		values := h.Values[h.Starts[from] : h.Starts[to-1]+h.Width]
+		floats.AddConst(floats.Sum(values)/float64(len(values)), means[from:to])
+	})
+	return m.whiten(means)
+}
+
+// grouped is a sample's regression with an intercept for each group.
+type grouped struct {
+	*regression
+	sample *sample
+	copied map[*column]*column
+}
+
+func (m *sample) withinGroups() *grouped {
+	g := &grouped{sample: m, copied: map[*column]*column{}}
+	var covariates [][]float64
+	for _, c := range m.regression.covariates {
+		covariates = append(covariates, g.centre(c))
+	}
+	g.regression = newRegression(make([]float64, m.Count), covariates)
+	g.floor, g.response = m.floor, g.column(g.centre(m.response))
+	if m.counts != nil {
+		g.repeat(m.counts)
+	}
+	m.eachGroup(func(_, _ int) { g.freedom-- })
+	return g
+}
+
+// centre takes each group's level from a column. No filter reaches across groups, so that
+// level's whitened column is the intercept's, within the group.
+func (g *grouped) centre(c *column) []float64 {
+	values := c.expand(g.sample.Count)
+	g.sample.eachGroup(func(from, to int) {
+		level := g.sample.level[from:to]
+		kernel.Axpy(-kernel.Dot(level, values[from:])/kernel.Dot(level, level), level, values[from:])
+	})
+	if kernel.Dot(values, values) < aliased*c.square {
+		clear(values)
+	}
+	return values
+}
+
+func (g *grouped) copies(columns []*column) []*column {
+	copies := make([]*column, len(columns))
+	for i, c := range columns {
+		if g.copied[c] == nil {
+			g.copied[c] = g.column(g.centre(c))
+		}
+		copies[i] = g.copied[c]
+	}
+	return copies
+}
