@@ -1,6 +1,7 @@
 package accuracy
 
 import (
+	"fmt"
 	"maps"
 	"math"
 	"math/rand/v2"
@@ -151,8 +152,12 @@ func TestSharedPatternsAreNamed(t *testing.T) {
 	} {
 		count := replicates(8)
 		got := verdicts(t, count, "confounding", nil, d.draw)
-		t.Logf("%s: %.2f", d.name, got)
+		t.Logf("%s: %v", d.name, got.shown())
 		atMost(t, "  an effect without the warning", got["silent"], 0.05, count)
+		mended := verdicts(t, count, "", d.remedy, d.draw)
+		t.Logf("  with %v: %v", d.remedy, mended.shown())
+		atMost(t, "  an effect with the option", mended["effect"], 0.07, count)
+		atMost(t, "  a warning with the option", mended["any"], 0.05, count)
 	}
 }
 
@@ -161,6 +166,22 @@ func panel(r *rand.Rand) trial {
 	u := tabulate(1800, func(i int) float64 { return 0.3 * levels[i/60] })
 	x := plus(u, noise(r, 1800))
 	return seriesTrial(x, plus(carried(x), u, noise(r, 1800)), client.Request{"group": "site"}, sites(30, 60))
+}
+
+// matchedPairs has one case in each pair.
+func matchedPairs(r *rand.Rand) trial {
+	const pairs, lags = 60, 6
+	x, y := noise(r, 2*pairs*lags), make([]float64, 2*pairs)
+	var names []string
+	for pair := range pairs {
+		own := x[2*pair*lags:]
+		y[2*pair] = outcomes(r, []float64{own[0] + own[1]/2 - own[lags] - own[lags+1]/2})[0]
+		y[2*pair+1], names = 1-y[2*pair], append(names, fmt.Sprint("pair ", pair), fmt.Sprint("pair ", pair))
+	}
+	return trial{
+		client.Request{"x": "x", "lags": evenLags(lags), "family": "binomial", "covariates": []string{"pair"}},
+		[]frame.Column{frame.Numbers("y", y), frame.RowMajor("x", x, lags), frame.Strings("pair", names)},
+	}
 }
 
 func unevenNoise(r *rand.Rand) trial {
@@ -178,35 +199,44 @@ func bending(r *rand.Rand) trial {
 func TestMisleadingDesignsAreNamed(t *testing.T) {
 	for _, d := range []struct {
 		name, code string
+		remedy     client.Request
 		draw       func(*rand.Rand) trial
 	}{
-		{"swapped", "leads", func(r *rand.Rand) trial {
+		{"swapped", "leads", client.Request{"x": "y", "y": "x"}, func(r *rand.Rand) trial {
 			cause := noise(r, 400)
 			return seriesTrial(plus(carried(cause), noise(r, 400)), cause, nil)
 		}},
-		{"swapped and persistent", "leads", func(r *rand.Rand) trial {
+		{"swapped and persistent", "leads", client.Request{"x": "y", "y": "x"}, func(r *rand.Rand) trial {
 			cause := autoregression(r, 400, 0.7)
 			return seriesTrial(plus(carried(cause), noise(r, 400)), cause, nil)
 		}},
-		{"panel", "groups", panel},
-		{"parabola", "nonlinear", bending},
-		{"saturation", "nonlinear", func(r *rand.Rand) trial {
+		{"panel", "groups", client.Request{"absorb": "site"}, panel},
+		{"pairs", "groups", client.Request{"absorb": "pair", "covariates": []string{}}, matchedPairs},
+		{"parabola", "nonlinear", nil, bending},
+		{"saturation", "nonlinear", nil, func(r *rand.Rand) trial {
 			x := showers(r, 300)
 			return seriesTrial(x, plus(carried(tabulate(300, func(i int) float64 { return 4 * x[i] / (1 + x[i]) })), times(0.5, noise(r, 300))), nil)
 		}},
 	} {
 		count := replicates(10)
 		got := verdicts(t, count, d.code, nil, d.draw)
-		t.Logf("%s: %.2f", d.name, got)
+		t.Logf("%s: %v", d.name, got.shown())
 		atMost(t, "  without "+d.code, 1-got[d.code], 0.1, count)
+		if d.remedy != nil {
+			atMost(t, "  a warning once mended", verdicts(t, count, "", d.remedy, d.draw)["any"], 0.05, count)
+		}
 	}
 }
 
 func TestUnevenNoiseIsNamed(t *testing.T) {
 	count := replicates(40)
 	got := verdicts(t, count, "variance", nil, unevenNoise)
-	t.Logf("%.2f", got)
+	t.Logf("%v", got.shown())
 	atMost(t, "an effect without the warning", got["silent"], 0.07, count)
+	mended := verdicts(t, count, "", client.Request{"robust": true}, unevenNoise)
+	t.Logf("with robust: %v", mended.shown())
+	atMost(t, "an effect with robust", mended["effect"], 0.07, count)
+	atMost(t, "a warning with robust", mended["any"], 0.05, count)
 }
 
 func TestSoundDesignsAreLeftAlone(t *testing.T) {
@@ -247,6 +277,16 @@ func TestSoundDesignsAreLeftAlone(t *testing.T) {
 			x := autoregression(r, 1200, 0.5)
 			return seriesTrial(x, plus(carried(x), autoregression(r, 1200, 0.5)), client.Request{"group": "site"}, sites(20, 60))
 		},
+		"absorbed counts": func(r *rand.Rand) trial {
+			x, levels := autoregression(r, 1200, 0.5), noise(r, 20)
+			links := plus(times(0.3, carried(x)), tabulate(1200, func(i int) float64 { return levels[i/60] }))
+			return seriesTrial(x, counts(r, 2, links), client.Request{"family": "poisson", "group": "site", "absorb": "site"}, sites(20, 60))
+		},
+		"a season and a trend in the model": func(r *rand.Rand) trial {
+			shared := plus(weekends(730), ramp(730))
+			x := plus(shared, noise(r, 730))
+			return seriesTrial(x, plus(carried(x), shared, noise(r, 730)), client.Request{"season": 7, "trend": true})
+		},
 		"sparse response": func(r *rand.Rand) trial {
 			x := showers(r, 2000)
 			y := plus(carried(x), autoregression(r, 2000, 0.9))
@@ -269,7 +309,7 @@ func TestSoundDesignsAreLeftAlone(t *testing.T) {
 		for _, code := range []string{"any", "nonlinear"} {
 			overall[code] += got[code] / float64(len(designs))
 		}
-		t.Logf("%s: %.3f", name, got)
+		t.Logf("%s: %v", name, got.shown())
 		if *long {
 			within(t, "  any warning", got["any"], 0, 0.05)
 			within(t, "  nonlinear", got["nonlinear"], 0, 0.03)
@@ -277,4 +317,14 @@ func TestSoundDesignsAreLeftAlone(t *testing.T) {
 	}
 	within(t, "all designs: any warning", overall["any"], 0, 0.05)
 	within(t, "all designs: nonlinear", overall["nonlinear"], 0, 0.03)
+}
+
+// shown lists the shares that are not 0.
+func (f figures) shown() (shares []string) {
+	for _, name := range slices.Sorted(maps.Keys(f)) {
+		if f[name] != 0 {
+			shares = append(shares, fmt.Sprintf("%s %.3f", name, f[name]))
+		}
+	}
+	return shares
 }

@@ -1,10 +1,12 @@
 package check
 
 import (
+	"math"
 	"slices"
 	"strings"
 
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/pattern"
 )
 
@@ -41,6 +43,9 @@ func confounding(s *Subject, m *sample) {
 		m.patterns = append(m.patterns, columnsOf(found)...)
 		s.withdraw(h, "window", "leftover")
 		names, options := describe(found)
+		if s.Layout.HasPattern() {
+			options += ", and keep the patterns that the model has"
+		}
 		s.warn("confounding", "%s and the response share %s, which can pass for an effect: with that in the model, %s; pass %s", h.Label(), names, outcome, options)
 	}
 }
@@ -52,10 +57,13 @@ func (m *sample) suspects(s *Subject) []suspect {
 	if to-from < 4 {
 		return nil
 	}
-	suspects := []suspect{m.trend(s, from, to)}
+	var suspects []suspect
+	if freedom := trendFreedom(s, to-from); freedom > 0 {
+		suspects = append(suspects, m.trend(from, to, freedom))
+	}
 	for _, p := range m.periods(s, from, to) {
 		season := pattern.Season(p.steps)
-		if float64(4*season.Size) > m.freedom {
+		if float64(4*season.Size) > m.freedom || holdsSeason(s, p.steps, to-from) {
 			continue
 		}
 		own := suspect{name: p.name, season: p.option, sizes: []int{min(2, season.Size), season.Size}}
@@ -67,15 +75,33 @@ func (m *sample) suspects(s *Subject) []suspect {
 	return suspects
 }
 
-// trend returns a line and a cubic, which the option's spline holds, and then that
-// spline, with no more freedom than is quick to test.
-func (m *sample) trend(s *Subject, from, to float64) suspect {
-	const mostFreedom = 20
+// trendFreedom returns that of trend=true, or 0 if the fit's own trend has about as much.
+func trendFreedom(s *Subject, span float64) int {
 	window := 0
 	for _, c := range s.Layout.Curves {
-		window = max(window, c.Last-c.First)
+		window = max(window, c.Last-min(c.First, 0))
 	}
-	freedom := min(pattern.Freedom(to-from, float64(window), m.Count), mostFreedom)
+	freedom := pattern.Freedom(span, float64(window), s.Rows.Sums.Lagged.Count())
+	for _, c := range s.Layout.Covariates {
+		if c.Pattern != nil && c.Pattern.Period == 0 && 3*c.Pattern.Size > 2*freedom {
+			return 0
+		}
+	}
+	return freedom
+}
+
+// holdsSeason reports whether one of the fit's seasons keeps step with a period over a span.
+func holdsSeason(s *Subject, steps, span float64) bool {
+	return slices.ContainsFunc(s.Layout.Covariates, func(c layout.Covariate) bool {
+		return c.Pattern != nil && c.Pattern.Period > 0 && math.Abs(span/c.Pattern.Period-span/steps) < cycleTolerance
+	})
+}
+
+// trend returns a line and a cubic, which the option's spline holds, and then that
+// spline, with no more freedom than is quick to test.
+func (m *sample) trend(from, to float64, freedom int) suspect {
+	const mostFreedom = 20
+	freedom = min(freedom, mostFreedom)
 	trend, power := suspect{name: "a trend"}, slices.Repeat([]float64{1}, m.Count)
 	for range min(freedom, 3) {
 		for row, t := range m.Times {

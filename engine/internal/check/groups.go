@@ -1,12 +1,12 @@
 package check
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/family"
-	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/text"
 )
 
@@ -33,7 +33,7 @@ func smallLevels(s *Subject) {
 // an effect.
 func groups(s *Subject, m *sample) {
 	const limit, material, errors = 2.5, 0.1, 2
-	if s.Layout.Group == "" || m.Groups[0] == m.Groups[m.Count-1] || !slices.ContainsFunc(m.histories, (*history).shows) {
+	if s.Layout.Group == "" || m.Sets != nil || m.Groups[0] == m.Groups[m.Count-1] || !slices.ContainsFunc(m.histories, (*history).shows) {
 		return
 	}
 	within := m.withinGroups()
@@ -49,7 +49,7 @@ func groups(s *Subject, m *sample) {
 		outcome := ""
 		if before.vanishes(after) {
 			outcome = "the effect vanishes"
-		} else if before.moves(after, material, errors) {
+		} else if before.moves(after, material, errors*math.Sqrt(max(s.Rows.DesignEffect, 1))) {
 			outcome = before.direction(after)
 		}
 		if h.misleads = outcome != ""; h.misleads {
@@ -83,44 +83,28 @@ func (m *sample) groupMeans(h *history) *column {
 // grouped is a sample's regression with an intercept for each group.
 type grouped struct {
 	*regression
-	sample *sample
 	copied map[*column]*column
 }
 
 func (m *sample) withinGroups() *grouped {
-	g := &grouped{sample: m, copied: map[*column]*column{}}
 	var covariates [][]float64
-	for _, c := range m.regression.covariates {
-		covariates = append(covariates, g.centre(c))
+	for _, c := range m.covariates {
+		covariates = append(covariates, c.expand(m.Count))
 	}
-	g.regression = newRegression(make([]float64, m.Count), covariates)
-	g.floor, g.response = m.floor, g.column(g.centre(m.response))
-	if m.counts != nil {
-		g.repeat(m.counts)
-	}
-	m.eachGroup(func(_, _ int) { g.freedom-- })
-	return g
-}
-
-// centre takes each group's level from a column. No filter reaches across groups, so that
-// level's whitened column is the intercept's, within the group.
-func (g *grouped) centre(c *column) []float64 {
-	values := c.expand(g.sample.Count)
-	g.sample.eachGroup(func(from, to int) {
-		level := g.sample.level[from:to]
-		kernel.Axpy(-kernel.Dot(level, values[from:])/kernel.Dot(level, level), level, values[from:])
+	sets, count := make([]int32, 0, m.Count), int32(0)
+	m.eachGroup(func(from, to int) {
+		sets, count = append(sets, slices.Repeat([]int32{count}, to-from)...), count+1
 	})
-	if kernel.Dot(values, values) < aliased*c.square {
-		clear(values)
-	}
-	return values
+	g := &grouped{newRegression(m.setting, sets, covariates), map[*column]*column{}}
+	g.response = g.column(m.response.expand(m.Count))
+	return g
 }
 
 func (g *grouped) copies(columns []*column) []*column {
 	copies := make([]*column, len(columns))
 	for i, c := range columns {
 		if g.copied[c] == nil {
-			g.copied[c] = g.column(g.centre(c))
+			g.copied[c] = g.column(c.expand(g.rows))
 		}
 		copies[i] = g.copied[c]
 	}

@@ -1,21 +1,28 @@
 package check
 
 import (
-	"math"
 	"slices"
 
 	"lagcut/engine/internal/kernel"
 )
 
-// regression fits a response to any few columns, beside an intercept and covariates.
+// setting describes the rows of a regression.
+type setting struct {
+	level  []float64 // the intercept's column, whitened
+	floor  float64   // the least variance of the noise
+	serial bool      // neighbouring rows may be correlated
+	counts []float64 // of the identical rows that each stands for; nil for 1
+}
+
+// regression fits a response to any few columns, beside its intercepts and covariates.
 type regression struct {
+	setting
 	response *column
 	rows     int
-	freedom  float64   // that the intercept and the covariates leave
-	floor    float64   // the least variance of the noise
-	serial   bool      // the rows are in time order
-	counts   []float64 // of the identical rows that each stands for; nil for 1
+	freedom  float64 // that the intercepts and the covariates leave
 
+	sets       []int32   // with an intercept each; nil for one intercept
+	setSquares []float64 // of the level
 	covariates []*column
 	factor     *kernel.Factor // of their products, ZᵀZ = RᵀR
 	columns    int
@@ -33,23 +40,56 @@ type column struct {
 // aliased is the share of a column's square below which it adds nothing to the others.
 const aliased = 1e-9
 
-func newRegression(level []float64, covariates [][]float64) *regression {
-	r := &regression{rows: len(level), factor: kernel.NewFactor(len(covariates) + 1), products: map[[2]int]float64{}}
-	for _, values := range append(covariates, level) {
-		c := trim(values)
-		if r.factor.Append(r.withCovariates(c), c.square, aliased) {
-			r.covariates = append(r.covariates, c)
+func newRegression(s setting, sets []int32, covariates [][]float64) *regression {
+	r := &regression{setting: s, rows: len(s.level), sets: sets, factor: kernel.NewFactor(len(covariates) + 1), products: map[[2]int]float64{}}
+	if sets == nil {
+		covariates = append(covariates, s.level)
+	} else {
+		r.setSquares = make([]float64, slices.Max(sets)+1)
+	}
+	for row, level := range s.level {
+		if level == 0 {
+			continue
+		}
+		if r.freedom++; s.counts != nil {
+			r.freedom += s.counts[row] - 1
+		}
+		if sets != nil {
+			if r.setSquares[sets[row]] == 0 {
+				r.freedom--
+			}
+			r.setSquares[sets[row]] += level * level
 		}
 	}
-	r.freedom = float64(len(level) - len(r.covariates))
+	for _, values := range covariates {
+		r.absorb(values)
+		if c := trim(values); r.factor.Append(r.withCovariates(c), c.square, aliased) {
+			r.covariates, r.freedom = append(r.covariates, c), r.freedom-1
+		}
+	}
 	return r
 }
 
-// repeat lets each row stand for some number of identical rows.
-func (r *regression) repeat(counts []float64) {
-	r.counts = counts
-	for _, count := range counts {
-		r.freedom += count - 1
+// absorb takes each set's intercept from whitened values. No filter reaches across sets,
+// so that intercept's column is the level, within the set.
+func (r *regression) absorb(values []float64) {
+	if r.sets == nil {
+		return
+	}
+	square, intercepts := kernel.Dot(values, values), make([]float64, len(r.setSquares))
+	for row, set := range r.sets {
+		intercepts[set] += r.level[row] * values[row]
+	}
+	for set, own := range r.setSquares {
+		if own > 0 {
+			intercepts[set] /= own
+		}
+	}
+	for row, set := range r.sets {
+		values[row] -= r.level[row] * intercepts[set]
+	}
+	if kernel.Dot(values, values) < aliased*aliased*square {
+		clear(values)
 	}
 }
 
@@ -87,8 +127,9 @@ func (r *regression) withCovariates(c *column) []float64 {
 	return products
 }
 
-// column takes whitened values.
+// column takes whitened values, and keeps them.
 func (r *regression) column(values []float64) *column {
+	r.absorb(values)
 	c := trim(values)
 	c.id, c.link = r.columns, r.withCovariates(c)
 	r.columns++
@@ -105,162 +146,4 @@ func (r *regression) product(a, b *column) float64 {
 		r.products[key] = product
 	}
 	return product
-}
-
-// fit is a least-squares fit to columns in some order.
-type fit struct {
-	of      *regression
-	columns []*column // those that add something to the ones before
-	factor  *kernel.Factor
-	scores  []float64 // the response's part along each column, given the ones before
-	square  float64   // of the residuals
-	freedom float64
-}
-
-func (r *regression) fit(columns []*column) *fit {
-	return (&fit{of: r, square: r.product(r.response, r.response), freedom: r.freedom}).with(columns)
-}
-
-// with returns the fit to further columns.
-func (f *fit) with(columns []*column) *fit {
-	g, r := *f, f.of
-	g.columns, g.scores, g.factor = slices.Clip(f.columns), slices.Clip(f.scores), kernel.NewFactor(len(f.columns)+len(columns)+1)
-	if len(f.columns) > 0 {
-		g.factor.CopyFrom(f.factor, len(f.columns))
-	}
-	border := make([]float64, g.factor.Capacity())
-	for _, c := range columns {
-		own, n := r.product(c, c), len(g.columns)
-		for j, earlier := range g.columns {
-			border[j] = r.product(c, earlier)
-		}
-		if !(own > aliased*c.square) || !g.factor.Append(border[:n], own, aliased*c.square/own) {
-			continue
-		}
-		score := r.product(c, r.response)
-		for j, earlier := range g.scores {
-			score -= g.factor.At(j, n) * earlier
-		}
-		score *= g.factor.Reciprocal(n)
-		g.columns, g.scores, g.square, g.freedom = append(g.columns, c), append(g.scores, score), g.square-score*score, g.freedom-1
-	}
-	return &g
-}
-
-// noise returns the variance of the noise, which an exact fit keeps above rounding error.
-func (f *fit) noise() float64 {
-	return max(max(f.square, 1e-10*f.of.response.square)/max(f.freedom, 1), f.of.floor)
-}
-
-// spread lays the coefficients of the fit's columns out over some others, with 0 for
-// those that it lacks.
-func (f *fit) spread(coefficients []float64, over []*column) []float64 {
-	all := make([]float64, len(over))
-	for i, c := range over {
-		if at := slices.Index(f.columns, c); at >= 0 {
-			all[i] = coefficients[at]
-		}
-	}
-	return all
-}
-
-func (f *fit) coefficients() []float64 {
-	b := slices.Clone(f.scores)
-	f.factor.Backward(b)
-	return b
-}
-
-// variance returns that of a weighted sum of some columns' coefficients.
-func (f *fit) variance(columns []*column, weights []float64) float64 {
-	u := make([]float64, len(f.columns))
-	for i, c := range columns {
-		if at := slices.Index(f.columns, c); at >= 0 {
-			u[at] = weights[i]
-		}
-	}
-	f.factor.Forward(u)
-	return f.noise() * kernel.Dot(u, u)
-}
-
-// combine returns what the covariates leave of a weighted sum of columns.
-func (r *regression) combine(columns []*column, weights []float64) []float64 {
-	sum, link := make([]float64, r.rows), make([]float64, len(r.covariates))
-	for i, c := range columns {
-		kernel.Axpy(weights[i], c.values, sum[c.from:])
-		kernel.Axpy(weights[i], c.link, link)
-	}
-	r.factor.Backward(link)
-	for j, c := range r.covariates {
-		kernel.Axpy(-link[j], c.values, sum[c.from:])
-	}
-	return sum
-}
-
-func (f *fit) residuals() []float64 {
-	b := f.coefficients()
-	kernel.Scale(b, -1, b)
-	return f.of.combine(append(slices.Clip(f.columns), f.of.response), append(b, 1))
-}
-
-// deviate turns the F statistic of a fall in the residuals' square into a standard
-// normal deviate, by Paulson's approximation.
-func deviate(gain, added, noise, freedom float64) float64 {
-	if added < 1 || freedom < leastFreedom/2 || !(gain > 0) {
-		return math.Inf(-1)
-	}
-	a, b, root := 2/(9*added), 2/(9*freedom), math.Cbrt(gain/added/noise)
-	return ((1-b)*root - (1 - a)) / math.Sqrt(a+b*root*root)
-}
-
-// over returns the evidence for a fit against a smaller one, as a normal deviate.
-func (f *fit) over(smaller *fit) float64 { return f.discounted(smaller, 1) }
-
-func (f *fit) discounted(smaller *fit, inflation float64) float64 {
-	return deviate((smaller.square-f.square)/inflation, smaller.freedom-f.freedom, f.noise(), f.freedom)
-}
-
-// beats reports whether that evidence passes a limit, even if the noise has unequal
-// variances or a correlation that the fit ignores.
-func (f *fit) beats(smaller *fit, limit float64) bool {
-	if !(f.over(smaller) > limit) {
-		return false
-	}
-	before, after := smaller.residuals(), f.residuals()
-	added := slices.Clone(before)
-	kernel.Axpy(-1, after, added)
-	inflation := max(f.of.unevenness(added, before), 1)
-	if f.of.serial {
-		inflation *= max(persistence(added, after), 1)
-	}
-	return f.discounted(smaller, inflation) > limit
-}
-
-// unevenness returns the factor by which unequal variances raise that of a column's
-// product with the residuals.
-func (r *regression) unevenness(values, residuals []float64) float64 {
-	sum, rows := 0.0, 0.0
-	for row, v := range values {
-		count := 1.0
-		if r.counts != nil {
-			count = r.counts[row]
-		}
-		sum, rows = sum+v*v*residuals[row]*residuals[row]/count, rows+count
-	}
-	return rows * sum / (kernel.Dot(values, values) * kernel.Dot(residuals, residuals))
-}
-
-// persistence returns the factor by which their autocorrelations raise it, by Bartlett's
-// formula, as far as those of the residuals are positive.
-func persistence(values, residuals []float64) float64 {
-	const farthest = 50
-	n, factor := len(values), 1.0
-	scale := kernel.Dot(values, values) * kernel.Dot(residuals, residuals)
-	for h := 1; h <= min(farthest, n/4); h++ {
-		own := kernel.Dot(residuals[h:], residuals)
-		if own <= 0 {
-			break
-		}
-		factor += 2 * own * kernel.Dot(values[h:], values) / scale
-	}
-	return factor
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/rows"
@@ -19,7 +18,6 @@ type sample struct {
 	*regression
 	filter    *rows.Filter
 	histories []*history
-	level     []float64 // the intercept's column, whitened
 	residuals []float64 // of the fit itself, whitened
 	patterns  []*column // that the fit was found to lack
 }
@@ -56,20 +54,19 @@ func newSample(ctx context.Context, s *Subject) *sample {
 	if m.Count < leastFreedom {
 		return nil
 	}
-	residuals, err := m.Links(ctx, s.Rows.Final)
+	working, err := m.Residuals(ctx, s.Settings.Family, *s.Rows.Final)
 	if err != nil {
 		return nil
 	}
-	given := rows.Column(m.Excerpt, func(b *rows.Block) []float64 { return b.Weights })
-	weights := working(s.Settings.Family, rows.Column(m.Excerpt, func(b *rows.Block) []float64 { return b.Y }), given, residuals)
-	m.filter = m.Filter(s.Rows.Errors.Whitening(nil), weights)
-	m.level = m.filter.Apply(slices.Repeat([]float64{1}, m.Count))
-	m.residuals = m.filter.Apply(residuals)
-	m.regression = newRegression(m.level, m.covariates(s))
-	m.floor, m.serial = s.Settings.Family.Dispersion(), m.Times != nil
+	m.filter = m.Filter(s.Rows.Errors.Whitening(nil), working.Weights)
+	model := setting{level: m.filter.Apply(slices.Repeat([]float64{1}, m.Count)), floor: s.Settings.Family.Dispersion()}
+	model.serial = s.Layout.HasSeries() || s.Layout.Time != "" || s.Layout.Group != "" || s.Settings.AR != 0
 	if s.Settings.Frequency() {
-		m.repeat(given)
+		model.counts = rows.Column(m.Excerpt, func(b *rows.Block) []float64 { return b.Weights })
 	}
+	m.regression = newRegression(model, m.Sets, m.whiteCovariates(s))
+	m.residuals = m.filter.Apply(working.Response)
+	m.absorb(m.residuals)
 
 	response, effects := slices.Clone(m.residuals), s.Rows.Final.Effects
 	for curve, c := range s.Layout.Curves {
@@ -84,31 +81,12 @@ func newSample(ctx context.Context, s *Subject) *sample {
 	return m
 }
 
-// working turns links into working residuals, and returns their weights.
-func working(f family.Family, y, given, links []float64) []float64 {
-	if f == family.Gaussian {
-		for row, link := range links {
-			links[row] = y[row] - link
-		}
-		return given
-	}
-	weights := make([]float64, len(y))
-	for row, link := range links {
-		mean, variance := f.Moments(link)
-		if links[row], weights[row] = (y[row]-mean)/variance, variance; given != nil {
-			weights[row] *= given[row]
-		}
-	}
-	return weights
-}
-
-// covariates returns the covariates' columns, whitened. Those with zeros are not
+// whiteCovariates returns the covariates' columns, whitened. Those with zeros are not
 // centred, so that the columns of a trend or of sorted levels stay short.
-func (m *sample) covariates(s *Subject) [][]float64 {
+func (m *sample) whiteCovariates(s *Subject) [][]float64 {
 	keys := lists.Pick(s.Rows.Sums.Keys, s.Rows.Regression.Kept)
-	columns := make([][]float64, min(len(keys), mostCovariates, m.Count/2))
-	for i := range columns {
-		values := m.Covariate(keys[i])
+	columns := m.Covariates(keys[:min(len(keys), mostCovariates, m.Count/2)])
+	for i, values := range columns {
 		if !slices.Contains(values, 0) {
 			centre(values)
 		}

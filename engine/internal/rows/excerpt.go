@@ -5,8 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/internal/column"
+	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/leap"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/series"
 )
 
 // Excerpt is a bounded number of the rows that a reader still holds: all the counted
@@ -17,6 +20,8 @@ type Excerpt struct {
 	// falls. Both are nil unless the rows are ordered.
 	Times  []float64
 	Groups []int32
+	// Sets numbers the absorbed sets that the excerpt holds, from 0; nil for none.
+	Sets []int32
 
 	stretches []stretch
 }
@@ -50,8 +55,9 @@ func (r *Reader) Excerpt(most int) *Excerpt {
 		}
 	}
 	if r.Ordered != nil {
-		e.place()
+		e.place(r.Ordered.Timeline)
 	}
+	e.numberSets()
 	return e
 }
 
@@ -88,20 +94,47 @@ func (e *Excerpt) take(blocks []*Block, from, to, quota int) int {
 }
 
 // place finds the rows' times and groups. Ordered rows are one block.
-func (e *Excerpt) place() {
+func (e *Excerpt) place(line *series.Timeline) {
 	e.Times, e.Groups = make([]float64, 0, e.Count), make([]int32, 0, e.Count)
-	passed, origin, group := 0, 0, int32(0)
+	passed, origin, group, fresh, zero := 0, 0, int32(0), true, 0.0
 	for _, s := range e.stretches {
 		for _, row := range s.counted {
 			for ; passed < len(s.cuts) && s.cuts[passed].point <= s.start+row; passed++ {
 				if c := s.cuts[passed]; c.hidden == groupEdge {
-					origin, group = c.point, group+1
+					origin, group, fresh = c.point, group+1, true
 				} else {
 					origin -= c.hidden
 				}
 			}
-			e.Times, e.Groups = append(e.Times, float64(s.start+row-origin)), append(e.Groups, group)
+			// Groups may start at different times.
+			if fresh {
+				if steps, timed := line.Place(s.Source(row)); timed {
+					if len(e.Times) == 0 {
+						zero = steps
+					}
+					origin = s.start + row - int(math.Round(steps-zero))
+				}
+			}
+			e.Times, e.Groups, fresh = append(e.Times, float64(s.start+row-origin)), append(e.Groups, group), false
 		}
+	}
+}
+
+// numberSets also takes the sets from the stretches, since the data may have very many.
+func (e *Excerpt) numberSets() {
+	if e.Count == 0 || e.stretches[0].layout.Absorbed() < 0 {
+		return
+	}
+	e.Sets = Column(e, func(b *Block) []int32 { return b.sets().Codes })
+	numbers := map[int32]int32{}
+	for row, code := range e.Sets {
+		if _, known := numbers[code]; !known {
+			numbers[code] = int32(len(numbers))
+		}
+		e.Sets[row] = numbers[code]
+	}
+	for _, s := range e.stretches {
+		s.Covariates[s.layout.Absorbed()] = Values{}
 	}
 }
 
@@ -120,33 +153,75 @@ func Column[T any](e *Excerpt, of func(*Block) []T) []T {
 	return picked
 }
 
-// Links returns the linear predictor of each row.
-func (e *Excerpt) Links(ctx context.Context, p *Predictor) (links []float64, err error) {
-	links = Column(e, func(b *Block) (values []float64) {
+// Residuals returns the working residuals under a predictor, with their weights or nil.
+// Those of a Gaussian response keep the intercepts of any absorbed sets.
+func (e *Excerpt) Residuals(ctx context.Context, f family.Family, p Predictor) (t Target, err error) {
+	p.Sets = &Sets{}
+	links := Column(e, func(b *Block) (values []float64) {
 		values, err = p.Apply(ctx, b, 1)
 		return values
 	})
-	return links, err
+	if err != nil {
+		return t, err
+	}
+	b := &Block{Rows: e.Count, Y: Column(e, func(b *Block) []float64 { return b.Y }), Weights: Column(e, func(b *Block) []float64 { return b.Weights })}
+	if f == family.Gaussian {
+		kernel.Axpy(-1, links, b.Y)
+		return Target{b.Y, b.Weights}, nil
+	}
+	moments := func(row int) (float64, float64) { return f.Moments(links[row]) }
+	if e.Sets != nil {
+		b.layout = &layout.Layout{Covariates: []layout.Covariate{{Absorbs: []string{}}}}
+		b.Covariates = []Values{{Categories: column.Categories{Codes: e.Sets, Levels: make([]string, slices.Max(e.Sets)+1)}}}
+		dropUniformSets(b, f) // the excerpt may hold only a part of a set
+		means, variances, _, err := condition(ctx, b, f, links)
+		if err != nil {
+			return t, err
+		}
+		moments = func(row int) (float64, float64) { return means[row], variances[row] }
+	}
+	t = Target{make([]float64, e.Count), make([]float64, e.Count)}
+	for row, y := range b.Y {
+		if mean, variance := moments(row); variance > 0 {
+			t.Response[row], t.Weights[row] = (y-mean)/variance, WeightOf(b, row)*variance
+		}
+	}
+	return t, nil
 }
 
-// Covariate returns one of the covariates' columns.
-func (e *Excerpt) Covariate(key Key) []float64 {
-	column := make([]float64, 0, e.Count)
+// Covariates returns some of the covariates' columns.
+func (e *Excerpt) Covariates(keys []Key) [][]float64 {
+	var all, ofPattern [][]float64
+	for i, key := range keys {
+		numbers := func(b *Block) []float64 { return b.Covariates[key.Covariate].Numbers }
+		switch c := e.stretches[0].layout.Covariates[key.Covariate]; {
+		case c.Pattern != nil:
+			if i == 0 || keys[i-1].Covariate != key.Covariate {
+				ofPattern = c.Pattern.Columns(Column(e, numbers))
+			}
+			all = append(all, ofPattern[key.Rank])
+		case c.Categorical:
+			all = append(all, e.indicator(key))
+		default:
+			all = append(all, Column(e, numbers))
+		}
+	}
+	return all
+}
+
+func (e *Excerpt) indicator(key Key) []float64 {
+	values, at := make([]float64, e.Count), 0
 	for _, s := range e.stretches {
 		v := s.Covariates[key.Covariate]
 		level := int32(slices.Index(v.Levels, key.Level))
 		for _, row := range s.counted {
-			switch {
-			case v.Numbers != nil:
-				column = append(column, v.Numbers[row])
-			case v.Codes[row] == level:
-				column = append(column, 1)
-			default:
-				column = append(column, 0)
+			if v.Codes[row] == level {
+				values[at] = 1
 			}
+			at++
 		}
 	}
-	return column
+	return values
 }
 
 // Windows is a curve in an excerpt. Row i holds Width of the Values from Starts[i] on,
@@ -184,66 +259,4 @@ func (e *Excerpt) Windows(curve, after int) Windows {
 		}
 	}
 	return w
-}
-
-// Filter weights and whitens the columns of an excerpt, as Pass.Whiten does its rows.
-type Filter struct {
-	roots  []float64 // of the weights; nil for none
-	taps   []float64
-	starts []runStart
-}
-
-// runStart is a row with too few rows just before it for the whole filter.
-type runStart struct {
-	row  int
-	taps []float64
-}
-
-// Filter returns the filter of some errors and weights, which may be nil.
-func (e *Excerpt) Filter(w Whitening, weights []float64) *Filter {
-	order := len(w.Errors)
-	f, partial := &Filter{taps: w.Errors.Filter(order)}, make([][]float64, order)
-	for _, weight := range weights {
-		f.roots = append(f.roots, math.Sqrt(weight))
-	}
-	for depth := range partial {
-		partial[depth] = w.Errors.Filter(depth)
-	}
-	for row, depth := 0, 0; order > 0 && row < e.Count; row, depth = row+1, depth+1 {
-		steps := 0
-		if row > 0 && e.Groups[row] == e.Groups[row-1] {
-			steps = int(min(e.Times[row]-e.Times[row-1], leap.MostSteps))
-		}
-		if steps != 1 {
-			depth = 0
-		}
-		if steps > 1 {
-			own, before := w.Leaps.Taps(steps)
-			f.starts = append(f.starts, runStart{row, []float64{own * partial[0][0], before * partial[0][0]}})
-		} else if depth < order {
-			f.starts = append(f.starts, runStart{row, partial[depth]})
-		}
-	}
-	return f
-}
-
-// Apply returns a column weighted and whitened. It may overwrite and return its argument.
-func (f *Filter) Apply(column []float64) []float64 {
-	for row, root := range f.roots {
-		column[row] *= root
-	}
-	if len(f.taps) == 1 {
-		return column
-	}
-	white := slices.Clone(column)
-	for h := 1; h < min(len(f.taps), len(column)); h++ {
-		kernel.Axpy(f.taps[h], column[:len(column)-h], white[h:])
-	}
-	for _, s := range f.starts {
-		white[s.row] = 0
-		for h, tap := range s.taps {
-			white[s.row] += tap * column[s.row-h]
-		}
-	}
-	return white
 }
