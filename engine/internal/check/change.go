@@ -16,11 +16,17 @@ type effect struct {
 	evidence     float64 // a normal deviate
 }
 
-// effectOf fits a history's columns, with their totals, after some others.
-func effectOf(others *fit, columns []*column, totals []float64) effect {
-	f := others.with(columns)
-	b := f.spread(f.coefficients(), columns)
-	return effect{b, kernel.Dot(b, totals), math.Sqrt(f.variance(columns, totals)), others.square - f.square, f.over(others)}
+// effectAfter fits a history's reached columns after some others.
+func (h *history) effectAfter(others *fit) effect { return h.effectOf(h.reached(), others) }
+
+// effectOf does so with copies of those columns.
+func (h *history) effectOf(columns []*column, others *fit) effect {
+	f, totals := others.with(columns), h.totals()
+	b, gain := f.spread(f.coefficients(), columns), others.square-f.square
+	return effect{
+		coefficients: b, total: kernel.Dot(b, totals), error: math.Sqrt(f.variance(columns, totals)),
+		gain: gain, evidence: deviate(gain, others.freedom-f.freedom+h.spent, f.noise(), f.freedom),
+	}
 }
 
 // vanishes reports that what was evidence of an effect is no longer.

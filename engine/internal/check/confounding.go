@@ -148,7 +148,7 @@ func consequence(h *history, others *fit, patterns []suspect) string {
 		return ""
 	}
 	columns := h.reached()
-	before, after := effectOf(others, columns, h.totals()), effectOf(others.with(columnsOf(patterns)), columns, h.totals())
+	before, after := h.effectAfter(others), h.effectAfter(others.with(columnsOf(patterns)))
 	switch {
 	case before.vanishes(after):
 		return vanishing
@@ -174,9 +174,9 @@ func consequence(h *history, others *fit, patterns []suspect) string {
 func rival(h *history, others *fit, suspects []suspect) []suspect {
 	const left = 0.25 // of the history's gain
 	own := others.with(h.reached())
-	before := effectOf(others, h.reached(), h.totals())
+	before := h.effectAfter(others)
 	var best []suspect
-	least := own.akaike(own.noise())
+	least := own.akaike(own.noise()) + 2*h.spent
 	for i, suspect := range suspects {
 		for _, size := range suspect.sizes {
 			f := others.with(suspect.columns[:size])
@@ -184,7 +184,7 @@ func rival(h *history, others *fit, suspects []suspect) []suspect {
 			if score >= least {
 				continue
 			}
-			if after := effectOf(f, h.reached(), h.totals()); before.vanishes(after) && after.gain < left*before.gain {
+			if after := h.effectAfter(f); before.vanishes(after) && after.gain < left*before.gain {
 				best, least = suspects[i:i+1], score
 			}
 		}
@@ -200,7 +200,7 @@ func needed(h *history, others *fit, patterns []suspect) []suspect {
 	for i := len(patterns) - 1; i >= 0 && len(patterns) > 1; i-- {
 		rest := slices.Delete(slices.Clone(patterns), i, i+1)
 		without := others.with(columnsOf(rest))
-		before, after := effectOf(without, h.reached(), h.totals()), effectOf(without.with(patterns[i].columns), h.reached(), h.totals())
+		before, after := h.effectAfter(without), h.effectAfter(without.with(patterns[i].columns))
 		if !before.moves(after, 0.1, 1) && after.gain > before.gain*3/4 {
 			patterns = rest
 		}

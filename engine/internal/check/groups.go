@@ -44,8 +44,8 @@ func groups(s *Subject, m *sample) {
 		if !h.probable || !differ && !(pooled.with([]*column{m.groupMeans(h)}).over(pooled) > limit) {
 			continue
 		}
-		before := effectOf(m.fit(m.effects(h)), h.reached(), h.totals())
-		after := effectOf(within.fit(within.copies(m.effects(h))), within.copies(h.reached()), h.totals())
+		before := h.effectAfter(m.fit(m.effects(h)))
+		after := h.effectOf(within.copies(h.reached()), within.fit(within.copies(m.effects(h))))
 		outcome := ""
 		if before.vanishes(after) {
 			outcome = "the effect vanishes"

@@ -25,6 +25,7 @@ type history struct {
 	reversed bool      // a window ends with its nearest lag
 
 	signal *column
+	spent  float64 // the degrees of freedom that chose its shape from these rows
 	spans  []*column
 	within int // the spans that the effect may reach
 }
@@ -57,6 +58,7 @@ func (m *sample) newHistory(s *Subject, curve int, slope []float64) *history {
 	h.edges = slices.Compact(h.edges)
 	h.within = slices.Index(h.edges, reach)
 
+	h.spent = max(s.Rows.DF/float64(len(s.Layout.Curves))-1, 0) * float64(m.Count) / float64(s.Rows.Sums.Lagged.Count())
 	h.signal = m.whiten(h.weighted(h.Values))
 	for _, sums := range h.sums(h.Values, h.edges) {
 		h.spans = append(h.spans, m.whiten(sums))

@@ -95,7 +95,7 @@ func (s *spectrum) without(frequencies []float64, steps float64) []float64 {
 func (s *spectrum) explain(frequencies []float64) float64 {
 	const longestFree = 31
 	periods := []float64{2, 3, 4, 5, 6, 7, 12, 24, 365.25, 52.18, 168, 30.437}
-	if whole := math.Round(1 / frequencies[0]); whole > 7 {
+	if whole := math.Round(1 / frequencies[0]); whole > 7 && math.Abs(frequencies[0]-1/whole)*s.steps < cycleTolerance/4 {
 		periods = append(periods, whole)
 	}
 	for whole := 8.0; whole <= longestFree && len(frequencies) > 1; whole++ {
