@@ -67,7 +67,7 @@ var checks = []check{
 	optional(ofRows(order)),
 	optional(ofRows(outlier)),
 	optional(ofEstimate(smallLevels)),
-	// Each of these passes over a history whose trouble an earlier one has explained.
+	// Each of these allows for the trouble that the ones before it have found.
 	optional(ofSample(groups, confounding, leads, nonlinear, variance)),
 }
 

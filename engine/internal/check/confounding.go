@@ -35,7 +35,8 @@ func confounding(s *Subject, m *sample) {
 		others := m.fit(m.effects(h))
 		found, outcome := earned, consequence(h, others, earned)
 		if outcome == "" {
-			if found, outcome = rival(h, others, suspects), vanishing; found == nil {
+			found = rival(h, others, suspects)
+			if outcome = consequence(h, others, found); outcome == "" {
 				continue
 			}
 		}
@@ -49,8 +50,6 @@ func confounding(s *Subject, m *sample) {
 		s.warn("confounding", "%s and the response share %s, which can pass for an effect: with that in the model, %s; pass %s", h.Label(), names, outcome, options)
 	}
 }
-
-const vanishing = "the effect vanishes"
 
 func (m *sample) suspects(s *Subject) []suspect {
 	from, to := slices.Min(m.Times), slices.Max(m.Times)
@@ -151,7 +150,7 @@ func consequence(h *history, others *fit, patterns []suspect) string {
 	before, after := h.effectAfter(others), h.effectAfter(others.with(columnsOf(patterns)))
 	switch {
 	case before.vanishes(after):
-		return vanishing
+		return "the effect vanishes"
 	case before.moves(after, material, errors):
 		return before.direction(after)
 	}
@@ -170,7 +169,7 @@ func consequence(h *history, others *fit, patterns []suspect) string {
 }
 
 // rival returns a pattern that explains the response as well as a history does, and leaves
-// it nothing. A long window can mimic a pattern so well that the pattern adds little.
+// it little. A long window can mimic a pattern so well that the pattern adds little.
 func rival(h *history, others *fit, suspects []suspect) []suspect {
 	const left = 0.25 // of the history's gain
 	own := others.with(h.reached())
@@ -184,7 +183,7 @@ func rival(h *history, others *fit, suspects []suspect) []suspect {
 			if score >= least {
 				continue
 			}
-			if after := h.effectAfter(f); before.vanishes(after) && after.gain < left*before.gain {
+			if h.effectAfter(f).gain < left*before.gain {
 				best, least = suspects[i:i+1], score
 			}
 		}

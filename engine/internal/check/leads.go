@@ -32,7 +32,7 @@ func leadCount(c *layout.Curve) int {
 // leads warns where the response foretells a predictor. What the predictor's own past
 // cannot foretell is unrelated to any effect of that past, however badly it is fitted.
 func leads(s *Subject, m *sample) {
-	const limit, material = 2.9, 0.1
+	const limit = 2.9
 	s.Leads = make([]Leads, len(m.histories))
 	var warned []string
 	for curve, h := range m.histories {
@@ -55,13 +55,19 @@ func leads(s *Subject, m *sample) {
 		others := m.fit(slices.Concat(m.patterns, m.effects(h)))
 		past := others.with(h.columns())
 		both := past.with(coming)
-		if past.square-both.square > material*(others.square-past.square) && both.beats(past, limit) {
+		if rivals(past.square-both.square, others.square-past.square, past.square) && both.beats(past, limit) {
 			h.misleads, warned = true, append(warned, h.Columns[0])
 			s.withdraw(h, "window", "leftover")
 			s.warn("leads", "the response goes with later values of %s, which cannot have caused it: cause and effect may be swapped, each may drive the other, or their clocks may differ; swap the two, or pass min_lag=%s to see the leads",
 				h.Label(), lagOption(s, min(h.First, 0)-leadCount(h.Curve)))
 		}
 	}
+}
+
+// rivals reports that what the future explains is material beside what the past does and
+// what it leaves. A third cause, such as the rest of the weather, often gives a faint lead.
+func rivals(future, past, left float64) bool {
+	return future > past/2 || future > past/10 && future > left/50
 }
 
 func lagOption(s *Subject, steps int) string {

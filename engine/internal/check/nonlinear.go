@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
 )
 
@@ -11,10 +12,8 @@ import (
 // bends that follow the fitted slope, and bends with a slope of their own.
 func nonlinear(s *Subject, m *sample) {
 	const limit, material = 2.7, 0.05
+	tamed := m.tamed(s)
 	for _, h := range m.histories {
-		if h.misleads {
-			continue
-		}
 		var alike, apart []*column
 		for _, bent := range h.bends() {
 			alike = append(alike, m.whiten(h.weighted(bent)))
@@ -22,18 +21,39 @@ func nonlinear(s *Subject, m *sample) {
 				apart = append(apart, m.whiten(sums))
 			}
 		}
-		others := m.fit(slices.Concat(m.patterns, m.effects(h)))
+		others := tamed.fit(slices.Concat(m.patterns, m.effects(h)))
 		line := others.with(h.columns())
-		for _, bends := range [...][]*column{alike, apart} {
-			bent := line.with(bends)
-			if line.square-bent.square > material*(others.square-line.square) && bent.beats(line, limit) {
-				h.misleads = true
-				s.withdraw(h, "no_effect", "leftover")
-				s.warn("nonlinear", "the effect of %s bends with its value, so one slope can be wrong, even in sign, at high or low values; pass nonlinear=true", h.Label())
-				break
-			}
+		bends := func(columns []*column) bool {
+			bent := line.with(columns)
+			return line.square-bent.square > material*(others.square-line.square) && bent.beats(line, limit)
+		}
+		if bends(alike) || bends(apart) {
+			h.misleads = true
+			s.withdraw(h, "no_effect", "leftover")
+			s.warn("nonlinear", "the effect of %s bends with its value, so one slope can be wrong, even in sign, at high or low values; pass nonlinear=true", h.Label())
 		}
 	}
+}
+
+// tamed returns the sample's regression with wild residuals pulled in. A few of them, as
+// in a heat wave, would otherwise hide all that the other rows show.
+func (m *sample) tamed(s *Subject) *regression {
+	const wild, leastCount = 4, 10
+	f := s.Settings.Family
+	if f == family.Binomial || m.counts != nil {
+		return m.regression
+	}
+	limit, response := wild*math.Sqrt(m.fit(m.effects(nil)).noise()), m.response.expand(m.Count)
+	for row, e := range m.residuals {
+		// Small counts are skewed, so their large residuals are part of their mean.
+		if math.Abs(e) > limit && (f == family.Gaussian || m.level[row]*m.level[row] > leastCount) {
+			response[row] -= e - math.Copysign(limit, e)
+		}
+	}
+	own := m.column(response)
+	tamed := *m.regression
+	tamed.response = own
+	return &tamed
 }
 
 // bends returns functions of the values that turn upwards below and above their mean.
