@@ -212,8 +212,8 @@ func TestMisleadingDesignsAreNamed(t *testing.T) {
 		}},
 		{"panel", "groups", client.Request{"absorb": "site"}, panel},
 		{"pairs", "groups", client.Request{"absorb": "pair", "covariates": []string{}}, matchedPairs},
-		{"parabola", "nonlinear", nil, bending},
-		{"saturation", "nonlinear", nil, func(r *rand.Rand) trial {
+		{"parabola", "nonlinear", client.Request{"nonlinear": true}, bending},
+		{"saturation", "nonlinear", client.Request{"nonlinear": true}, func(r *rand.Rand) trial {
 			x := showers(r, 300)
 			return seriesTrial(x, plus(carried(tabulate(300, func(i int) float64 { return 4 * x[i] / (1 + x[i]) })), times(0.5, noise(r, 300))), nil)
 		}},
@@ -222,9 +222,7 @@ func TestMisleadingDesignsAreNamed(t *testing.T) {
 		got := verdicts(t, count, d.code, nil, d.draw)
 		t.Logf("%s: %v", d.name, got.shown())
 		atMost(t, "  without "+d.code, 1-got[d.code], 0.1, count)
-		if d.remedy != nil {
-			atMost(t, "  a warning once mended", verdicts(t, count, "", d.remedy, d.draw)["any"], 0.05, count)
-		}
+		atMost(t, "  a warning once mended", verdicts(t, replicates(3), "", d.remedy, d.draw)["any"], 0.05, replicates(3))
 	}
 }
 
@@ -237,6 +235,39 @@ func TestUnevenNoiseIsNamed(t *testing.T) {
 	t.Logf("with robust: %v", mended.shown())
 	atMost(t, "an effect with robust", mended["effect"], 0.07, count)
 	atMost(t, "a warning with robust", mended["any"], 0.05, count)
+}
+
+func TestChecksOnPublicData(t *testing.T) {
+	fit := func(name string, x, y int, options client.Request) client.Fit {
+		data := client.Data(t, name)[1:]
+		read := func(j int) []float64 { return tabulate(len(data), func(i int) float64 { return data[i][j] }) }
+		d := seriesTrial(read(x), read(y), options)
+		return client.New(d.options, d.columns...)
+	}
+	raised := func(fit client.Fit) []string {
+		return slices.DeleteFunc(slices.Clone(checkCodes), func(code string) bool { return !fit.Warns(code) })
+	}
+	if got := raised(fit("gas_furnace.csv", 0, 1, nil)); len(got) > 0 {
+		t.Errorf("the gas furnace gets %v", got)
+	}
+	if fit("odet.csv", 1, 4, client.Request{"max_lag": 150}).Warns("leads") {
+		t.Error("the Odet's flow leads its rain")
+	}
+	deaths := fit("chicago.csv", 3, 2, client.Request{"max_lag": 30, "family": "quasipoisson", "season": 7, "trend": true})
+	if got := raised(deaths); !slices.Equal(got, []string{"nonlinear"}) {
+		t.Errorf("Chicago's deaths get %v, want only nonlinear", got)
+	}
+}
+
+func TestChecksLeaveTheFitAlone(t *testing.T) {
+	d := sharing(weekends(730), nil)(generator(1))
+	checked, unchecked := client.New(d.options, d.columns...), client.New(d.options.With(client.Request{"checks": false}), d.columns...)
+	if !checked.Warns("confounding") || unchecked.Warns("confounding") {
+		t.Error("checks=false does not decide whether the check runs")
+	}
+	if !slices.Equal(checked.Table("slope", nil)["slope"], unchecked.Table("slope", nil)["slope"]) {
+		t.Error("the checks changed the slope")
+	}
 }
 
 func TestSoundDesignsAreLeftAlone(t *testing.T) {
@@ -286,6 +317,10 @@ func TestSoundDesignsAreLeftAlone(t *testing.T) {
 			shared := plus(weekends(730), ramp(730))
 			x := plus(shared, noise(r, 730))
 			return seriesTrial(x, plus(carried(x), shared, noise(r, 730)), client.Request{"season": 7, "trend": true})
+		},
+		"leads in the model": func(r *rand.Rand) trial {
+			x := noise(r, 403)
+			return seriesTrial(x[:400], plus(carried(x)[3:], noise(r, 400)), client.Request{"min_lag": -5})
 		},
 		"sparse response": func(r *rand.Rand) trial {
 			x := showers(r, 2000)

@@ -20,7 +20,7 @@ type effect struct {
 func (h *history) effectAfter(others *fit) effect { return h.effectOf(h.reached(), others) }
 
 // effectOf does so with copies of those columns.
-func (h *history) effectOf(columns []*column, others *fit) effect {
+func (h *history) effectOf(columns []*regressor, others *fit) effect {
 	f, totals := others.with(columns), h.totals()
 	b, gain := f.spread(f.coefficients(), columns), others.square-f.square
 	return effect{

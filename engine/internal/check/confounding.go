@@ -10,11 +10,11 @@ import (
 	"lagcut/engine/internal/pattern"
 )
 
-// suspect is a pattern in time that the fit does not hold.
-type suspect struct {
+// candidate is a pattern in time that the fit does not hold.
+type candidate struct {
 	name    string // as in "share a weekly pattern"
 	season  string // the option's value; empty for a trend
-	columns []*column
+	columns []*regressor
 	// sizes lists the leading columns to test. The simplest form of a pattern is the
 	// easiest to detect.
 	sizes []int
@@ -26,8 +26,8 @@ func confounding(s *Subject, m *sample) {
 	if !s.Layout.HasSeries() && s.Layout.Time == "" || !slices.ContainsFunc(m.histories, func(h *history) bool { return h.probable }) {
 		return
 	}
-	suspects := m.suspects(s)
-	earned := m.earned(suspects)
+	candidates := m.candidates(s)
+	earned := m.earned(candidates)
 	for _, h := range m.histories {
 		if !h.probable {
 			continue
@@ -35,13 +35,13 @@ func confounding(s *Subject, m *sample) {
 		others := m.fit(m.effects(h))
 		found, outcome := earned, consequence(h, others, earned)
 		if outcome == "" {
-			found = rival(h, others, suspects)
+			found = rival(h, others, candidates)
 			if outcome = consequence(h, others, found); outcome == "" {
 				continue
 			}
 		}
 		found, h.misleads = needed(h, others, found), true
-		m.patterns = append(m.patterns, columnsOf(found)...)
+		m.patterns = append(m.patterns, regressorsOf(found)...)
 		s.withdraw(h, "window", "leftover")
 		names, options := describe(found)
 		if s.Layout.HasPattern() {
@@ -51,27 +51,27 @@ func confounding(s *Subject, m *sample) {
 	}
 }
 
-func (m *sample) suspects(s *Subject) []suspect {
+func (m *sample) candidates(s *Subject) []candidate {
 	from, to := slices.Min(m.Times), slices.Max(m.Times)
 	if to-from < 4 {
 		return nil
 	}
-	var suspects []suspect
+	var candidates []candidate
 	if freedom := trendFreedom(s, to-from); freedom > 0 {
-		suspects = append(suspects, m.trend(from, to, freedom))
+		candidates = append(candidates, m.trend(from, to, freedom))
 	}
 	for _, p := range m.periods(s, from, to) {
 		season := pattern.Season(p.steps)
 		if float64(4*season.Size) > m.freedom || holdsSeason(s, p.steps, to-from) {
 			continue
 		}
-		own := suspect{name: p.name, season: p.option, sizes: []int{min(2, season.Size), season.Size}}
+		own := candidate{name: p.name, season: p.option, sizes: []int{min(2, season.Size), season.Size}}
 		for _, values := range season.Columns(m.Times) {
 			own.columns = append(own.columns, m.whiten(values))
 		}
-		suspects = append(suspects, own)
+		candidates = append(candidates, own)
 	}
-	return suspects
+	return candidates
 }
 
 // trendFreedom returns that of trend=true, or 0 if the fit's own trend has about as much.
@@ -98,10 +98,10 @@ func holdsSeason(s *Subject, steps, span float64) bool {
 
 // trend returns a line and a cubic, which the option's spline holds, and then that
 // spline, with no more freedom than is quick to test.
-func (m *sample) trend(from, to float64, freedom int) suspect {
+func (m *sample) trend(from, to float64, freedom int) candidate {
 	const mostFreedom = 20
 	freedom = min(freedom, mostFreedom)
-	trend, power := suspect{name: "a trend"}, slices.Repeat([]float64{1}, m.Count)
+	trend, power := candidate{name: "a trend"}, slices.Repeat([]float64{1}, m.Count)
 	for range min(freedom, 3) {
 		for row, t := range m.Times {
 			power[row] *= (2*t - from - to) / (to - from)
@@ -118,15 +118,15 @@ func (m *sample) trend(from, to float64, freedom int) suspect {
 	return trend
 }
 
-// earned returns the suspects that improve the fit, the best first, each given those before.
-func (m *sample) earned(suspects []suspect) (earned []suspect) {
+// earned returns the candidates that improve the fit, the best first, each given those before.
+func (m *sample) earned(candidates []candidate) (earned []candidate) {
 	const limit = 2.9
 	current := m.fit(m.effects(nil))
-	for left := slices.Clone(suspects); len(left) > 0; {
+	for left := slices.Clone(candidates); len(left) > 0; {
 		best, most := -1, limit
-		for i, suspect := range left {
-			for _, size := range suspect.sizes {
-				if f := current.with(suspect.columns[:size]); f.over(current) > most && f.beats(current, limit) {
+		for i, candidate := range left {
+			for _, size := range candidate.sizes {
+				if f := current.with(candidate.columns[:size]); f.over(current) > most && f.beats(current, limit) {
 					best, most = i, f.over(current)
 				}
 			}
@@ -141,13 +141,13 @@ func (m *sample) earned(suspects []suspect) (earned []suspect) {
 }
 
 // consequence says what some patterns change of a history's effect, if that is material.
-func consequence(h *history, others *fit, patterns []suspect) string {
+func consequence(h *history, others *fit, patterns []candidate) string {
 	const material, errors = 0.25, 3
 	if len(patterns) == 0 {
 		return ""
 	}
 	columns := h.reached()
-	before, after := h.effectAfter(others), h.effectAfter(others.with(columnsOf(patterns)))
+	before, after := h.effectAfter(others), h.effectAfter(others.with(regressorsOf(patterns)))
 	switch {
 	case before.vanishes(after):
 		return "the effect vanishes"
@@ -170,21 +170,21 @@ func consequence(h *history, others *fit, patterns []suspect) string {
 
 // rival returns a pattern that explains the response as well as a history does, and leaves
 // it little. A long window can mimic a pattern so well that the pattern adds little.
-func rival(h *history, others *fit, suspects []suspect) []suspect {
+func rival(h *history, others *fit, candidates []candidate) []candidate {
 	const left = 0.25 // of the history's gain
 	own := others.with(h.reached())
 	before := h.effectAfter(others)
-	var best []suspect
+	var best []candidate
 	least := own.akaike(own.noise()) + 2*h.spent
-	for i, suspect := range suspects {
-		for _, size := range suspect.sizes {
-			f := others.with(suspect.columns[:size])
+	for i, candidate := range candidates {
+		for _, size := range candidate.sizes {
+			f := others.with(candidate.columns[:size])
 			score := f.akaike(own.noise())
 			if score >= least {
 				continue
 			}
 			if h.effectAfter(f).gain < left*before.gain {
-				best, least = suspects[i:i+1], score
+				best, least = candidates[i:i+1], score
 			}
 		}
 	}
@@ -195,10 +195,10 @@ func rival(h *history, others *fit, suspects []suspect) []suspect {
 func (f *fit) akaike(noise float64) float64 { return f.square/noise - 2*f.freedom }
 
 // needed leaves out the patterns that change nothing once the others are in the model.
-func needed(h *history, others *fit, patterns []suspect) []suspect {
+func needed(h *history, others *fit, patterns []candidate) []candidate {
 	for i := len(patterns) - 1; i >= 0 && len(patterns) > 1; i-- {
 		rest := slices.Delete(slices.Clone(patterns), i, i+1)
-		without := others.with(columnsOf(rest))
+		without := others.with(regressorsOf(rest))
 		before, after := h.effectAfter(without), h.effectAfter(without.with(patterns[i].columns))
 		if !before.moves(after, 0.1, 1) && after.gain > before.gain*3/4 {
 			patterns = rest
@@ -207,7 +207,7 @@ func needed(h *history, others *fit, patterns []suspect) []suspect {
 	return patterns
 }
 
-func columnsOf(patterns []suspect) (columns []*column) {
+func regressorsOf(patterns []candidate) (columns []*regressor) {
 	for _, p := range patterns {
 		columns = append(columns, p.columns...)
 	}
@@ -215,7 +215,7 @@ func columnsOf(patterns []suspect) (columns []*column) {
 }
 
 // describe names some patterns, and the options that add them.
-func describe(patterns []suspect) (names, options string) {
+func describe(patterns []candidate) (names, options string) {
 	var all, seasons, parts []string
 	for _, p := range patterns {
 		if all = append(all, p.name); p.season == "" {

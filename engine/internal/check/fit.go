@@ -9,19 +9,19 @@ import (
 // fit is a least-squares fit to columns in some order.
 type fit struct {
 	of      *regression
-	columns []*column // those that add something to the ones before
+	columns []*regressor // those that add something to the ones before
 	factor  *kernel.Factor
 	scores  []float64 // the response's part along each column, given the ones before
 	square  float64   // of the residuals
 	freedom float64
 }
 
-func (r *regression) fit(columns []*column) *fit {
+func (r *regression) fit(columns []*regressor) *fit {
 	return (&fit{of: r, square: r.product(r.response, r.response), freedom: r.freedom}).with(columns)
 }
 
 // with returns the fit to further columns.
-func (f *fit) with(columns []*column) *fit {
+func (f *fit) with(columns []*regressor) *fit {
 	g, r := *f, f.of
 	g.columns, g.scores, g.factor = slices.Clip(f.columns), slices.Clip(f.scores), kernel.NewFactor(len(f.columns)+len(columns)+1)
 	if len(f.columns) > 0 {
@@ -53,7 +53,7 @@ func (f *fit) noise() float64 {
 
 // spread lays the coefficients of the fit's columns out over some others, with 0 for
 // those that it lacks.
-func (f *fit) spread(coefficients []float64, over []*column) []float64 {
+func (f *fit) spread(coefficients []float64, over []*regressor) []float64 {
 	all := make([]float64, len(over))
 	for i, c := range over {
 		if at := slices.Index(f.columns, c); at >= 0 {
@@ -70,7 +70,7 @@ func (f *fit) coefficients() []float64 {
 }
 
 // variance returns that of a weighted sum of some columns' coefficients.
-func (f *fit) variance(columns []*column, weights []float64) float64 {
+func (f *fit) variance(columns []*regressor, weights []float64) float64 {
 	u := make([]float64, len(f.columns))
 	for i, c := range columns {
 		if at := slices.Index(f.columns, c); at >= 0 {
@@ -82,7 +82,7 @@ func (f *fit) variance(columns []*column, weights []float64) float64 {
 }
 
 // combine returns what the covariates leave of a weighted sum of columns.
-func (r *regression) combine(columns []*column, weights []float64) []float64 {
+func (r *regression) combine(columns []*regressor, weights []float64) []float64 {
 	sum, link := make([]float64, r.rows), make([]float64, len(r.covariates))
 	for i, c := range columns {
 		kernel.Axpy(weights[i], c.values, sum[c.from:])

@@ -41,7 +41,7 @@ func groups(s *Subject, m *sample) {
 	differ := apart.over(pooled) > limit
 	for _, h := range m.histories {
 		// A test of the groups' means of the predictor alone is the sharper (Mundlak's).
-		if !h.probable || !differ && !(pooled.with([]*column{m.groupMeans(h)}).over(pooled) > limit) {
+		if !h.probable || !differ && !(pooled.with([]*regressor{m.groupMeans(h)}).over(pooled) > limit) {
 			continue
 		}
 		before := h.effectAfter(m.fit(m.effects(h)))
@@ -71,7 +71,7 @@ func (m *sample) eachGroup(visit func(from, to int)) {
 }
 
 // groupMeans returns the mean of a history over all that each row's group holds of it.
-func (m *sample) groupMeans(h *history) *column {
+func (m *sample) groupMeans(h *history) *regressor {
 	means := make([]float64, m.Count)
 	m.eachGroup(func(from, to int) {
 		values := h.Values[h.Starts[from] : h.Starts[to-1]+h.Width]
@@ -83,7 +83,7 @@ func (m *sample) groupMeans(h *history) *column {
 // grouped is a sample's regression with an intercept for each group.
 type grouped struct {
 	*regression
-	copied map[*column]*column
+	copied map[*regressor]*regressor
 }
 
 func (m *sample) withinGroups() *grouped {
@@ -95,16 +95,16 @@ func (m *sample) withinGroups() *grouped {
 	m.eachGroup(func(from, to int) {
 		sets, count = append(sets, slices.Repeat([]int32{count}, to-from)...), count+1
 	})
-	g := &grouped{newRegression(m.setting, sets, covariates), map[*column]*column{}}
-	g.response = g.column(m.response.expand(m.Count))
+	g := &grouped{newRegression(m.setting, sets, covariates), map[*regressor]*regressor{}}
+	g.response = g.regressor(m.response.expand(m.Count))
 	return g
 }
 
-func (g *grouped) copies(columns []*column) []*column {
-	copies := make([]*column, len(columns))
+func (g *grouped) copies(columns []*regressor) []*regressor {
+	copies := make([]*regressor, len(columns))
 	for i, c := range columns {
 		if g.copied[c] == nil {
-			g.copied[c] = g.column(c.expand(g.rows))
+			g.copied[c] = g.regressor(c.expand(g.rows))
 		}
 		copies[i] = g.copied[c]
 	}

@@ -24,14 +24,15 @@ type history struct {
 	edges    []int     // of the spans, counted from the nearest lag
 	reversed bool      // a window ends with its nearest lag
 
-	signal *column
+	signal *regressor
+	total  float64 // its total effect
 	spent  float64 // the degrees of freedom that chose its shape from these rows
-	spans  []*column
+	spans  []*regressor
 	within int // the spans that the effect may reach
 }
 
 func (m *sample) newHistory(s *Subject, curve int, slope []float64) *history {
-	c, p := &s.Layout.Curves[curve], s.Rows.Curves[curve]
+	c, p := &s.Layout.Curves[curve], s.Rows.Terms[curve].Distribution
 	h := &history{Curve: c, Windows: m.Windows(curve, max(c.First, 0)+leadCount(c)), slope: slope, probable: p.Effect() >= 0.5}
 	h.reversed = c.Series || c.Lags[0] > c.Lags[len(c.Lags)-1]
 	if c.Series && slices.ContainsFunc(h.Values, math.IsNaN) {
@@ -59,7 +60,13 @@ func (m *sample) newHistory(s *Subject, curve int, slope []float64) *history {
 	h.within = slices.Index(h.edges, reach)
 
 	h.spent = max(s.Rows.DF/float64(len(s.Layout.Curves))-1, 0) * float64(m.Count) / float64(s.Rows.Sums.Lagged.Count())
-	h.signal = m.whiten(h.weighted(h.Values))
+	signal := h.weighted(h.Values)
+	if h.total = floats.Sum(slope); s.Layout.Bending(curve) {
+		// A surface has no one total, so it counts as a whole that may grow or shrink.
+		floats.Add(signal, m.Bends(curve, s.Rows.Final))
+		h.total, h.within = 1, 0
+	}
+	h.signal = m.whiten(signal)
 	for _, sums := range h.sums(h.Values, h.edges) {
 		h.spans = append(h.spans, m.whiten(sums))
 	}
@@ -67,14 +74,14 @@ func (m *sample) newHistory(s *Subject, curve int, slope []float64) *history {
 }
 
 // columns returns the history's columns over its whole window.
-func (h *history) columns() []*column { return append([]*column{h.signal}, h.spans...) }
+func (h *history) columns() []*regressor { return append([]*regressor{h.signal}, h.spans...) }
 
 // reached returns its columns as far as the fitted effect may reach.
-func (h *history) reached() []*column { return h.columns()[:1+h.within] }
+func (h *history) reached() []*regressor { return h.columns()[:1+h.within] }
 
 // totals returns the total effect of a unit of each reached column.
 func (h *history) totals() []float64 {
-	totals := []float64{floats.Sum(h.slope)}
+	totals := []float64{h.total}
 	for k := range h.within {
 		totals = append(totals, float64(h.edges[k+1]-h.edges[k]))
 	}

@@ -48,9 +48,9 @@ func leads(s *Subject, m *sample) {
 		for ahead := 1; ahead < 2*leadCount(h.Curve); ahead *= 2 {
 			edges = slices.Insert(edges, 0, -skipped-min(ahead, leadCount(h.Curve)))
 		}
-		var coming []*column
+		var coming []*regressor
 		for _, sums := range h.sums(news, edges) {
-			coming = append(coming, m.column(sums))
+			coming = append(coming, m.regressor(sums))
 		}
 		others := m.fit(slices.Concat(m.patterns, m.effects(h)))
 		past := others.with(h.columns())

@@ -14,7 +14,10 @@ func nonlinear(s *Subject, m *sample) {
 	const limit, material = 2.7, 0.05
 	tamed := m.tamed(s)
 	for _, h := range m.histories {
-		var alike, apart []*column
+		if h.Range != nil {
+			continue
+		}
+		var alike, apart []*regressor
 		for _, bent := range h.bends() {
 			alike = append(alike, m.whiten(h.weighted(bent)))
 			for _, sums := range h.sums(bent, h.edges) {
@@ -23,7 +26,7 @@ func nonlinear(s *Subject, m *sample) {
 		}
 		others := tamed.fit(slices.Concat(m.patterns, m.effects(h)))
 		line := others.with(h.columns())
-		bends := func(columns []*column) bool {
+		bends := func(columns []*regressor) bool {
 			bent := line.with(columns)
 			return line.square-bent.square > material*(others.square-line.square) && bent.beats(line, limit)
 		}
@@ -50,7 +53,7 @@ func (m *sample) tamed(s *Subject) *regression {
 			response[row] -= e - math.Copysign(limit, e)
 		}
 	}
-	own := m.column(response)
+	own := m.regressor(response)
 	tamed := *m.regression
 	tamed.response = own
 	return &tamed

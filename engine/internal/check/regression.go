@@ -17,20 +17,20 @@ type setting struct {
 // regression fits a response to any few columns, beside its intercepts and covariates.
 type regression struct {
 	setting
-	response *column
+	response *regressor
 	rows     int
 	freedom  float64 // that the intercepts and the covariates leave
 
 	sets       []int32   // with an intercept each; nil for one intercept
 	setSquares []float64 // of the level
-	covariates []*column
+	covariates []*regressor
 	factor     *kernel.Factor // of their products, ZᵀZ = RᵀR
 	columns    int
 	products   map[[2]int]float64
 }
 
-// column is a whitened variable, without the zeros at its ends.
-type column struct {
+// regressor is a whitened variable, without the zeros at its ends.
+type regressor struct {
 	id, from int
 	values   []float64
 	square   float64
@@ -93,7 +93,7 @@ func (r *regression) absorb(values []float64) {
 	}
 }
 
-func trim(values []float64) *column {
+func trim(values []float64) *regressor {
 	from, to := 0, len(values)
 	for from < to && values[from] == 0 {
 		from++
@@ -101,10 +101,10 @@ func trim(values []float64) *column {
 	for from < to && values[to-1] == 0 {
 		to--
 	}
-	return &column{from: from, values: values[from:to], square: kernel.Dot(values[from:to], values[from:to])}
+	return &regressor{from: from, values: values[from:to], square: kernel.Dot(values[from:to], values[from:to])}
 }
 
-func (c *column) dot(other *column) float64 {
+func (c *regressor) dot(other *regressor) float64 {
 	from, to := max(c.from, other.from), min(c.from+len(c.values), other.from+len(other.values))
 	if from >= to {
 		return 0
@@ -113,13 +113,13 @@ func (c *column) dot(other *column) float64 {
 }
 
 // expand returns all of a column's rows, in a copy.
-func (c *column) expand(rows int) []float64 {
+func (c *regressor) expand(rows int) []float64 {
 	values := make([]float64, rows)
 	copy(values[c.from:], c.values)
 	return values
 }
 
-func (r *regression) withCovariates(c *column) []float64 {
+func (r *regression) withCovariates(c *regressor) []float64 {
 	products := make([]float64, len(r.covariates))
 	for j, covariate := range r.covariates {
 		products[j] = c.dot(covariate)
@@ -127,8 +127,8 @@ func (r *regression) withCovariates(c *column) []float64 {
 	return products
 }
 
-// column takes whitened values, and keeps them.
-func (r *regression) column(values []float64) *column {
+// regressor takes whitened values, and keeps them.
+func (r *regression) regressor(values []float64) *regressor {
 	r.absorb(values)
 	c := trim(values)
 	c.id, c.link = r.columns, r.withCovariates(c)
@@ -138,7 +138,7 @@ func (r *regression) column(values []float64) *column {
 }
 
 // product returns that of what the covariates leave of two columns.
-func (r *regression) product(a, b *column) float64 {
+func (r *regression) product(a, b *regressor) float64 {
 	key := [2]int{min(a.id, b.id), max(a.id, b.id)}
 	product, known := r.products[key]
 	if !known {

@@ -18,8 +18,8 @@ type sample struct {
 	*regression
 	filter    *rows.Filter
 	histories []*history
-	residuals []float64 // of the fit itself, whitened
-	patterns  []*column // that the fit was found to lack
+	residuals []float64    // of the fit itself, whitened
+	patterns  []*regressor // that the fit was found to lack
 }
 
 const (
@@ -33,6 +33,10 @@ const (
 // ofSample runs checks on a sample of the rows, if there are enough to show anything.
 func ofSample(looks ...func(*Subject, *sample)) check {
 	return ofRows(func(ctx context.Context, s *Subject) error {
+		// Rows out of order look like leads, and a wild value like a bend.
+		if s.warned("order") || s.warned("outlier") {
+			return nil
+		}
 		m := newSample(ctx, s)
 		for _, look := range looks {
 			if m != nil && ctx.Err() == nil {
@@ -74,7 +78,7 @@ func newSample(ctx context.Context, s *Subject) *sample {
 		m.histories, effects = append(m.histories, h), effects[len(c.Lags):]
 		kernel.Axpy(1, h.signal.values, response[h.signal.from:])
 	}
-	m.response = m.column(response)
+	m.response = m.regressor(response)
 	if f := m.fit(m.effects(nil)); f.freedom < leastFreedom || !(f.square > 0) || !kernel.Finite(f.square) {
 		return nil
 	}
@@ -96,11 +100,11 @@ func (m *sample) whiteCovariates(s *Subject) [][]float64 {
 }
 
 // whiten makes a column of values that are like a covariate's. It may overwrite them.
-func (m *sample) whiten(values []float64) *column { return m.column(m.filter.Apply(values)) }
+func (m *sample) whiten(values []float64) *regressor { return m.regressor(m.filter.Apply(values)) }
 
 // effects returns the columns of every history but one, which may be nil.
-func (m *sample) effects(except *history) []*column {
-	var columns []*column
+func (m *sample) effects(except *history) []*regressor {
+	var columns []*regressor
 	for _, h := range m.histories {
 		if h != except {
 			columns = append(columns, h.columns()...)

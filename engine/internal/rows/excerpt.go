@@ -224,6 +224,22 @@ func (e *Excerpt) indicator(key Key) []float64 {
 	return values
 }
 
+// Bends returns what a curve's bends add to each row under a predictor.
+func (e *Excerpt) Bends(curve int, p *Predictor) []float64 {
+	return Column(e, func(b *Block) []float64 {
+		values, effects := make([]float64, b.Rows), p.Effects
+		for term, strips := range b.Curves {
+			for _, s := range strips {
+				if term != curve && b.layout.CurveOf(term) == curve {
+					addStrip(values, s, 0, effects[:s.Width])
+				}
+				effects = effects[s.Width:]
+			}
+		}
+		return values
+	})
+}
+
 // Windows is a curve in an excerpt. Row i holds Width of the Values from Starts[i] on,
 // in a Block's order. The windows of a series overlap, and may have NaN between them.
 type Windows struct {
