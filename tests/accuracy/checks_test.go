@@ -210,6 +210,10 @@ func TestMisleadingDesignsAreNamed(t *testing.T) {
 			cause := autoregression(r, 400, 0.7)
 			return seriesTrial(plus(carried(cause), noise(r, 400)), cause, nil)
 		}},
+		{"a real effect beside a shared trend", "confounding", client.Request{"trend": true}, func(r *rand.Rand) trial {
+			x := plus(ramp(730), noise(r, 730))
+			return seriesTrial(x, plus(carried(x), ramp(730), noise(r, 730)), nil)
+		}},
 		{"panel", "groups", client.Request{"absorb": "site"}, panel},
 		{"pairs", "groups", client.Request{"absorb": "pair", "covariates": []string{}}, matchedPairs},
 		{"parabola", "nonlinear", client.Request{"nonlinear": true}, bending},

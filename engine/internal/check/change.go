@@ -8,23 +8,24 @@ import (
 	"lagcut/engine/internal/kernel"
 )
 
+const vanishing = "the effect vanishes"
+
 // effect is a history's part in a fit.
 type effect struct {
-	coefficients []float64 // of its reached columns
 	total, error float64
 	gain         float64 // the fall in the residuals' square that is its alone
 	evidence     float64 // a normal deviate
 }
 
 // effectAfter fits a history's reached columns after some others.
-func (h *history) effectAfter(others *fit) effect { return h.effectOf(h.reached(), others) }
+func (h *history) effectAfter(others *fit) effect { return h.effectOf(h.reached(), h.totals(), others) }
 
-// effectOf does so with copies of those columns.
-func (h *history) effectOf(columns []*regressor, others *fit) effect {
-	f, totals := others.with(columns), h.totals()
+// effectOf does so with any columns that stand for the history, given their totals.
+func (h *history) effectOf(columns []*regressor, totals []float64, others *fit) effect {
+	f := others.with(columns)
 	b, gain := f.spread(f.coefficients(), columns), others.square-f.square
 	return effect{
-		coefficients: b, total: kernel.Dot(b, totals), error: math.Sqrt(f.variance(columns, totals)),
+		total: kernel.Dot(b, totals), error: math.Sqrt(f.variance(columns, totals)),
 		gain: gain, evidence: deviate(gain, others.freedom-f.freedom+h.spent, f.noise(), f.freedom),
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/pattern"
 )
@@ -18,6 +17,7 @@ type candidate struct {
 	// sizes lists the leading columns to test. The simplest form of a pattern is the
 	// easiest to detect.
 	sizes []int
+	clear bool // it has earned its place beyond doubt
 }
 
 // confounding warns where a trend or a season earns a place in the model and changes
@@ -33,10 +33,13 @@ func confounding(s *Subject, m *sample) {
 			continue
 		}
 		others := m.fit(m.effects(h))
-		found, outcome := earned, consequence(h, others, earned)
+		found, outcome := earned, m.consequence(h, others, earned)
+		if outcome != vanishing && !slices.ContainsFunc(earned, func(c candidate) bool { return c.clear }) {
+			outcome = ""
+		}
 		if outcome == "" {
 			found = rival(h, others, candidates)
-			if outcome = consequence(h, others, found); outcome == "" {
+			if outcome = m.consequence(h, others, found); outcome == "" {
 				continue
 			}
 		}
@@ -120,14 +123,14 @@ func (m *sample) trend(from, to float64, freedom int) candidate {
 
 // earned returns the candidates that improve the fit, the best first, each given those before.
 func (m *sample) earned(candidates []candidate) (earned []candidate) {
-	const limit = 2.9
+	const limit, clearLimit = 2.3, 2.9
 	current := m.fit(m.effects(nil))
 	for left := slices.Clone(candidates); len(left) > 0; {
 		best, most := -1, limit
 		for i, candidate := range left {
 			for _, size := range candidate.sizes {
 				if f := current.with(candidate.columns[:size]); f.over(current) > most && f.beats(current, limit) {
-					best, most = i, f.over(current)
+					best, most, left[i].clear = i, f.over(current), f.beats(current, clearLimit)
 				}
 			}
 		}
@@ -140,38 +143,10 @@ func (m *sample) earned(candidates []candidate) (earned []candidate) {
 	return earned
 }
 
-// consequence says what some patterns change of a history's effect, if that is material.
-func consequence(h *history, others *fit, patterns []candidate) string {
-	const material, errors = 0.25, 3
-	if len(patterns) == 0 {
-		return ""
-	}
-	columns := h.reached()
-	before, after := h.effectAfter(others), h.effectAfter(others.with(regressorsOf(patterns)))
-	switch {
-	case before.vanishes(after):
-		return "the effect vanishes"
-	case before.moves(after, material, errors):
-		return before.direction(after)
-	}
-	// A season can add waves to a slope and leave its total as it was.
-	kernel.Axpy(-1, before.coefficients, after.coefficients)
-	shift := 0.0
-	for i, a := range columns {
-		for j, b := range columns {
-			shift += after.coefficients[i] * after.coefficients[j] * others.of.product(a, b)
-		}
-	}
-	if shift > material*before.gain && after.gain < before.gain/2 {
-		return "the slope changes"
-	}
-	return ""
-}
-
 // rival returns a pattern that explains the response as well as a history does, and leaves
 // it little. A long window can mimic a pattern so well that the pattern adds little.
 func rival(h *history, others *fit, candidates []candidate) []candidate {
-	const left = 0.25 // of the history's gain
+	const left = 0.5 // of the history's gain
 	own := others.with(h.reached())
 	before := h.effectAfter(others)
 	var best []candidate

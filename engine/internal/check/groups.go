@@ -45,10 +45,10 @@ func groups(s *Subject, m *sample) {
 			continue
 		}
 		before := h.effectAfter(m.fit(m.effects(h)))
-		after := h.effectOf(within.copies(h.reached()), within.fit(within.copies(m.effects(h))))
+		after := h.effectOf(within.copies(h.reached()), h.totals(), within.fit(within.copies(m.effects(h))))
 		outcome := ""
 		if before.vanishes(after) {
-			outcome = "the effect vanishes"
+			outcome = vanishing
 		} else if before.moves(after, material, errors*math.Sqrt(max(s.Rows.DesignEffect, 1))) {
 			outcome = before.direction(after)
 		}

@@ -60,7 +60,7 @@ func (m *sample) newHistory(s *Subject, curve int, slope []float64) *history {
 	h.within = slices.Index(h.edges, reach)
 
 	h.spent = max(s.Rows.DF/float64(len(s.Layout.Curves))-1, 0) * float64(m.Count) / float64(s.Rows.Sums.Lagged.Count())
-	signal := h.weighted(h.Values)
+	signal := h.weighted(h.Values, slope)
 	if h.total = floats.Sum(slope); s.Layout.Bending(curve) {
 		// A surface has no one total, so it counts as a whole that may grow or shrink.
 		floats.Add(signal, m.Bends(curve, s.Rows.Final))
@@ -88,13 +88,21 @@ func (h *history) totals() []float64 {
 	return totals
 }
 
-// weighted sums each window of some values with the fitted slope.
-func (h *history) weighted(values []float64) []float64 {
+// weighted sums each window of some values with a slope.
+func (h *history) weighted(values, slope []float64) []float64 {
 	sums := make([]float64, len(h.Starts))
 	for row, start := range h.Starts {
-		sums[row] = kernel.Dot(h.slope, values[start:])
+		sums[row] = kernel.Dot(slope, values[start:])
 	}
 	return sums
+}
+
+// positions returns where the lags between two edges stand in a window.
+func (h *history) positions(near, far int) (from, to int) {
+	if h.reversed {
+		return h.Width - far, h.Width - near
+	}
+	return near, far
 }
 
 // sums sums each window of some values between each edge and the next. An edge below 0
@@ -107,10 +115,7 @@ func (h *history) sums(values []float64, edges []int) [][]float64 {
 	}
 	all := make([][]float64, len(edges)-1)
 	for k := range all {
-		from, to := edges[k], edges[k+1]
-		if h.reversed {
-			from, to = h.Width-to, h.Width-from
-		}
+		from, to := h.positions(edges[k], edges[k+1])
 		sums := make([]float64, len(h.Starts))
 		for row, start := range h.Starts {
 			sums[row] = running[start+to] - running[start+from]

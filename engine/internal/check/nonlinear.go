@@ -19,7 +19,7 @@ func nonlinear(s *Subject, m *sample) {
 		}
 		var alike, apart []*regressor
 		for _, bent := range h.bends() {
-			alike = append(alike, m.whiten(h.weighted(bent)))
+			alike = append(alike, m.whiten(h.weighted(bent, h.slope)))
 			for _, sums := range h.sums(bent, h.edges) {
 				apart = append(apart, m.whiten(sums))
 			}

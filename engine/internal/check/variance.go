@@ -18,8 +18,12 @@ func variance(s *Subject, m *sample) {
 		large      = 2.0 // one at which a 95% interval covers 83% of the time
 		convincing = 4.5
 	)
+	// Correlated residuals cannot show it, and have a warning of their own.
+	if s.Settings.Robust || s.warned("autocorrelation") {
+		return
+	}
 	// A single outcome's variance follows from its mean.
-	if s.Settings.Robust || s.Settings.Family == family.Binomial && (s.Layout.Weights == "" || s.Settings.Frequency()) {
+	if s.Settings.Family == family.Binomial && (s.Layout.Weights == "" || s.Settings.Frequency()) {
 		return
 	}
 	for _, h := range m.histories {
