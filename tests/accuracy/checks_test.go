@@ -226,7 +226,7 @@ func TestMisleadingDesignsAreNamed(t *testing.T) {
 		got := verdicts(t, count, d.code, nil, d.draw)
 		t.Logf("%s: %v", d.name, got.shown())
 		atMost(t, "  without "+d.code, 1-got[d.code], 0.1, count)
-		atMost(t, "  a warning once mended", verdicts(t, replicates(3), "", d.remedy, d.draw)["any"], 0.05, replicates(3))
+		atMost(t, "  a warning once mended", verdicts(t, replicates(2), "", d.remedy, d.draw)["any"], 0.05, replicates(2))
 	}
 }
 

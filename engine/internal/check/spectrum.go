@@ -55,10 +55,10 @@ func (s *spectrum) height(k int) float64 {
 func (s *spectrum) peaks() (frequencies []float64) {
 	const mostPeaks, fewestCycles = 12, 1.7
 	var points []int
-	last, clear := len(s.power)-1, math.Log(s.steps)+2
+	last, least := len(s.power)-1, math.Log(s.steps)+2
 	at := func(k int) float64 { return s.power[min(k, 2*last-k)] }
 	for k := int(math.Ceil(fewestCycles * s.grid / s.steps)); k <= last; k++ {
-		if at(k) > at(k-1) && at(k) >= at(k+1) && s.height(k) > clear {
+		if at(k) > at(k-1) && at(k) >= at(k+1) && s.height(k) > least {
 			points = append(points, k)
 		}
 	}
