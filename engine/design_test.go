@@ -184,3 +184,21 @@ func TestDesignsThatCannotBeServedAreRefused(t *testing.T) {
 	_, err := old.Table(t.Context(), "covariance", engine.TableOptions{})
 	wantInputError(t, err, "release 0.1.0")
 }
+
+func TestAbsorbingStackedSeriesWithoutTheirGroupWarns(t *testing.T) {
+	data := panel(2, 4, 80, 0)
+	for json, want := range map[string]bool{`{"x": "x", "max_lag": 8, "absorb": "g", "dates": []}`: true, `{` + onPanel + `, "absorb": "g"}`: false} {
+		if got := warningCodes(t, fit(t, json, nil, data)); slices.Contains(got, "groups") != want {
+			t.Errorf("%s warns of %v", json, got)
+		}
+	}
+}
+
+func TestTheLeadsTableShowsAResponseThatComesFirst(t *testing.T) {
+	data := panel(2, 1, 600, 0)
+	x, noise := autoregressive(generator(1), 602, 0), autoregressive(generator(2), 600, 0)
+	data = withColumn(withColumn(data, "x", func(row int) float64 { return x[row] }), "y", func(row int) float64 { return x[row+2] + noise[row] })
+	leads := table(t, fit(t, `{`+onPanel+`}`, nil, data), "leads", "")
+	near(t, "leads", leads.Column("lead").Float64[:3], []float64{1, 2, 3}, 0)
+	near(t, "correlations", leads.Column("correlation").Float64[:3], []float64{0, math.Sqrt(0.5), 0}, 0.12)
+}

@@ -12,6 +12,8 @@ import (
 	"lagcut/engine"
 	"lagcut/engine/basis"
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/rows"
+	"lagcut/engine/moments"
 )
 
 // pulses returns white noise x, and y with an effect from a delay on and unit noise.
@@ -160,7 +162,7 @@ func TestTheOdetOutlastsTwoMonths(t *testing.T) {
 		t.Error(text)
 	}
 	for _, last := range []int{30, 60} {
-		if m := odet(last); !slices.Equal(warningCodes(t, m), []string{"window"}) {
+		if m := odet(last); !slices.Equal(warningCodes(t, m), []string{"window", "nonlinear"}) {
 			t.Error(summaryOf(m))
 		}
 	}

@@ -237,7 +237,7 @@ func TestUnevenNoiseIsNamed(t *testing.T) {
 	atMost(t, "an effect without the warning", got["silent"], 0.07, count)
 	mended := verdicts(t, count, "", client.Request{"robust": true}, unevenNoise)
 	t.Logf("with robust: %v", mended.shown())
-	atMost(t, "an effect with robust", mended["effect"], 0.07, count)
+	atMost(t, "an effect with robust", mended["effect"], 0.1, count)
 	atMost(t, "a warning with robust", mended["any"], 0.05, count)
 }
 

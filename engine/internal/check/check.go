@@ -67,6 +67,7 @@ var checks = []check{
 	optional(ofRows(order)),
 	optional(ofRows(outlier)),
 	optional(ofEstimate(smallLevels)),
+	optional(ofRows(stackedSeries)),
 	// Each of these allows for the trouble that the ones before it have found.
 	optional(ofSample(groups, confounding, leads, nonlinear, variance)),
 }

@@ -1,12 +1,14 @@
 package check
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
 )
 
@@ -27,6 +29,17 @@ func smallLevels(s *Subject) {
 				c.Label(), levels[i], text.Digits(each, 2), text.Quote(c.Name))
 		}
 	}
+}
+
+// stackedSeries warns where absorbed groups look like series of their own, whose windows
+// nothing keeps apart.
+func stackedSeries(_ context.Context, s *Subject) error {
+	l := s.Layout
+	if at := l.Absorbed(); at >= 0 && l.HasSeries() && l.Time+l.Group == "" && rows.Stacked(s.Rows.Reader) {
+		s.warn("groups", "windows run on from one level of %s into the next, as in a single series; if each level is a series of its own, pass it as group too, and otherwise pass time",
+			text.Quote(l.Covariates[at].Name))
+	}
+	return nil
 }
 
 // groups warns where the groups differ in level, and an intercept for each would change

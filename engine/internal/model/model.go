@@ -43,6 +43,7 @@ type Model struct {
 	Converged    bool
 	FromMoments  bool
 	Warnings     []check.Warning
+	Leads        []check.Leads // for each history, where the rows were checked
 }
 
 // ResidualFreedom returns the rows less the degrees of freedom of the fit.
@@ -88,6 +89,7 @@ func (s Model) Finish(t family.Tally) *Model {
 func (s *Model) Check(ctx context.Context, subject check.Subject) (err error) {
 	subject.Settings, subject.Layout, subject.Warnings = &s.Settings, &s.Layout, slices.Clip(s.Warnings)
 	s.Warnings, err = subject.Run(ctx)
+	s.Leads = subject.Leads
 	return err
 }
 

@@ -33,6 +33,7 @@ var tableKinds = []struct {
 	{"contrast", "curve:text estimate se lower upper", []string{"curve", "history", "baseline", "level"}, nil, contrastRow},
 	{"draws", "curve:text draw lag slope", []string{"curve", "t", "count", "seed", "at", "reference"}, nil, drawRows},
 	{"covariance", "term:text other:text covariance", []string{"t"}, covarianceRows, nil},
+	{"leads", "curve:text lead correlation limit", []string{"curve"}, nil, leadRows},
 	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, cutoffRows},
 	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical", []string{"curve"}, nil, tuningRows},
 	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level"}, stored(covariateRows), nil},
@@ -136,6 +137,17 @@ func cutoffRows(_ context.Context, s *model.Model, t *table, curve int, _ *optio
 		}
 		cumulative = min(cumulative+mass, 1)
 		t.text(s.Layout.Curves[curve].Name).numbers(d.Cutoff(cell), mass, cumulative)
+	}
+	return nil
+}
+
+func leadRows(_ context.Context, s *model.Model, t *table, curve int, _ *option.TableOptions) error {
+	if curve >= len(s.Leads) {
+		return nil
+	}
+	own := s.Leads[curve]
+	for k, correlation := range own.Correlations {
+		t.text(s.Layout.Curves[curve].Name).numbers(float64(own.First+k)*s.Layout.Clock.Spacing(), correlation, own.Limit)
 	}
 	return nil
 }

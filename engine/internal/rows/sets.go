@@ -197,3 +197,10 @@ func (h *held) residuals(ctx context.Context, keys []Key, coefficients []float64
 	}
 	return products[0], pairs[0], nil
 }
+
+// Stacked reports that there are several absorbed sets, each in one run of rows.
+func Stacked(r *Reader) bool {
+	sets := r.blocks[0].sets()
+	runs := slices.Compact(slices.DeleteFunc(slices.Clone(sets.Codes), func(code int32) bool { return code < 0 }))
+	return len(runs) > 1 && len(runs) <= len(sets.Levels)
+}

@@ -23,6 +23,11 @@ type Model struct {
 	Dropped                dropped
 	Converged, FromMoments bool
 	Warnings               []struct{ Code, Message string }
+	Leads                  []struct {
+		First        int
+		Correlations []float64
+		Limit        float64
+	}
 
 	Observations, DF, Sigma, Deviance, LogLik, BIC, RSquared, DesignEffect float64
 }
