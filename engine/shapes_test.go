@@ -12,8 +12,6 @@ import (
 	"lagcut/engine"
 	"lagcut/engine/basis"
 	"lagcut/engine/frame"
-	"lagcut/engine/internal/rows"
-	"lagcut/engine/moments"
 )
 
 // pulses returns white noise x, and y with an effect from a delay on and unit noise.
