@@ -83,6 +83,9 @@ func (d *decoder) decode(v reflect.Value) error {
 			return err
 		}
 		v.Set(reflect.New(v.Type().Elem()))
+		if kind := v.Elem().Kind(); kind != reflect.Struct && kind != reflect.Array {
+			d.next = row // the row is the value's own, and will be asked for again
+		}
 		return d.decode(v.Elem())
 	default:
 		return d.single(row, v)

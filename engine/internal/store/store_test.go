@@ -85,7 +85,8 @@ func load(data []byte) error {
 }
 
 func TestRoundTrip(t *testing.T) {
-	for _, want := range []*model{example(), {}} {
+	half := 0.5
+	for _, want := range []*model{example(), {}, {Spline: &curve{PEffect: &half}}} {
 		data := encode(t, "model", 2, want)
 		got := &model{Count: 9, Next: &model{}}
 		if version, err := Decode(data, "model", 3, got); err != nil || version != 2 {
