@@ -12,6 +12,10 @@ import (
 
 var factors, floats sync.Pool
 
+// mostKept is the numbers in the largest buffer that is kept. A larger one costs little to
+// clear beside the work done in it, and the collector lets the heap grow by twice what is kept.
+const mostKept = 1 << 18
+
 // Factor returns an empty factor that can reach the given order.
 func Factor(capacity int) *kernel.Factor {
 	if held, ok := factors.Get().(*kernel.Factor); ok && held.Capacity() >= capacity && held.Capacity() <= 8*capacity {
@@ -23,7 +27,7 @@ func Factor(capacity int) *kernel.Factor {
 
 // PutFactor returns a factor, which may be nil.
 func PutFactor(factor *kernel.Factor) {
-	if factor != nil {
+	if factor != nil && factor.Capacity()*factor.Capacity() <= mostKept {
 		factors.Put(factor)
 	}
 }
@@ -37,7 +41,11 @@ func Floats(n int) []float64 {
 }
 
 // PutFloats returns numbers.
-func PutFloats(values []float64) { floats.Put(&values) }
+func PutFloats(values []float64) {
+	if cap(values) <= mostKept {
+		floats.Put(&values)
+	}
+}
 
 // Zeros returns n zeros to keep. Clearing a gigabyte takes seconds, which a
 // cancellation does not wait for.
