@@ -1,8 +1,10 @@
 package engine_test
 
 import (
+	"flag"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -201,4 +203,47 @@ func TestTheLeadsTableShowsAResponseThatComesFirst(t *testing.T) {
 	leads := table(t, fit(t, `{`+onPanel+`}`, nil, data), "leads", "")
 	near(t, "leads", leads.Column("lead").Float64[:3], []float64{1, 2, 3}, 0)
 	near(t, "correlations", leads.Column("correlation").Float64[:3], []float64{0, math.Sqrt(0.5), 0}, 0.12)
+}
+
+var designSeeds = flag.Int("designs", 30, "how many random designs to try")
+
+// Whatever the options and however poor the data, a fit is refused in plain words, or is
+// finite, loads again and gives every result.
+func TestRandomDesignsFitOrAreRefused(t *testing.T) {
+	for seed := range uint64(*designSeeds) {
+		r := generator(seed)
+		one := func(choices ...string) string { return choices[r.IntN(len(choices))] }
+		data := panel(seed, 1+r.IntN(2)*r.IntN(30), 8+r.IntN(50), 0.5)
+		x, y, kind, family := data.Column("x").Float64, data.Column("y").Float64, r.IntN(5), one("gaussian", "gaussian", "binomial", "poisson", "quasipoisson")
+		data = withColumn(data, "x", func(row int) float64 {
+			return [...]float64{x[row], math.Round(x[row]), max(x[row]-1, 0), math.Exp(2 * x[row]), 1e6 + x[row]}[kind]
+		})
+		data = withColumn(data, "y", func(row int) float64 {
+			switch v := y[row] + x[row]*x[row]; {
+			case r.IntN(15) == 0:
+				return math.NaN()
+			case family == "binomial":
+				return math.Floor(min(max(v-12, 0), 1))
+			case family != "gaussian":
+				return math.Floor(math.Exp(min(v/4-3, 6)))
+			default:
+				return v
+			}
+		})
+		json := `{"time": "t", "group": "g", "family": "` + family + `", "max_lag": ` + one("1", "2", "6") + one(`, "x": "x"`, `, "x": ["x", "z"]`, `, "x": "x", "covariates": "z"`) +
+			one("", `, "absorb": "g"`, `, "absorb": "t"`) + one("", `, "robust": true`) + one("", `, "nonlinear": "x"`) + one("", "", `, "trend": true`) +
+			one("", "", `, "season": 7`) + one("", "", `, "before": 0`, `, "min_lag": -2`) + one("", "", `, "weights": "w"`) + "}"
+		t.Run(strconv.FormatUint(seed, 10), func(t *testing.T) {
+			t.Log(json, data.Rows, kind)
+			m, err := engine.Fit(t.Context(), frame.Batches(data), options(t, json, nil))
+			if err != nil {
+				wantInputError(t, err, "")
+				return
+			}
+			if slices.ContainsFunc(slices.Concat(slope(t, m), values(t, m, "intercept"), values(t, m, "p_effect"), values(t, m, "sigma")), math.IsNaN) {
+				t.Error("the fit is not finite")
+			}
+			exercise(t, must(engine.ParseModel(must(m.MarshalBinary()))), data)
+		})
+	}
 }

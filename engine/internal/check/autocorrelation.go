@@ -62,11 +62,12 @@ func warnOfAutocorrelation(s *Subject, correlation float64, pairs int) {
 		return
 	}
 	remedy := `pass ar="auto"`
-	if s.Settings.Family != family.Gaussian {
+	switch {
+	case s.Settings.Family != family.Gaussian:
 		remedy = "this family has no autoregressive errors, so add covariates for trend and season (trend, season), or pass robust=true"
-	} else if s.Rows != nil && interleaved(s) {
+	case s.Rows != nil && interleaved(s):
 		remedy = "ar does not reach across absorbed groups, so pass robust=true"
-	} else if !s.Layout.HasSeries() {
+	case !s.Layout.HasSeries():
 		remedy = "if the rows are in time order, " + remedy
 	}
 	s.warn("autocorrelation", "the residuals are autocorrelated (%.2f at lag 1), which can lengthen the cutoff and narrow its interval; %s", correlation, remedy)

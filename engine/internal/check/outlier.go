@@ -159,7 +159,7 @@ func refitWithout(ctx context.Context, s *Subject, suspects []*suspect) (*estima
 	p, err := plan.New(s.Rows.Settings, s.Rows.Layout, s.Rows.Run)
 	var e *estimate.Estimate
 	if err == nil {
-		e, err = s.Rows.Refit(ctx, p, s.Rows.Reader.Without(marks...))
+		e, err = s.Rows.Refit(ctx, p, s.Rows.Reader.Without(s.Settings.Family, marks...))
 	}
 	if refused := new(fault.InputError); errors.As(err, &refused) {
 		return nil, nil

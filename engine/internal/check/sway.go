@@ -26,7 +26,7 @@ func sways(ctx context.Context, with, clean *estimate.Estimate, suspects []*susp
 		return true
 	}
 	rejected := worse > 6+1.5*clean.DF
-	for i := range clean.Curves {
+	for i := range clean.Layout.Curves {
 		own, other := clean.Curves[i].Posterior, with.Curves[i].Posterior
 		lower, upper := own.Interval(0.95)
 		moved := other.Median() < lower || other.Median() > upper || math.Abs(own.Effect()-other.Effect()) > 0.5

@@ -27,11 +27,11 @@ type Joint struct {
 }
 
 func jointOf(e *estimate.Estimate) *Joint {
-	j, links := &Joint{}, [][]float64(nil)
+	covariance, links := solve.Covariance(e.Solution)
+	j := &Joint{Covariance: covariance}
 	if len(e.Terms) > 1 {
 		j.Gram, j.Cross, j.Square = e.Joint.Gram, e.Joint.Cross, e.Joint.Square
 	}
-	j.Covariance, links = solve.Covariance(e.Solution)
 	for _, row := range links {
 		j.Links = append(j.Links, e.Integrals(row)...)
 	}

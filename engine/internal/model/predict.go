@@ -79,7 +79,7 @@ func checkKeys(o *option.PredictOptions) error {
 
 // lay matches the columns to the fit's, and puts the rows in order if that matters.
 func (p *prediction) lay(ctx context.Context, reader *rows.Reader) (err error) {
-	index, fit := reader.Columns(), &p.Model.Layout
+	index, fit := reader.Columns(), &p.Layout
 	filtered, attribution := p.Type == "innovation" && len(p.AR) > 0, strings.HasPrefix(p.Type, "attribution")
 	if p.layout, err = plan.Match(&p.Inputs, fit, index, filtered); err != nil {
 		return err

@@ -90,6 +90,7 @@ func localMeans(lags []float64) (*basis.Design, []float64) {
 	return design, grid
 }
 
+// Features returns their number.
 func (s *Space) Features() int {
 	if s.Mapping != nil {
 		return s.Mapping.Size()

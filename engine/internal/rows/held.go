@@ -1,13 +1,17 @@
 package rows
 
-import "slices"
+import (
+	"slices"
+
+	"lagcut/engine/internal/family"
+)
 
 // Held returns the blocks that Each would visit again: all of them if the reader is Whole.
 func (r *Reader) Held() []*Block { return r.blocks }
 
 // Without returns a reader of the held rows, less those that any of the marks leaves out.
 // Each has a flag for every row of every held block. The result lasts as long as r.
-func (r *Reader) Without(marks ...[][]bool) *Reader {
+func (r *Reader) Without(f family.Family, marks ...[][]bool) *Reader {
 	rest := &Reader{Keep: true, FirstRow: r.FirstRow, Ordered: r.Ordered, read: true, rows: r.rows}
 	for i, b := range r.blocks {
 		own := *b
@@ -18,6 +22,7 @@ func (r *Reader) Without(marks ...[][]bool) *Reader {
 				own.Skip[row] = own.Skip[row] || out
 			}
 		}
+		dropUniformSets(&own, f)
 		rest.blocks = append(rest.blocks, &own)
 	}
 	return rest
