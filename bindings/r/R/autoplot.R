@@ -1,17 +1,26 @@
 # nolint start: object_name_linter.
 autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-                            ratio = FALSE, data = NULL, ...) {
+                            ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL) {
   check_no_dots(...)
-  check_plot(object, kind, band, ratio)
-  curves <- chosen_curves(object, curve)
+  style <- plot_style(object, kind, level, band, ratio, at, reference)
+  curves <- plotted_curves(object, curve, style)
+  caller <- parent.frame()
   if (kind == "residuals") return(autoplot_residuals(object))
-  inputs <- if (kind == "curves") training_inputs(object, data, parent.frame())
-  plot <- switch(kind,
+  if (kind == "diagnostics") {
+    return(autoplot_diagnostics(diagnostics_view(object, curves, data, caller)))
+  }
+  plot <- warning_once(switch(kind,
     cutoff = autoplot_cutoff(object, curves, level),
     tuning = autoplot_tuning(object, curves),
-    curves = autoplot_curves(object, curves, inputs),
-    autoplot_effect(object, curves, kind, level, band, ratio)
-  )
+    curves = autoplot_curves(object, curves, training_inputs(object, data, caller)),
+    surface = autoplot_surface(object, curves, style),
+    exposure = autoplot_exposure(object, curves, style),
+    if (several_values(object, curves, style)) {
+      autoplot_values(object, curves, style)
+    } else {
+      autoplot_effect(object, curves, style)
+    }
+  ))
   plot + if (length(curves) > 1L) ggplot2::facet_wrap("curve", scales = "free")
 }
 # nolint end
@@ -46,24 +55,23 @@ marked_plot <- function(fit, table, marks, level, layers) {
     ggplot2::labs(subtitle = if (single) lead_caption(fit, leads, level))
 }
 
-autoplot_effect <- function(fit, curves, kind, level, band, ratio) {
-  none <- if (ratio) 1 else 0
-  table <- stack_curves(curves, function(name) effect_curve(fit, name, kind, level, band, ratio))
+autoplot_effect <- function(fit, curves, style) {
+  table <- stack_curves(curves, function(name) effect_curve(fit, name, style))
   marks <- stack_curves(curves, function(name) {
     values <- unlist(table[table$curve == name, c("value", "lower", "upper")])
-    timing_marks(fit, name, level, c(none, values))
+    timing_marks(fit, name, style$level, c(style$none, values), style$at, style$reference)
   })
-  marked_plot(fit, table, marks, level, list(
-    if (band != "none") {
+  marked_plot(fit, table, marks, style$level, list(
+    if (style$band != "none") {
       ggplot2::geom_ribbon(
         mapping(x = "lag", ymin = "lower", ymax = "upper"), fill = plot_colours[["band"]]
       )
     },
-    ggplot2::geom_hline(yintercept = none, colour = "grey50"),
+    ggplot2::geom_hline(yintercept = style$none, colour = "grey50"),
     ggplot2::geom_line(mapping(x = "lag", y = "value"), colour = plot_colours[["line"]]),
     ggplot2::labs(
       x = shared_label(lapply(curves, lag_label, fit = fit), "Lag"),
-      y = effect_label(fit, if (length(curves) == 1L) curves, kind, ratio)
+      y = effect_label(fit, if (length(curves) == 1L) curves, style)
     )
   ))
 }

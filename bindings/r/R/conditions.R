@@ -12,6 +12,15 @@ raise_warning <- function(code, message) {
   warning(warningCondition(message, code = code, class = classes))
 }
 
+# Runs code that may meet the same warning several times, and raises it once.
+warning_once <- function(code) {
+  seen <- new.env()
+  withCallingHandlers(code, lagcut_warning = function(condition) {
+    if (conditionMessage(condition) %in% seen$messages) invokeRestart("muffleWarning")
+    seen$messages <- c(seen$messages, conditionMessage(condition))
+  })
+}
+
 quoted <- function(names) paste(encodeString(as.character(names), quote = "\""), collapse = ", ")
 
 check_fit <- function(fit) {

@@ -5,13 +5,17 @@
 }
 
 # Runs one operation of the engine. `first` and `second` are models or moments as raw vectors,
-# and `text` is a table's name or a path.
+# or `second` is more columns. `text` is a table's name or a path.
 call_engine <- function(operation, columns = NULL, options = NULL, first = NULL, second = NULL,
                         text = NULL) {
   delay <- progress_delay(options[["progress"]])
   result <- .Call(C_engine_call, operation, columns, options, first, second, text, delay)
   if (inherits(result, "lagcut_failure")) {
     raise_error(status_classes[attr(result, "status")], as.vector(result))
+  }
+  if (is.list(result) && operation %in% c("predict", "table")) {
+    for (message in setdiff(result[["warning"]], "")) raise_warning(operation, message)
+    result[["warning"]] <- NULL
   }
   result
 }

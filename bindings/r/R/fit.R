@@ -4,13 +4,15 @@ new_fit <- function(model, call = NULL, design = NULL) {
   whole <- fields[[which(names(fields) == "")]]
   curves <- fields[names(fields) != ""]
   by_curve <- function(name) {
-    vapply(curves, function(curve) curve[[name]][1L], 0, USE.NAMES = length(curves) > 1L)
+    vapply(curves, function(curve) c(curve[[name]], NA)[1L], 0, USE.NAMES = length(curves) > 1L)
   }
   series <- whole[["series"]] == 1
+  patterned <- !is.null(whole[["trend"]]) || !is.null(whole[["season"]])
   fit <- list(
     cutoff = by_curve("cutoff"),
     p_effect = by_curve("p_effect"),
     p_beyond = by_curve("p_beyond"),
+    p_nonlinear = by_curve("p_nonlinear"),
     smoothing = by_curve("smoothing"),
     shrinkage = by_curve("shrinkage"),
     intercept = whole[["intercept"]],
@@ -30,15 +32,16 @@ new_fit <- function(model, call = NULL, design = NULL) {
     bootstrap = whole[["bootstrap"]],
     method = whole[["method"]],
     family = whole[["family"]],
-    warnings = `names<-`(as.character(whole[["warning"]]), whole[["warning_code"]]),
+    warnings = `names<-`(with_given_names(whole[["warning"]]), whole[["warning_code"]]),
     curves = curves,
     # The response's name, and those of the columns that a prediction needs.
     columns = list(
       response = whole[["response"]],
       covariates = whole[["covariate"]],
       offset = whole[["offset"]],
-      time = if (series) whole[["time"]],
-      group = if (series) whole[["group"]]
+      time = if (series || patterned) whole[["time"]],
+      group = if (series || patterned) whole[["group"]],
+      absorb = whole[["absorb"]]
     ),
     call = call,
     formula = design$formula,
@@ -46,7 +49,7 @@ new_fit <- function(model, call = NULL, design = NULL) {
     model = model
   )
   class(fit) <- "lagcut"
-  if (!fit$pending) fit$coefficients <- all_coefficients(fit)
+  if (!fit$pending) fit$coefficients <- all_coefficients(fit, patterned)
   fit
 }
 
@@ -57,12 +60,14 @@ is_series <- function(curve) curve[["series"]] == 1
 # Whether the data show no end to the effect. A fit saved by release 0.1.0 lacks the field.
 fades <- function(curve) identical(curve[["fades"]], 1)
 
+bends <- function(curve) identical(curve[["nonlinear"]], 1)
+
 lag_unit <- function(curve) if (is.null(curve[["unit"]])) "" else curve[["unit"]]
 
 # The intercept, the covariates, and then each curve's basis coefficients as curve.1, curve.2, ...
-all_coefficients <- function(fit) {
+all_coefficients <- function(fit, patterned) {
   values <- c("(Intercept)" = fit$intercept)
-  if (!is.null(fit$columns$covariates)) {
+  if (patterned || !is.null(fit$columns$covariates)) {
     table <- covariate_table(fit)
     values <- stats::setNames(table$estimate, table$term)
   }
@@ -74,13 +79,14 @@ all_coefficients <- function(fit) {
   values
 }
 
-# The engine's table, with the terms named as lm() names them.
+# The engine's table, with the terms named as lm() names them. A trend and a season keep theirs.
 covariate_table <- function(fit, ...) {
   table <- lagcut_table(fit, "covariates", ...)
   labels <- table$covariate
   known <- labels %in% names(fit$design$labels)
   labels[known] <- fit$design$labels[labels[known]]
-  table$term[-1L] <- paste0(labels, table$level)[-1L]
+  plain <- table$covariate %in% fit$columns$covariates & seq_along(labels) > 1L
+  table$term[plain] <- paste0(labels, table$level)[plain]
   table
 }
 

@@ -1,5 +1,5 @@
 past <- function(x, lags = NULL, max_lag = NULL, min_lag = NULL, unit = NULL, intervals = NULL,
-                 smoothing = NULL, shrinkage = NULL, name = NULL) {
+                 smoothing = NULL, shrinkage = NULL, name = NULL, before = NULL, nonlinear = NULL) {
   stop_input("past() must be a term of its own in a lagcut formula, as in y ~ past(x) + z")
 }
 
@@ -11,7 +11,11 @@ formula_request <- function(frame, caller, options, whole) {
   for (role in c("time", "group", "weights", "offset", "subset")) {
     roles[[role]] <- masked_argument(role, frame, data, caller)
   }
-  design <- read_formula(frame$formula, data, roles)
+  parts <- split_formula(frame$formula)
+  absorbed <- absorbed_variables(parts, frame, data, caller)
+  design <- read_formula(parts$main, data, c(roles, absorbed))
+  design$formula <- join_formula(design$formula, parts$absorbed)
+  design$absorb <- lapply(absorbed, `[[`, "expression")
   options <- apply_na_action(as_options(options), frame$na.action)
 
   values <- evaluate_variables(design, data)
@@ -21,6 +25,9 @@ formula_request <- function(frame, caller, options, whole) {
       values[[role]], stats::setNames(list(roles[[role]]$value), roles[[role]]$name)
     )
   }
+  if (length(absorbed) > 0L) {
+    values$absorb <- stats::setNames(lapply(absorbed, `[[`, "value"), lapply(absorbed, `[[`, "name"))
+  }
   design$response_levels <- response_levels(values$y[[1L]])
   design$kinds <- lapply(values[names(values) != "curves"], vapply, value_kind, "")
   check_rows(values)
@@ -29,6 +36,7 @@ formula_request <- function(frame, caller, options, whole) {
   count <- row_count(values$y[[1L]])
   rows <- subset_rows(roles$subset$value, count, rownames(data))
   if (!is.null(rows)) {
+    check_first_rows(values, rows, design$settings, options)
     if (needs_row_numbers(values, rows, design$settings, options)) {
       values$time <- row_numbers(count, values$group)
       options$step <- 1
@@ -123,8 +131,6 @@ named_variables <- function(expressions) {
 # A design says how to get the engine's columns from data. Its `variables` are expressions by role,
 # `roles` those of the time, group and offset arguments, and `terms` the formula's covariates.
 read_formula <- function(formula, data, roles) {
-  if (!inherits(formula, "formula")) stop_not_formula()
-  if (length(formula) != 3L) stop_input("the formula needs a response, as in y ~ past(x)")
   terms <- stats::terms(expand_dot(formula, data, roles))
   if (attr(terms, "intercept") == 0L) stop_input("a model without an intercept is not supported")
   variables <- as.list(attr(terms, "variables"))[-1L]

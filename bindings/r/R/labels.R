@@ -24,18 +24,38 @@ lag_label <- function(fit, name) with_unit("Lag", fit, name)
 
 cutoff_label <- function(fit, name) with_unit(paste("Cutoff of", curve_label(fit, name)), fit, name)
 
-effect_label <- function(fit, name, kind, ratio) {
-  measure <- if (!ratio) "effect" else if (fit$family == "binomial") "odds ratio" else "rate ratio"
-  measure <- if (kind == "cumulative") paste("cumulative", measure) else measure
+# What an effect is measured in. Without a `name`, it suits several curves.
+effect_label <- function(fit, name, style) {
+  measure <- if (fit$family == "binomial") "odds ratio" else "rate ratio"
+  if (!style$ratio) measure <- "effect"
+  measure <- paste0(switch(style$kind, cumulative = "cumulative ", exposure = "total "), measure)
   substr(measure, 1L, 1L) <- toupper(substr(measure, 1L, 1L))
+  cause <- if (!is.null(name)) paste(" of", curve_label(fit, name))
+  per_unit <- is.null(style$at) && style$kind %in% c("slope", "cumulative") &&
+    !any(vapply(if (is.null(name)) fit$curves else fit$curves[name], bends, NA))
+  if (!is.null(name) && !per_unit && style$kind %in% c("slope", "cumulative")) {
+    single <- !several_values(fit, name, style)
+    at <- if (single) shown_values(fit$curves[[name]], style)
+    cause <- if (single) paste(cause, comparison_label(fit$curves[[name]], at, style$reference))
+  }
   response <- response_label(fit)
-  if (ratio) {
-    per <- if (is.null(name)) "per unit" else paste("per unit of", curve_label(fit, name))
-    return(paste(measure, "of", response, per))
+  if (style$ratio) {
+    per <- if (per_unit) paste0(" per unit", cause) else if (length(style$at) == 1L) {
+      sub("^ of", " for", cause)
+    }
+    return(paste0(measure, " of ", response, per))
   }
   scale <- switch(fit$family, gaussian = "", binomial = "log odds of ", "log rate of ")
-  cause <- if (!is.null(name)) paste(" of", curve_label(fit, name))
   paste0(measure, cause, " on ", scale, response)
+}
+
+# The value that the engine compares with.
+reference_of <- function(curve, reference) c(reference, curve[["reference"]], 0)[1L]
+
+comparison_label <- function(curve, at, reference) {
+  paste(
+    "at", lag_text(c(at, curve[["at"]])[1L]), "against", lag_text(reference_of(curve, reference))
+  )
 }
 
 residual_labels <- function(fit) {
@@ -79,6 +99,6 @@ lead_caption <- function(fit, lead, level) {
   paste0(
     timing_labels(lead), " ", in_unit(lead$estimate),
     " (", format(100 * level), "% interval ", interval_text(lead), ")",
-    if (lead$quantity == "reach") "; no end seen"
+    if (lead$quantity == "reach" && fades(fit$curves[[lead$curve]])) "; no end seen"
   )
 }

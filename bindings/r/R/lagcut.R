@@ -1,10 +1,10 @@
 lagcut <- function(x, ...) UseMethod("lagcut")
 
 lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-                           time = NULL, group = NULL, ...) {
+                           time = NULL, group = NULL, ..., absorb = NULL) {
   # As in lagcut(data = d, formula = f), where the first argument is not the formula.
   if (missing(y) && "formula" %in% ...names()) UseMethod("lagcut", y ~ x)
-  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, list(...))
+  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, absorb, list(...))
   table <- if (is.data.frame(covariates)) covariates
   variables <- c(if (is.list(x) && is.null(dim(x))) x else list(x), list(y, covariates))
   request <- add_dates(request, table, variables, row_count(y))
@@ -13,7 +13,7 @@ lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL,
 
 # nolint start: object_name_linter.
 lagcut.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
-                           offset = NULL, subset = NULL, na.action = NULL, ...) {
+                           offset = NULL, subset = NULL, na.action = NULL, ..., absorb = NULL) {
   request <- formula_request(environment(), parent.frame(), list(...), whole = TRUE)
   fit_rows(request, generic_call(match.call(), parent.frame()))
 }
@@ -33,7 +33,7 @@ generic_call <- function(call, caller) {
   call
 }
 
-matrix_request <- function(x, y, lags, covariates, weights, offset, time, group, options) {
+matrix_request <- function(x, y, lags, covariates, weights, offset, time, group, absorb, options) {
   if (missing(y)) stop_input("y, the response, is missing")
   if (is.null(y)) stop_input("y is NULL; check the name of its column", misreading_advice(x))
   if (inherits(y, "formula")) {
@@ -51,6 +51,7 @@ matrix_request <- function(x, y, lags, covariates, weights, offset, time, group,
     inputs$time <- list(time = time)
   }
   if (!is.null(group)) inputs$group <- list(group = group)
+  if (!is.null(absorb)) inputs$absorb <- absorbed_columns(absorb)
   request <- fit_request(inputs, options, lapply(inputs$curves, function(curve) list()))
   request$row_names <- row_labels(x)
   request
@@ -74,11 +75,7 @@ fit_rows <- function(request, call) {
   model <- call_engine("fit", request$columns, options)
   fit <- new_fit(model, call, request$design)
   run <- options[names(options) %in% c("threads", "progress")]
-  fitted <- if (is.null(options[["covariates"]])) {
-    call_engine("predict", request$columns, run, model)$prediction
-  } else {
-    predict_seen_levels(request, run, model)
-  }
+  fitted <- predict_own(fit, request, run)$prediction
   names(fitted) <- request$row_names
   fit$fitted.values <- fitted
   fit$residuals <- as.double(request$columns[[options[["y"]]]]) - fitted
@@ -90,27 +87,7 @@ fit_rows <- function(request, call) {
   fit
 }
 
-# The prediction for the fit's own rows. A level that occurs only in rows with no response or no
-# weight has no coefficient, and the engine would refuse it as new. Its rows get NA.
-predict_seen_levels <- function(request, run, model) {
-  covariates <- request$columns[request$options[["covariates"]]]
-  categorical <- vapply(covariates, is_categorical, NA)
-  # A blanked column goes under a new name, as the original may be the group too.
-  predict_without <- function(blank) {
-    covariates[categorical] <- lapply(covariates[categorical], function(values) {
-      rows <- blank(values)
-      if (any(rows)) replace(values, rows, NA) else values
-    })
-    request <- add_columns(request, covariates)
-    call_engine("predict", request$columns, c(run, list(covariates = request$added)), model)
-  }
-  idle <- FALSE
-  if (any(categorical)) {
-    idle <- is.na(request$columns[[request$options[["y"]]]])
-    weights <- request$options[["weights"]]
-    if (!is.null(weights)) idle <- idle | request$columns[[weights]] %in% c(0, NA, NaN)
-  }
-  fitted <- predict_without(function(values) idle)$prediction
-  if (!any(idle)) return(fitted)
-  predict_without(function(values) idle & !values %in% values[!is.na(fitted)])$prediction
+# A level that occurs only in rows with no response or no weight has no coefficient, so they get NA.
+predict_own <- function(fit, request, options = list()) {
+  call_engine("predict", request$columns, c(options, new_levels = "missing"), fit$model)
 }

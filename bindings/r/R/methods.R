@@ -8,14 +8,16 @@ print.lagcut <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   units <- vapply(x$curves, lag_unit, "")
   if (any(nzchar(units))) cutoffs <- cbind(cutoffs[1:4], unit = units, cutoffs[-(1:4)])
   cutoffs[c("p_effect", "p_beyond")] <- round(cutoffs[c("p_effect", "p_beyond")], 3L)
-  fading <- vapply(x$curves, fades, NA)
+  bending <- vapply(x$curves, bends, NA)
+  fading <- vapply(x$curves, fades, NA) & !bending
   for (name in names(x$curves)[fading]) {
     cat("The data show no end to the effect of ", name, ", so quote its reach.\n", sep = "")
     print_timing(x, name, digits)
   }
   cat("Cutoff, with its 95% interval:\n")
   print(cutoffs, digits = digits, row.names = FALSE)
-  for (name in names(x$curves)[!fading]) print_timing(x, name, digits)
+  for (name in names(x$curves)[!fading & !bending]) print_timing(x, name, digits)
+  for (name in names(x$curves)[!is.na(x$p_nonlinear)]) print_bend(x, name, digits)
   for (message in x$warnings) writeLines(strwrap(paste("Warning:", message), exdent = 2L))
   invisible(x)
 }
@@ -25,6 +27,27 @@ print_timing <- function(fit, name, digits) {
   table <- table[match(c("reach", "onset", "peak"), table$quantity), ]
   labels <- tolower(mark_labels(table[!is.na(table$lower), ], digits))
   if (length(labels) > 0L) cat(name, ": ", toString(labels), "\n", sep = "")
+}
+
+print_bend <- function(fit, name, digits) {
+  curve <- fit$curves[[name]]
+  cat(
+    "The effect of ", name, if (bends(curve)) " bends" else " is fitted as linear",
+    " (p_nonlinear ", round(curve$p_nonlinear, 3L), ").", sep = ""
+  )
+  if (!bends(curve)) return(cat("\n"))
+  cat(" Summed over lags, against ", lag_text(curve$reference), ":\n", sep = "")
+  values <- low_and_high(curve)
+  table <- lagcut_table(fit, "exposure", curve = name, at = values)
+  table <- table[c("value", "effect", "lower", "upper")]
+  table[["90% reach"]] <- vapply(values, function(at) {
+    row <- reach(fit, curve = name, at = at)
+    sprintf("%s (%s)", lag_text(row$estimate, digits), interval_text(row, digits))
+  }, "")
+  print(table, digits = digits, row.names = FALSE)
+  least <- minimum(fit, curve = name)
+  if (is.na(least$estimate)) return()
+  cat("It is least at ", lag_text(least$estimate), " (", interval_text(least), ").\n", sep = "")
 }
 
 print_call <- function(call) {
@@ -43,7 +66,7 @@ summary.lagcut <- function(object, ...) {
   structure(
     list(
       call = object$call,
-      text = call_engine("summary", first = object$model),
+      text = with_given_names(call_engine("summary", first = object$model)),
       cutoff = lagcut_table(object, "interval"),
       coefficients = coefficients
     ),
@@ -65,13 +88,24 @@ fitted.lagcut <- function(object, ...) {
   object$fitted.values
 }
 
-residuals.lagcut <- function(object, type = "response", ...) {
+residuals.lagcut <- function(object, type = "response", ..., data = NULL) {
   check_no_dots(...)
-  scale_residuals(object, object$residuals, stats::fitted(object), object$weights, type)
+  if (is.null(data)) return(own_residuals(object, type, parent.frame()))
+  if (!identical(type, "innovation")) stop_input("data applies only to type = \"innovation\"")
+  innovations(observed_rows(object, data, NULL))
+}
+
+own_residuals <- function(fit, type, caller) {
+  if (identical(type, "innovation")) return(innovations(observed_rows(fit, NULL, caller)))
+  scale_residuals(fit, fit$residuals, stats::fitted(fit), fit$weights, type)
+}
+
+innovations <- function(rows) {
+  stats::setNames(rows$predict(list(type = "innovation"))$prediction, rows$names)
 }
 
 scale_residuals <- function(fit, raw, fitted, weights, type) {
-  check_choice(type, c("response", "pearson", "deviance"), "type")
+  check_choice(type, c("response", "pearson", "deviance", "innovation"), "type")
   force(fitted)
   if (is.null(weights)) weights <- rep(1, length(raw))
   family <- stats::family(fit)
@@ -101,7 +135,7 @@ formula.lagcut <- function(x, ...) {
   x$formula
 }
 
-terms.lagcut <- function(x, ...) stats::terms(stats::formula(x), ...)
+terms.lagcut <- function(x, ...) stats::terms(split_formula(stats::formula(x))$main, ...)
 
 labels.lagcut <- function(object, ...) labels(stats::terms(object))
 

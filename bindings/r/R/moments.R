@@ -1,15 +1,16 @@
 moments <- function(x, ...) UseMethod("moments")
 
 moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-                            time = NULL, group = NULL, current = NULL, ...) {
+                            time = NULL, group = NULL, current = NULL, ..., absorb = NULL) {
   if (missing(y) && "formula" %in% ...names()) UseMethod("moments", y ~ x)
-  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, list(...))
+  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, absorb, list(...))
   reduce_rows(request, current)
 }
 
 # nolint start: object_name_linter.
 moments.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
-                            offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...) {
+                            offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...,
+                            absorb = NULL) {
   request <- formula_request(environment(), parent.frame(), list(...), whole = FALSE)
   reduce_rows(request, current)
 }

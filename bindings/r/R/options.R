@@ -2,7 +2,9 @@
 column_keys <- c("x", "y", "curves", "covariates", "weights", "offset", "time", "group", "dates")
 
 # Options that each curve may have its own value of.
-curve_keys <- c("lags", "max_lag", "min_lag", "unit", "intervals", "smoothing", "shrinkage")
+curve_keys <- c(
+  "lags", "max_lag", "min_lag", "unit", "intervals", "smoothing", "shrinkage", "before", "nonlinear"
+)
 
 canonical_links <- c(
   gaussian = "identity", binomial = "logit", poisson = "log", quasipoisson = "log"

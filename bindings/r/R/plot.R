@@ -1,28 +1,41 @@
 plot.lagcut <- function(x, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-                        ratio = FALSE, data = NULL, ...) {
-  check_plot(x, kind, band, ratio)
+                        ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL) {
+  style <- plot_style(x, kind, level, band, ratio, at, reference)
   for (name in intersect(c("type", "which"), ...names())) {
     stop_input(name, " does not apply; choose the plot with kind, as in kind = \"residuals\"")
   }
-  curves <- chosen_curves(x, curve)
-  if (kind == "residuals") {
-    plot_residuals(x, list(...))
-    return(invisible(x))
-  }
-  inputs <- if (kind == "curves") training_inputs(x, data, parent.frame())
+  curves <- plotted_curves(x, curve, style)
+  caller <- parent.frame()
+  switch(kind,
+    residuals = plot_residuals(x, list(...)),
+    diagnostics = plot_diagnostics(diagnostics_view(x, curves, data, caller), list(...)),
+    warning_once(plot_panels(
+      x, curves, style, if (kind == "curves") training_inputs(x, data, caller), list(...)
+    ))
+  )
+  invisible(x)
+}
+
+plot_panels <- function(fit, curves, style, inputs, user) {
+  force(inputs)
   if (length(curves) > 1L) {
     before <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(curves))))
     on.exit(graphics::par(before))
   }
   for (name in curves) {
-    switch(kind,
-      cutoff = plot_cutoff(x, name, level, list(...)),
-      tuning = plot_tuning(x, name, list(...)),
-      curves = plot_curves(x, name, inputs, list(...)),
-      plot_effect(x, name, kind, level, band, ratio, list(...))
+    switch(style$kind,
+      cutoff = plot_cutoff(fit, name, style$level, user),
+      tuning = plot_tuning(fit, name, user),
+      curves = plot_curves(fit, name, inputs, user),
+      surface = plot_surface(fit, name, style, user),
+      exposure = plot_exposure(fit, name, style, user),
+      if (several_values(fit, name, style)) {
+        plot_values(fit, name, style, user)
+      } else {
+        plot_effect(fit, name, style, user)
+      }
     )
   }
-  invisible(x)
 }
 
 # Draws empty axes. The user's graphical parameters override the defaults.
@@ -54,7 +67,6 @@ mark_lead <- function(fit, lead, level) {
   graphics::box(bty = "l")
 }
 
-# The legend goes where it hides the least of the band.
 draw_bars <- function(bars, effect) {
   if (nrow(bars) == 0L) return()
   colours <- plot_colours[bars$quantity]
@@ -67,35 +79,43 @@ draw_bars <- function(bars, effect) {
       bty = "n", plot = plot
     )$rect
   }
-  hidden <- vapply(c("topright", "right", "topleft", "left", "top"), function(place) {
+  place_legend(legend, effect)
+}
+
+# Draws `legend(place, plot)` where it hides the least of a band.
+place_legend <- function(legend, effect, places = c("topright", "right", "topleft", "left", "top")) {
+  hidden <- vapply(places, function(place) {
     box <- legend(place, plot = FALSE)
     sum(
       effect$lag >= box$left & effect$lag <= box$left + box$w &
         pmax(effect$value, effect$upper, na.rm = TRUE) >= box$top - box$h &
-        pmin(effect$value, effect$lower, na.rm = TRUE) <= box$top
+        pmin(effect$value, effect$lower, na.rm = TRUE) <= box$top,
+      na.rm = TRUE
     )
   }, 0)
   legend(names(which.min(hidden)), plot = TRUE)
 }
 
-plot_effect <- function(fit, name, kind, level, band, ratio, user) {
-  effect <- effect_curve(fit, name, kind, level, band, ratio)
-  none <- if (ratio) 1 else 0
-  values <- c(none, effect$value, effect$lower, effect$upper)
-  marks <- timing_marks(fit, name, level, values)
-  labels <- list(xlab = lag_label(fit, name), ylab = effect_label(fit, name, kind, ratio))
+draw_band <- function(x, table, colour = plot_colours[["band"]]) {
+  graphics::polygon(c(x, rev(x)), c(table$lower, rev(table$upper)), col = colour, border = NA)
+}
+
+draw_line <- function(x, y, user, colour = line_colour(user)) {
+  width <- if (is.null(user[["lwd"]])) 2 else user[["lwd"]]
+  graphics::lines(x, y, col = colour, lwd = width, lty = user[["lty"]])
+}
+
+plot_effect <- function(fit, name, style, user) {
+  effect <- effect_curve(fit, name, style)
+  values <- c(style$none, effect$value, effect$lower, effect$upper)
+  marks <- timing_marks(fit, name, style$level, values, style$at, style$reference)
+  labels <- list(xlab = lag_label(fit, name), ylab = effect_label(fit, name, style))
   open_plot(effect$lag, c(values, marks$y), labels, user)
   shade_interval(marks[1L, ])
-  graphics::polygon(
-    c(effect$lag, rev(effect$lag)), c(effect$lower, rev(effect$upper)),
-    col = plot_colours[["band"]], border = NA
-  )
-  graphics::abline(h = none, col = "grey50")
-  width <- if (is.null(user[["lwd"]])) 2 else user[["lwd"]]
-  graphics::lines(
-    effect$lag, effect$value, col = line_colour(user), lwd = width, lty = user[["lty"]]
-  )
-  mark_lead(fit, marks[1L, ], level)
+  draw_band(effect$lag, effect)
+  graphics::abline(h = style$none, col = "grey50")
+  draw_line(effect$lag, effect$value, user)
+  mark_lead(fit, marks[1L, ], style$level)
   draw_bars(marks[!marks$shaded, ], effect)
 }
 

@@ -1,22 +1,63 @@
+# nolint start: object_name_linter.
 predict.lagcut <- function(object, newdata = NULL, type = "response", covariates = NULL,
-                           offset = NULL, time = NULL, group = NULL, ...) {
-  run <- prediction_options(...)
-  given <- list(covariates = covariates, offset = offset, time = time, group = group)
-  given <- given[!vapply(given, is.null, NA)]
+                           offset = NULL, time = NULL, group = NULL, ..., se.fit = FALSE,
+                           interval = "none", level = 0.95, weights = NULL, absorb = NULL) {
+  options <- c(list(type = check_choice(type, c("response", "link"), "type")), run_options(...))
+  check_flag(se.fit, "se.fit")
+  interval <- interval_kind(interval)
+  spread <- se.fit || interval != "none"
+  if (spread) {
+    options$interval <- if (interval == "prediction") "observation" else "mean"
+    options$level <- level
+  }
+  given <- Filter(Negate(is.null), list(
+    covariates = covariates, offset = offset, time = time, group = group, absorb = absorb,
+    weights = weights
+  ))
   if (is.null(newdata)) {
     if (length(given) > 0L) stop_input(names(given)[1L], " needs newdata")
-    link <- check_choice(type, c("response", "link"), "type") == "link"
     fitted <- stats::fitted(object)
-    return(if (link) stats::family(object)$linkfun(fitted) else fitted)
+    if (!spread) return(if (type == "link") stats::family(object)$linkfun(fitted) else fitted)
+    table <- predict_own(object, own_request(object, parent.frame(), "newdata"), as_options(options))
+    return(shape_prediction(object, table, names(fitted), se.fit, interval))
   }
+  given$weights <- NULL
   for (role in names(given)) {
     if (is.null(object$columns[[role]])) stop_input(role, " is given, but the fit needs none")
   }
   if (object$pending) stop_input(pending_message)
   inputs <- new_inputs(object, newdata, given)
-  prediction <- predict_inputs(object, inputs, as_options(c(list(type = type), run)))
-  names(prediction) <- row_labels(newdata)
-  prediction
+  if (interval == "prediction") inputs$weights <- new_weights(object, newdata, weights)
+  table <- predict_inputs(object, inputs, as_options(options))
+  shape_prediction(object, table, row_labels(newdata), se.fit, interval)
+}
+
+# Of predict.lm()'s other arguments, na.action passes where it asks for what is done anyway.
+run_options <- function(..., threads = NULL, progress = NULL, na.action = stats::na.pass) {
+  check_no_dots(...)
+  if (!identical(na.action, stats::na.pass) && !identical(na.action, "na.pass")) {
+    stop_input("na.action must be na.pass: a prediction has a value or NA for every row")
+  }
+  list(threads = threads, progress = progress)
+}
+# nolint end
+
+interval_kind <- function(interval) {
+  kinds <- c("none", "confidence", "prediction")
+  found <- if (is.character(interval) && length(interval) == 1L) pmatch(interval, kinds) else NA
+  if (is.na(found)) check_choice(interval, kinds, "interval") else kinds[found]
+}
+
+# As predict.lm() and predict.glm() give their results.
+shape_prediction <- function(fit, table, rows, with_se, interval) {
+  values <- stats::setNames(table$prediction, rows)
+  if (interval != "none") values <- cbind(fit = values, lwr = table$lower, upr = table$upper)
+  if (!with_se) return(values)
+  c(
+    list(fit = values, se.fit = stats::setNames(table$se, rows)),
+    if (fit$family == "gaussian") list(df = stats::df.residual(fit)),
+    list(residual.scale = fit$sigma)
+  )
 }
 
 predict_inputs <- function(fit, inputs, options) {
@@ -25,7 +66,7 @@ predict_inputs <- function(fit, inputs, options) {
       inputs, options, settings = list(),
       series = vapply(fit$curves, is_series, NA), rename = function(names, curve) names
     )
-    call_engine("predict", request$columns, request$options, fit$model)$prediction
+    call_engine("predict", request$columns, request$options, fit$model)
   }
   if (!is_calendar(inputs$time[[1L]])) return(run(inputs))
   # Only the model knows whether its months went as years or as dates.
@@ -36,24 +77,6 @@ predict_inputs <- function(fit, inputs, options) {
   })
 }
 
-# The arguments of predict.lm() pass where they ask for what a prediction gives anyway.
-# nolint start: object_name_linter.
-prediction_options <- function(..., threads = NULL, progress = NULL, se.fit = FALSE,
-                               interval = "none", na.action = stats::na.pass) {
-  if (!isFALSE(se.fit) || !identical(interval, "none")) {
-    stop_input(
-      "predictions have no standard errors or intervals; ",
-      "band() and total_effect() give those of the effect"
-    )
-  }
-  check_no_dots(...)
-  if (!identical(na.action, stats::na.pass) && !identical(na.action, "na.pass")) {
-    stop_input("na.action must be na.pass: a prediction has a value or NA for every row")
-  }
-  list(threads = threads, progress = progress)
-}
-# nolint end
-
 # The inputs of a prediction. `given` holds the columns that came as arguments.
 new_inputs <- function(fit, newdata, given = list()) {
   if (is.null(given$time) && timed_by_index(fit, newdata)) {
@@ -63,6 +86,8 @@ new_inputs <- function(fit, newdata, given = list()) {
     check_same_times(c(list(newdata = newdata), given))
     newdata <- as_variables(newdata, "newdata")
   }
+  absorb <- new_absorbed(fit, newdata, given$absorb)
+  given$absorb <- NULL
   inputs <- if (!is.null(fit$design) && is.list(newdata) && is.null(given$covariates)) {
     inputs_by_formula(fit, newdata, given)
   } else {
@@ -71,6 +96,7 @@ new_inputs <- function(fit, newdata, given = list()) {
   if (identical(fit$columns$time, row_number_column) && length(inputs$time) == 0L) {
     inputs$time <- row_numbers(row_count(inputs$curves[[1L]]), inputs$group)
   }
+  inputs$absorb <- absorb
   inputs
 }
 
@@ -87,7 +113,8 @@ holds_variables <- function(fit, newdata) {
 
 inputs_by_formula <- function(fit, newdata, given) {
   design <- fit$design
-  arguments <- design$roles[setdiff(names(design$roles), if (!fit$series) c("time", "group"))]
+  unused <- Filter(function(role) is.null(fit$columns[[role]]), c("time", "group"))
+  arguments <- design$roles[setdiff(names(design$roles), unused)]
   for (role in names(arguments)) {
     design$variables[[role]] <- c(
       design$variables[[role]], named_variables(unname(arguments[role]))

@@ -1,5 +1,5 @@
 # Every interface reduces the user's data to the same `inputs`, a list by role: curves, y,
-# covariates, weights, offset, time and group. Each role is a named list of R vectors or matrices.
+# covariates, weights, offset, time, group and absorb. Each is a named list of vectors or matrices.
 # A request is what the engine takes: converted `columns`, and `options` that point to them.
 
 # `settings` has a list of options for each curve. `series` says whether the curves are series.
@@ -15,11 +15,11 @@ new_request <- function(inputs, options, settings, series, rename) {
     curves[[j]] <- c(list(name = name, columns = request$added), settings[[name]])
   }
   request$options$curves <- curves
-  for (role in c("y", "covariates", "weights", "offset", "group", "time")) {
+  for (role in c("y", "covariates", "weights", "offset", "group", "time", "absorb")) {
     columns <- inputs[[role]]
     if (length(columns) == 0L) next
     convert <- switch(role,
-      covariates = as_column, group = as_labels, time = as_time, as_measurements
+      covariates = as_column, group = , absorb = as_labels, time = as_time, as_measurements
     )
     for (j in seq_along(columns)) columns[[j]] <- convert(columns[[j]], names(columns)[j])
     request <- add_columns(request, columns)
@@ -79,6 +79,11 @@ add_columns <- function(request, columns) {
 
 # The name that a column had before add_columns() renamed it.
 given_name <- function(name) sub("'+$", "", name)
+
+# The engine's text, which quotes such names.
+with_given_names <- function(text) {
+  if (is.null(text)) character() else gsub("(\"[^\"]+?)'+\"", "\\1\"", text, perl = TRUE)
+}
 
 # Arrow cannot carry columns of different lengths, so this check cannot be the engine's.
 check_rows <- function(inputs) {

@@ -20,12 +20,14 @@ onset <- function(fit, curve = NULL) {
   if (nrow(rows) > 1L) stats::setNames(rows$estimate, rows$curve) else rows$estimate
 }
 
-reach <- function(fit, share = 0.9, level = 0.95, curve = NULL) {
-  timing_rows(fit, "reach", share = share, level = level, curve = curve)
+reach <- function(fit, share = 0.9, level = 0.95, curve = NULL, at = NULL, reference = NULL) {
+  timing_rows(
+    fit, "reach", share = share, level = level, curve = curve, at = at, reference = reference
+  )
 }
 
-peak <- function(fit, level = 0.95, curve = NULL) {
-  timing_rows(fit, "peak", level = level, curve = curve)
+peak <- function(fit, level = 0.95, curve = NULL, at = NULL, reference = NULL) {
+  timing_rows(fit, "peak", level = level, curve = curve, at = at, reference = reference)
 }
 
 timing_rows <- function(fit, quantity, ...) {
@@ -33,22 +35,85 @@ timing_rows <- function(fit, quantity, ...) {
   list2DF(table[table$quantity == quantity, c("curve", "estimate", "lower", "upper")])
 }
 
-slope <- function(fit, t = NULL, curve = NULL) {
-  table <- lagcut_table(fit, "slope", t = t, curve = curve, kind = "none")
+slope <- function(fit, t = NULL, curve = NULL, at = NULL, reference = NULL) {
+  table <- band(fit, t, kind = "none", curve = curve, at = at, reference = reference)
   if (!is.null(curve) || length(fit$curves) == 1L) return(table$slope)
   split(table$slope, factor(table$curve, names(fit$curves)))
 }
 
-band <- function(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL) {
-  lagcut_table(fit, "slope", t = t, level = level, kind = kind, curve = curve)
+band <- function(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL, at = NULL,
+                 reference = NULL) {
+  lagcut_table(
+    fit, "slope", t = t, level = level, kind = kind, curve = curve, at = at, reference = reference
+  )
 }
 
-cumulative_effect <- function(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL) {
-  lagcut_table(fit, "cumulative", t = t, level = level, kind = kind, curve = curve)
+cumulative_effect <- function(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL,
+                              at = NULL, reference = NULL) {
+  lagcut_table(
+    fit, "cumulative", t = t, level = level, kind = kind, curve = curve, at = at,
+    reference = reference
+  )
 }
 
-total_effect <- function(fit, level = 0.95, kind = "posterior", curve = NULL) {
-  lagcut_table(fit, "total", level = level, kind = kind, curve = curve)
+total_effect <- function(fit, level = 0.95, kind = "posterior", curve = NULL, at = NULL,
+                         reference = NULL) {
+  lagcut_table(
+    fit, "total", level = level, kind = kind, curve = curve, at = at, reference = reference
+  )
+}
+
+minimum <- function(fit, level = 0.95, curve = NULL) {
+  lagcut_table(fit, "minimum", level = level, curve = curve)
+}
+
+contrast <- function(fit, history, baseline = NULL, level = 0.95, curve = NULL) {
+  check_fit(fit)
+  if (missing(history)) stop_input("history is missing; pass a number, or one for each lag")
+  own <- fit$curves[chosen_curves(fit, curve)]
+  lags <- if (length(own) == 1L) own[[1L]]$lags
+  lagcut_table(
+    fit, "contrast", history = by_lag(history, lags), baseline = by_lag(baseline, lags),
+    level = level, curve = curve
+  )
+}
+
+# A history as a vector, in the order of `lags` where its names are those lags.
+by_lag <- function(values, lags) {
+  if (is.data.frame(values)) values <- as.matrix(values)
+  if (is.matrix(values)) values <- drop(values)
+  if (is.matrix(values)) stop_input("a history must be one row, not ", nrow(values))
+  found <- match(lags, suppressWarnings(as.double(names(values))))
+  unname(if (length(found) == length(values) && !anyNA(found)) values[found] else values)
+}
+
+draws <- function(fit, n = 1000, t = NULL, seed = 0, curve = NULL, at = NULL, reference = NULL) {
+  table <- lagcut_table(
+    fit, "draws", count = n, t = t, seed = seed, curve = curve, at = at, reference = reference
+  )
+  matrices <- lapply(split(table, factor(table$curve, unique(table$curve))), function(rows) {
+    lags <- rows$lag[rows$draw == 1]
+    matrix(rows$slope, ncol = length(lags), byrow = TRUE, dimnames = list(NULL, lags))
+  })
+  if (length(matrices) == 1L) matrices[[1L]] else matrices
+}
+
+vcov.lagcut <- function(object, ..., t = NULL, complete = TRUE) {
+  check_no_dots(...)
+  check_flag(complete, "complete")
+  if (!is.null(t) && any(vapply(object$curves, bends, NA))) {
+    stop_input("the slope of an effect that bends depends on at; use cov(draws(fit, t = , at = ))")
+  }
+  table <- table_columns(object, "covariance", t = t)
+  size <- sqrt(length(table$covariance))
+  terms <- if (is.null(t)) names(object$coefficients) else covariate_table(object)$term
+  if (!is.null(t)) terms <- c(terms, table$other[seq_len(size)][-seq_along(terms)])
+  # The terms of a bend come last, and are not among the coefficients.
+  kept <- seq_along(terms)
+  covariance <- matrix(table$covariance, size, byrow = TRUE)[kept, kept, drop = FALSE]
+  dimnames(covariance) <- list(terms, terms)
+  known <- complete | !is.na(diag(covariance))
+  covariance[known, known, drop = FALSE]
 }
 
 confint.lagcut <- function(object, parm = "cutoff", level = 0.95, ...) {

@@ -47,6 +47,21 @@ needs_row_numbers <- function(values, rows, settings, options) {
   any(unlist(lapply(split(numbers, groups), diff)) != 1L)
 }
 
+# The engine would take the rows that a subset cuts from the start of a series to be `before`.
+check_first_rows <- function(values, rows, settings, options) {
+  if (!"before" %in% c(names(options), unlist(lapply(settings, names)))) return()
+  count <- row_count(values$y[[1L]])
+  groups <- if (length(values$group) > 0L) label_text(values$group[[1L]]) else character(count)
+  ordered <- if (length(values$time) > 0L) order(values$time[[1L]]) else seq_len(count)
+  first <- ordered[!duplicated(groups[ordered])]
+  if (any(groups[setdiff(first, rows)] %in% groups[rows])) {
+    stop_input(
+      "subset leaves out the first rows of a series, which before would then replace; ",
+      "set their response to NA instead"
+    )
+  }
+}
+
 # Keeps the engine from naming a series' unit after its column of times.
 with_series_unit <- function(curve, options, unit) {
   given <- c(names(curve), names(options))

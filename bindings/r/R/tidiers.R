@@ -2,15 +2,15 @@
 # nolint start: object_name_linter.
 
 tidy.lagcut <- function(x, component = "terms", conf.level = 0.95, conf.int = TRUE,
-                        exponentiate = FALSE, ...) {
+                        exponentiate = FALSE, ..., at = NULL, reference = NULL) {
   check_no_dots(...)
-  check_choice(component, c("terms", "slope", "cumulative", "timing"), "component")
+  check_choice(component, c("terms", "slope", "cumulative", "exposure", "timing"), "component")
   check_flag(conf.int, "conf.int")
   check_flag(exponentiate, "exponentiate")
   table <- if (component == "terms") {
-    term_rows(x, conf.level)
+    term_rows(x, conf.level, at, reference)
   } else {
-    lagcut_table(x, component, level = conf.level)
+    lagcut_table(x, component, level = conf.level, at = at, reference = reference)
   }
   renamed <- c(
     slope = "estimate", effect = "estimate", se = "std.error", p_value = "p.value",
@@ -36,10 +36,11 @@ glance.lagcut <- function(x, ...) {
     table <- lagcut_table(x, "timing")
     split(table$estimate, table$quantity)[c("onset", "peak", "reach")]
   }
+  bending <- if (isTRUE(!is.na(x$p_nonlinear))) list(p.nonlinear = x$p_nonlinear)
   as_tidy_table(list2DF(c(single, list(
     r.squared = x$r_squared, sigma = x$sigma, df = x$df, logLik = x$loglik, AIC = stats::AIC(x),
     BIC = stats::BIC(x), deviance = x$deviance, nobs = x$nobs
-  ), timing, list(df.residual = stats::df.residual(x)))))
+  ), timing, list(df.residual = stats::df.residual(x)), bending)))
 }
 
 augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "response",
@@ -61,7 +62,7 @@ augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "respo
   }
   if (!is.null(data)) table <- take_rows(table, fitted_rows(x, data, nrow(table), own))
   table$.fitted <- unname(fitted)
-  table$.resid <- unname(stats::residuals(x, type.residuals))
+  table$.resid <- unname(own_residuals(x, type.residuals, parent.frame()))
   as_tidy_table(table)
 }
 
@@ -76,38 +77,13 @@ new_residuals <- function(fit, newdata, type, fitted, scale) {
     new_response(fit, newdata, weighted = type != "response"), error = function(condition) NULL
   )
   if (length(given$y) != length(fitted)) return(NULL)
+  if (type == "innovation") return(unname(stats::residuals(fit, type, data = newdata)))
   if (scale == "link") fitted <- stats::family(fit)$linkinv(fitted)
   scale_residuals(fit, given$y - fitted, fitted, given$weights, type)
 }
 
-new_response <- function(fit, newdata, weighted) {
-  design <- fit$design
-  response <- if (is.null(design)) as.name(fit$columns$response) else design$variables$y[[1L]]
-  if (is.null(design) && !fit$columns$response %in% names(newdata)) {
-    response <- as.name(response_label(fit))
-  }
-  weights <- if (weighted) fit$call[["weights"]]
-  if (is.character(weights)) weights <- as.name(weights)
-  # Without this, eval() would quietly find the fit's own rows.
-  needed <- all.vars(response)
-  if (!is.null(design)) needed <- intersect(needed, design$by_row)
-  if (!all(c(needed, all.vars(weights)) %in% names(newdata))) return(NULL)
-  scope <- if (is.null(design)) baseenv() else environment(design$formula)
-  y <- eval(response, newdata, scope)
-  # New rows may have fewer levels than the fit's, or another order.
-  if (is_categorical(y)) {
-    if (fit$family != "binomial" || is.null(design$response_levels)) return(NULL)
-    y <- factor(y, design$response_levels)
-  }
-  inputs <- list(y = list(y = y))
-  if (!is.null(weights)) inputs$weights <- list(weights = eval(weights, newdata, scope))
-  lapply(encode_response(inputs, fit$family), function(role) {
-    as.double(as_column(role[[1L]], names(role)))
-  })
-}
-
 # A row for each curve's cutoff and total effect, then for the intercept and each covariate.
-term_rows <- function(fit, level) {
+term_rows <- function(fit, level, at, reference) {
   columns <- c("term", "estimate", "se", "statistic", "p_value", "lower", "upper")
   per_curve <- function(table, name, estimate) {
     table$term <- paste0(name, "(", table$curve, ")")
@@ -115,9 +91,13 @@ term_rows <- function(fit, level) {
     table[setdiff(columns, names(table))] <- NA_real_
     table[columns]
   }
+  totals <- total_effect(fit, level, at = at, reference = reference)
+  totals$curve <- paste0(totals$curve, vapply(fit$curves, function(curve) {
+    if (is.null(at) && !bends(curve)) "" else paste0(" ", comparison_label(curve, at, reference))
+  }, ""))
   rbind(
     per_curve(lagcut_table(fit, "interval", level = level), "cutoff", "cutoff"),
-    per_curve(total_effect(fit, level), "total", "effect"),
+    per_curve(totals, "total", "effect"),
     covariate_table(fit, level = level)[columns]
   )
 }

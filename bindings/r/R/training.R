@@ -12,6 +12,48 @@ training_data <- function(fit, caller) {
   })
 }
 
+# The request of the fit's call, made again. `argument` is the one that would spare this.
+own_request <- function(fit, caller, argument = "data") {
+  if (is.null(fit$fitted.values)) {
+    stop_input("a fit from a file or from moments holds no rows; pass ", argument)
+  }
+  call <- fit$call
+  call[[1L]] <- if (is.null(fit$design)) matrix_call_request else formula_call_request
+  call$formula <- fit$formula
+  problem <- "it has changed"
+  for (scope in unique(c(if (!is.null(fit$design)) environment(fit$formula), caller))) {
+    found <- tryCatch({
+      request <- suppressWarnings(eval(call, scope))
+      if (has_fitted_rows(fit, request)) request
+    }, error = conditionMessage)
+    if (is.list(found)) return(found)
+    problem <- c(found, problem)[1L]
+  }
+  stop_input("cannot find the fit's data again (", problem, "); pass ", argument)
+}
+
+matrix_call_request <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
+                                time = NULL, group = NULL, ..., absorb = NULL) {
+  matrix_request(x, y, lags, covariates, weights, offset, time, group, absorb, list(...))
+}
+
+# nolint start: object_name_linter.
+formula_call_request <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
+                                 offset = NULL, subset = NULL, na.action = NULL, ...,
+                                 absorb = NULL) {
+  formula_request(environment(), parent.frame(), list(...), whole = TRUE)
+}
+# nolint end
+
+has_fitted_rows <- function(fit, request) {
+  column <- function(role) as.double(unlist(request$columns[request$options[[role]]]))
+  fitted <- predict_own(fit, request)$prediction
+  isTRUE(all.equal(
+    list(fitted, column("y") - fitted, column("weights")),
+    list(unname(fit$fitted.values), unname(fit$residuals), as.double(fit$weights))
+  ))
+}
+
 # The curves, time and group of `data`, or of the fit's own rows where that is NULL.
 training_inputs <- function(fit, data, caller) {
   own <- is.null(data)
@@ -19,7 +61,7 @@ training_inputs <- function(fit, data, caller) {
   data <- unpack_indexed(fit, data)
   if (is.null(fit$design) || is.atomic(data) && !is.null(data) && !stats::is.ts(data)) {
     # Only the curves are drawn, so nothing else need be there.
-    fit$columns[c("covariates", "offset")] <- list(NULL)
+    fit$columns[c("covariates", "offset", "absorb")] <- list(NULL)
     roles <- Filter(
       function(role) !isTRUE(fit$columns[[role]] %in% names(data)), c("time", "group")
     )

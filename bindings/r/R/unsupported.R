@@ -5,13 +5,6 @@ model.frame.lagcut <- function(formula, ...) stop_input("a fit keeps no model fr
 
 model.matrix.lagcut <- function(object, ...) stop_input("a fit keeps no model matrix; use its data")
 
-vcov.lagcut <- function(object, ...) {
-  stop_input(
-    "a fit has no covariance matrix; summary() gives the covariates' standard errors, ",
-    "and band() and total_effect() those of the effect"
-  )
-}
-
 anova.lagcut <- function(object, ...) {
   stop_input(
     "anova() does not apply, as the cutoff is chosen from the data; summary() gives p_effect for ",

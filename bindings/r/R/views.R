@@ -11,24 +11,52 @@ chosen_curves <- function(fit, curve) {
   vapply(curve, check_choice, "", names(fit$curves), "curve")
 }
 
-check_plot <- function(fit, kind, band, ratio) {
-  check_choice(kind, c("slope", "cutoff", "cumulative", "tuning", "curves", "residuals"), "kind")
-  check_choice(band, c("posterior", "bootstrap", "none"), "band")
+plot_kinds <- c(
+  "slope", "cutoff", "cumulative", "tuning", "curves", "residuals", "surface", "exposure",
+  "diagnostics"
+)
+
+# A plot's arguments, checked, and the value `none` of no effect.
+plot_style <- function(fit, kind, level, band, ratio, at, reference) {
+  check_choice(kind, plot_kinds, "kind")
+  check_choice(band, c("posterior", if (kind != "exposure") "bootstrap", "none"), "band")
   check_flag(ratio, "ratio")
-  if (ratio && (fit$family == "gaussian" || !kind %in% c("slope", "cumulative"))) {
-    stop_input("ratio needs a binomial or Poisson fit, and kind \"slope\" or \"cumulative\"")
+  effects <- c("slope", "cumulative", "surface", "exposure")
+  if (ratio && (fit$family == "gaussian" || !kind %in% effects)) {
+    stop_input("ratio needs a binomial or Poisson fit, and one of the kinds ", quoted(effects))
   }
+  if (!kind %in% effects && !is.null(c(at, reference))) {
+    stop_input("at and reference need one of the kinds ", quoted(effects))
+  }
+  if (!is.null(at) && (!is.numeric(at) || length(at) == 0L || anyNA(at))) {
+    stop_input("at must be values of the predictor, not ", deparse1(at))
+  }
+  if (kind %in% c("surface", "exposure") && length(unique(at)) == 1L) {
+    stop_input("at needs two or more values for kind ", quoted(kind))
+  }
+  list(
+    kind = kind, level = level, band = band, ratio = ratio, none = if (ratio) 1 else 0,
+    at = sort(unique(at)), reference = reference
+  )
+}
+
+# Plots over the predictor's range pass over the curves that hold none.
+plotted_curves <- function(fit, curve, style) {
+  ranged <- names(fit$curves)[!is.na(fit$p_nonlinear)]
+  needed <- style$kind %in% c("surface", "exposure") && is.null(style$at)
+  if (needed && is.null(curve) && length(ranged) > 0L) ranged else chosen_curves(fit, curve)
 }
 
 # The rows of the timing table to draw. The first is the one to quote, which gets a line: the reach
-# of an effect that fades, and otherwise the cutoff. Its interval is shaded, unless that runs to the
-# window's end and would tint the whole plot. Intervals that are not shaded are bars at the height
-# y, in rows below `values`.
-timing_marks <- function(fit, name, level, values = NULL) {
+# of an effect that fades or bends, and otherwise the cutoff. Its interval is shaded, unless that
+# runs to the window's end and would tint the whole plot. Intervals that are not shaded are bars at
+# the height y, in rows below `values`.
+timing_marks <- function(fit, name, level, values = NULL, at = NULL, reference = NULL) {
   curve <- fit$curves[[name]]
-  marks <- lagcut_table(fit, "timing", curve = name, level = level)
+  marks <- lagcut_table(fit, "timing", curve = name, level = level, at = at, reference = reference)
   if (is.null(values)) marks <- marks[marks$quantity == "cutoff", ]
-  marks$lead <- marks$quantity == if (fades(curve) && !is.null(values)) "reach" else "cutoff"
+  by_reach <- (fades(curve) || bends(curve)) && !is.null(values)
+  marks$lead <- marks$quantity == if (by_reach) "reach" else "cutoff"
   marks <- marks[c(which(marks$lead), which(!marks$lead & !is.na(marks$lower))), ]
   marks$shaded <- marks$lead & (marks$upper < curve$max_lag | is.null(values))
   marks$open <- marks$quantity == "cutoff" & marks$upper >= curve$max_lag &
@@ -40,7 +68,7 @@ timing_marks <- function(fit, name, level, values = NULL) {
 }
 
 # The slope or its running sum, as the columns lag, value, lower and upper.
-effect_curve <- function(fit, name, kind, level, band, ratio) {
+effect_curve <- function(fit, name, style, at = style$at) {
   curve <- fit$curves[[name]]
   window <- c(curve$min_lag, curve$max_lag)
   # A point on each side of the cutoff and of each knot keeps jumps upright and bends sharp.
@@ -49,10 +77,13 @@ effect_curve <- function(fit, name, kind, level, band, ratio) {
   grid <- sort(grid[grid >= window[1L] & grid <= window[2L]])
   # A series acts at its lags alone, and the spline may swing between them.
   if (is_series(curve)) grid <- sort(curve$lags)
-  table <- lagcut_table(fit, kind, curve = name, t = grid, level = level, kind = band)
-  values <- table[c(if (kind == "slope") "slope" else "effect", "lower", "upper")]
+  table <- lagcut_table(
+    fit, style$kind, curve = name, t = grid, level = style$level, kind = style$band, at = at,
+    reference = style$reference
+  )
+  values <- table[c(if (style$kind == "slope") "slope" else "effect", "lower", "upper")]
   names(values)[1L] <- "value"
-  cbind(table[c("curve", "lag")], if (ratio) exp(values) else values)
+  cbind(table[c("curve", "lag")], if (style$ratio) exp(values) else values)
 }
 
 # A cutoff stands for the cell that ends at it. No effect, and one that outlasts the window, are
@@ -129,18 +160,23 @@ curves_view <- function(fit, name, inputs) {
 }
 
 series_view <- function(fit, name, values, inputs) {
-  dated <- length(inputs$time) > 0L
-  time <- if (dated) inputs$time[[1L]] else row_numbers(length(values), inputs$group)[[1L]]
+  rows <- row_axis(inputs, length(values))
+  list(
+    table = data.frame(x = rows$time, y = values, line = rows$line)[order(rows$time), ],
+    xlab = given_name(c(fit$columns$time, "Step")[1L]), ylab = curve_label(fit, name), alpha = 0.9
+  )
+}
+
+# The `time` of each row as an axis takes it, and its group as a `line`.
+row_axis <- function(inputs, count) {
+  time <- if (length(inputs$time) > 0L) inputs$time[[1L]] else row_numbers(count, inputs$group)[[1L]]
   time <- as_time(suppressWarnings(plain_numbers(time)), "time")
   if (is.character(time)) {
     time <- sub("^(\\d{4}-\\d{2})$", "\\1-01", sub("T", " ", time, fixed = TRUE))
     time <- as.POSIXct(time, tz = "UTC")
   }
-  line <- if (length(inputs$group) > 0L) label_text(inputs$group[[1L]]) else 1L
-  list(
-    table = data.frame(x = time, y = values, line = line)[order(time), ],
-    xlab = given_name(c(fit$columns$time, "Step")[1L]), ylab = curve_label(fit, name), alpha = 0.9
-  )
+  line <- if (length(inputs$group) > 0L) label_text(inputs$group[[1L]]) else rep("", count)
+  list(time = time, line = line)
 }
 
 residual_points <- function(fit) {

@@ -7,13 +7,13 @@
 
 struct Call {
   const char *operation;
-  SEXP columns, option_list;
+  SEXP columns, second_columns, option_list;
   struct LagcutBytes first, second;
   const char *text, *options;
   double delay;
 
   const struct Engine *engine;
-  struct ArrowArrayStream data;
+  struct ArrowArrayStream data, second_data;
   struct LagcutBytes bytes;
   struct LagcutTable table;
   struct LagcutError error;
@@ -44,6 +44,9 @@ static int dispatch(struct Call *call, const struct LagcutMonitor *monitor) {
   if (is(call, "moments")) return engine->moments(data, options, first, monitor, bytes, error);
   if (is(call, "moments_add")) return engine->moments_add(first, &call->second, bytes, error);
   if (is(call, "moments_fit")) return engine->moments_fit(first, options, monitor, bytes, error);
+  if (is(call, "histories")) {
+    return engine->histories(data, &call->second_data, options, monitor, table, error);
+  }
   snprintf(error->message, sizeof error->message, "unknown operation %.50s", call->operation);
   return LAGCUT_ERROR_INTERNAL;
 }
@@ -60,6 +63,9 @@ static SEXP run(void *context) {
   struct Call *call = context;
   call->options = json_from_list(call->option_list);
   if (TYPEOF(call->columns) == VECSXP) stream_from_columns(call->columns, &call->data);
+  if (TYPEOF(call->second_columns) == VECSXP) {
+    stream_from_columns(call->second_columns, &call->second_data);
+  }
 
   struct Progress progress;
   struct LagcutMonitor monitor = monitor_start(&progress, call->delay);
@@ -80,6 +86,7 @@ static SEXP run(void *context) {
 static void clean_up(void *context) {
   struct Call *call = context;
   if (call->data.release != NULL) call->data.release(&call->data);
+  if (call->second_data.release != NULL) call->second_data.release(&call->second_data);
   if (call->bytes.data != NULL) call->engine->bytes_free(&call->bytes);
   lagcut_table_release(&call->table);
 }
@@ -105,6 +112,7 @@ static SEXP engine_call(SEXP operation, SEXP columns, SEXP options, SEXP first, 
   struct Call call = {
       .operation = CHAR(Rf_asChar(operation)),
       .columns = columns,
+      .second_columns = second,
       .option_list = options,
       .first = borrow_raw(first),
       .second = borrow_raw(second),

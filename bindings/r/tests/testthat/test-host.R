@@ -119,6 +119,8 @@ test_that("memory stays flat over 20,000 fits, failing ones included", {
       gc()
       as.numeric(gsub("\\D", "", grep("^VmRSS", readLines("/proc/self/status"), value = TRUE)))
     }
+    # The free space of the C heap rises once, after the first collections.
+    resident_after(1000)
     warm <- resident_after(1000)
     resident_after(10000) - warm
   })
