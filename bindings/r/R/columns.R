@@ -111,13 +111,13 @@ as_curve <- function(values, name) {
 }
 
 # read.csv() and data.frame() turn the name 0.5 into X0.5. This undoes that where it is sure.
-restore_lag_names <- function(names, curve, lags_given) {
+restore_lag_names <- function(names, curve, lags) {
   if (is.null(names) || sum(startsWith(names, "X"), na.rm = TRUE) <= length(names) / 2) {
     return(names)
   }
   advice <- "pass lags, or read the file with check.names = FALSE"
   if (identical(names, paste0("X", seq_along(names)))) {
-    if (!lags_given) {
+    if (is.null(lags)) {
       raise_warning("lag_names", paste0(
         "the columns of ", curve, " are named X1, X2, ..., which may or may not be their lags, ",
         "so the lags are taken as 0, 1, 2, ...; ", advice
@@ -128,7 +128,7 @@ restore_lag_names <- function(names, curve, lags_given) {
   # A sign or a space also becomes a dot, so X.5 may have been -5 or .5.
   sure <- grepl("^X[0-9]+(\\.[0-9]+)?$", names, useBytes = TRUE)
   unsure <- !sure & grepl("^X[.0-9]*[0-9][.0-9]*([eE][.0-9]+)?$", names, useBytes = TRUE)
-  if (any(unsure) && !lags_given) {
+  if (any(unsure) && (is.null(lags) || identical(lags, "names"))) {
     stop_input(
       "column ", quoted(names[unsure][1L]), " of ", curve, " looks like a lag that R has renamed; ",
       advice

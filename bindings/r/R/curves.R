@@ -15,7 +15,7 @@ smooth_curves <- function(x, lags = NULL, to = NULL, derivative = 0, id = NULL, 
 
   one_curve <- is.atomic(x) && is.null(dim(x))
   if (one_curve) x <- matrix(x, nrow = 1L, dimnames = list(NULL, names(x)))
-  rename <- function(names, curve) restore_lag_names(names, curve, !is.null(lags))
+  rename <- function(names, curve) restore_lag_names(names, curve, lags)
   columns <- curve_columns(x, "x", series = FALSE, rename)
   smooth <- call_engine("smooth_curves", columns, c(options, list(x = names(columns))))$x
   rownames(smooth) <- row_labels(x)

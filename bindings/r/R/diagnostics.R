@@ -30,7 +30,7 @@ diagnostics_view <- function(fit, curves, data, caller) {
         paste("Steps ahead of", curve_label(fit, name)), "Correlation with innovations",
         data.frame(x = table$lead, y = table$correlation, limit = table$limit)
       ),
-      note = if (nrow(table) == 0L) "The check of leads did not run"
+      note = if (nrow(table) == 0L) "The check of leads\ndid not run"
     )
   })
   c(panels, unname(leads))
@@ -119,7 +119,7 @@ autoplot_diagnostics <- function(panels) {
     lapply(c("limit", "least"), function(side) {
       ggplot2::geom_line(mapping(y = side), bars, colour = mark, linetype = 2L)
     }),
-    if (!is.null(notes)) ggplot2::geom_label(mapping(label = "note"), notes),
+    if (!is.null(notes)) ggplot2::geom_label(mapping(label = "note"), notes, size = 3),
     ggplot2::facet_wrap("panel", nrow = 2L, scales = "free"),
     ggplot2::labs(x = NULL, y = NULL)
   )

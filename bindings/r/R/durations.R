@@ -1,7 +1,7 @@
 # Lengths of time in R's classes, as the numbers and durations that the engine reads.
 
 # Options that are a length of time.
-span_keys <- c("max_lag", "min_lag", "step")
+span_keys <- c("max_lag", "min_lag", "step", "season")
 
 # Text such as "2 days". Where the length is fixed, the attribute `seconds` has it.
 as_duration <- function(value, key) {
@@ -69,7 +69,10 @@ match_spans_to_time <- function(spread, time) {
   if (!is_calendar(time)) return(spread)
 
   lists <- c(list(spread$options), spread$settings)
-  spans <- unlist(lapply(unname(lists), `[`, span_keys), recursive = FALSE)
+  spans <- unlist(lapply(unname(lists), `[`, setdiff(span_keys, "season")), recursive = FALSE)
+  seasons <- each_span(spread$options[["season"]])
+  spans <- c(spans, seasons)
+  for (season in seasons) warn_of_years(list(season = season), class(time)[1L], "season", 3)
   for (curve in spread$settings) warn_of_years(c(curve, spread$options), class(time)[1L])
   if (all(vapply(spans, function(span) is.null(span) || !is.na(bare_number(span)), NA))) {
     spread$settings <- lapply(spread$settings, with_series_unit, spread$options, "years")
@@ -83,7 +86,10 @@ match_spans_to_time <- function(spread, time) {
 
 change_spans <- function(spread, change) {
   change_each <- function(options) {
-    for (key in intersect(span_keys, names(options))) options[[key]] <- change(options[[key]])
+    for (key in intersect(span_keys, names(options))) {
+      value <- options[[key]]
+      options[[key]] <- if (key == "season") lapply(each_span(value), change) else change(value)
+    }
     options
   }
   spread$options <- change_each(spread$options)
@@ -91,18 +97,23 @@ change_spans <- function(spread, change) {
   spread
 }
 
+each_span <- function(spans) {
+  if (is.list(spans)) return(spans)
+  lapply(seq_along(spans), function(j) structure(spans[[j]], seconds = attr(spans, "seconds")[j]))
+}
+
 # NA for a duration. The engine reads "30" as a number too.
 bare_number <- function(span) {
   if (is.atomic(span) && length(span) == 1L) suppressWarnings(as.double(span)) else NA_real_
 }
 
-# Few monthly or quarterly effects are sought over more than five years.
-warn_of_years <- function(options, class) {
-  years <- bare_number(options[["max_lag"]])
-  if (isTRUE(years > 5) && is.null(options[["unit"]])) {
+# Few monthly or quarterly effects are sought over more than five years, or repeat after four.
+warn_of_years <- function(options, class, key = "max_lag", most = 5) {
+  years <- bare_number(options[[key]])
+  if (isTRUE(years > most) && is.null(options[["unit"]])) {
     raise_warning("lag_unit", sprintf(
-      "max_lag = %1$g is in years, as a %2$s time is; write \"%1$g %3$s\" or \"%1$g years\"",
-      years, class, if (class == "yearmon") "months" else "quarters"
+      "%4$s = %1$g is in years, as a %2$s time is; write \"%1$g %3$s\" or \"%1$g years\"",
+      years, class, if (class == "yearmon") "months" else "quarters", key
     ))
   }
 }

@@ -4,6 +4,7 @@ predict.lagcut <- function(object, newdata = NULL, type = "response", covariates
                            interval = "none", level = 0.95, weights = NULL, absorb = NULL) {
   options <- c(list(type = check_choice(type, c("response", "link"), "type")), run_options(...))
   check_flag(se.fit, "se.fit")
+  if (!missing(level) && missing(interval)) stop_input("level needs interval")
   interval <- interval_kind(interval)
   spread <- se.fit || interval != "none"
   if (spread) {

@@ -34,14 +34,12 @@ fit_request <- function(inputs, options, settings) {
     spread <- match_spans_to_time(spread, inputs$time[[1L]])
     inputs$time[[1L]] <- spread$time
   }
-  given <- function(curve, key) {
-    !is.null(spread$settings[[curve]][[key]]) || !is.null(spread$options[[key]])
-  }
+  setting <- function(curve, key) c(spread$settings[[curve]], spread$options)[[key]]
   new_request(
     encode_response(inputs, options[["family"]], options[["weighting"]]),
     spread$options, spread$settings,
-    series = vapply(names(settings), given, NA, "max_lag"),
-    rename = function(names, curve) restore_lag_names(names, curve, given(curve, "lags"))
+    series = vapply(names(settings), function(curve) !is.null(setting(curve, "max_lag")), NA),
+    rename = function(names, curve) restore_lag_names(names, curve, setting(curve, "lags"))
   )
 }
 

@@ -13,10 +13,10 @@ a time series.
 lagcut(x, ...)
 
 \method{lagcut}{default}(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-       time = NULL, group = NULL, ...)
+       time = NULL, group = NULL, ..., absorb = NULL)
 
 \method{lagcut}{formula}(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
-       offset = NULL, subset = NULL, na.action = NULL, ...)
+       offset = NULL, subset = NULL, na.action = NULL, ..., absorb = NULL)
 }
 \arguments{
 \item{x}{a matrix or data frame with a curve in each row, or a named list of them. With the option
@@ -25,10 +25,12 @@ lagcut(x, ...)
   failure, or \code{cbind(successes, failures)}.}
 \item{lags}{the lag of each column of \code{x}; 0 is the present. The default is the column names
   where all are numbers, and otherwise 0, 1, 2, \dots. Names such as \code{X0.5} from
-  \code{\link{read.csv}} count as numbers.}
+  \code{\link{read.csv}} count as numbers. \code{"names"} reads the number in names such as
+  \code{lag10} or \code{t-3}.}
 \item{covariates}{a vector, matrix or data frame of other predictors.}
 \item{formula}{a formula with one or more \code{\link{past}} terms. Other terms, and
-  \code{offset()}, are as in \code{\link{lm}}. A dot stands for the columns with no other role.}
+  \code{offset()}, are as in \code{\link{lm}}. A dot stands for the columns with no other role.
+  What follows a \code{|} is \code{absorb}, as in \code{y ~ past(x, 30) | site}.}
 \item{data}{a data frame, a list, or a multivariate \code{ts}, \code{zoo} or \code{xts}.}
 \item{time}{the time of each row of a series: numbers, \code{Date}, \code{POSIXct}, \code{POSIXlt},
   \code{yearmon}, \code{yearqtr} or ISO 8601 strings, in any order; or \code{"index"}, for that of a
@@ -40,6 +42,10 @@ lagcut(x, ...)
 \item{na.action}{\code{na.omit} or \code{na.exclude}, which mean \code{missing = "drop"};
   \code{na.fail}, which means \code{missing = "error"}; or \code{na.pass}, which leaves it to
   \code{missing}. Fitted values always line up with the rows given.}
+\item{absorb}{a column whose levels each get an intercept. With several, as \code{a + b}, as their
+  names or as a data frame, each \emph{combination} of levels gets one. For counts this is the
+  conditional Poisson model, for matched sets conditional logistic regression, and with a set for
+  each event time Cox's model.}
 \item{...}{options, by name: see below.}
 }
 \section{Options}{
@@ -54,8 +60,16 @@ The default comes first.
   truncation methods imply \code{"even"}.}
 \item{\code{family}}{\code{"gaussian"}, \code{"binomial"}, \code{"poisson"} or
   \code{"quasipoisson"}; or one of those family objects with its canonical link.}
-\item{\code{max_lag}, \code{min_lag}, \code{unit}}{as in \code{\link{past}}.}
-\item{\code{step}}{the step of \code{time}: from the data, a number or a duration.}
+\item{\code{max_lag}, \code{min_lag}, \code{unit}, \code{before}}{as in \code{\link{past}}.}
+\item{\code{nonlinear}}{\code{TRUE}, or the names of the curves whose effect may bend.}
+\item{\code{trend}}{a smooth function of time as a covariate: \code{TRUE}, or degrees of freedom.}
+\item{\code{season}}{a periodic function of time as a covariate: its period, in the unit of
+  \code{max_lag} or as a duration; or several periods.}
+\item{\code{robust}}{\code{FALSE}, or \code{TRUE} to allow for unequal variances and for
+  correlation over time or within \code{group}.}
+\item{\code{checks}}{\code{TRUE}, or \code{FALSE} to skip the checks of the data and the design.}
+\item{\code{step}}{the step of \code{time}: from the data, a number, a duration, or
+  \code{"weekday"}, under which Monday follows Friday.}
 \item{\code{ar}}{the order of autoregressive errors: \code{"auto"} for a series, else 0.}
 \item{\code{missing}}{\code{"drop"} for a series or a formula, else \code{"error"}; or
   \code{"interpolate"}.}
@@ -80,13 +94,17 @@ curve.
 Errors have the class \code{lagcut_error}, and also \code{lagcut_input_error} for bad data or
 options, \code{lagcut_format_error} for a damaged model, or \code{lagcut_io_error} for a file that
 cannot be read or written. Warnings have the class \code{lagcut_warning}, and also
-\code{lagcut_<code>_warning}, where \code{<code>} is their element \code{code}.
+\code{lagcut_<code>_warning}, where \code{<code>} is their element \code{code}. Those of a
+prediction and of a table, as for a value outside the data's range, have the codes \code{predict} and
+\code{table}.
 }
 \value{
 A list of class \code{lagcut}, which \code{\link{saveRDS}} and parallel workers can carry. Among its
 elements are
 \item{cutoff, p_effect, p_beyond}{for each curve: the cutoff, the probability of any effect, and the
   probability that the effect outlasts the window.}
+\item{p_nonlinear}{for each curve, the probability that its effect bends; \code{NA} without
+  \code{nonlinear}. Below one half, the fit is the linear one.}
 \item{smoothing, shrinkage}{each curve's chosen penalties.}
 \item{coefficients}{the intercept and the covariates, named as by \code{\link{lm}}, then each
   curve's spline coefficients. Text covariates take their first value in the C locale's order as the
@@ -99,7 +117,8 @@ elements are
 }
 \seealso{
 \code{\link{cutoff}}, \code{\link{onset}}, \code{\link{slope}}, \code{\link{plot.lagcut}},
-\code{\link{predict.lagcut}}, \code{\link{summary.lagcut}}, \code{vignette("lagcut")}
+\code{\link{predict.lagcut}}, \code{\link{summary.lagcut}}, \code{\link{contrast}},
+\code{\link{attribution}}, \code{\link{histories}}, \code{vignette("lagcut")}
 }
 \examples{
 # Curves whose effect ends at lag 0.5.

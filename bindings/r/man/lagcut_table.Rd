@@ -11,14 +11,20 @@ lagcut_table(fit, name, ...)
   \item{\code{"slope"}, \code{"cumulative"}, \code{"total"}}{as in \code{\link{slope}}.}
   \item{\code{"interval"}}{each curve's cutoff, interval, \code{p_effect} and \code{p_beyond}.}
   \item{\code{"timing"}}{each curve's \code{\link{onset}}, peak, reach and cutoff, with intervals.}
+  \item{\code{"exposure"}}{the effect summed over lags at each value \code{at}, with its band.}
+  \item{\code{"surface"}}{the slope at each value and lag, and the 90\% reach at each value.}
+  \item{\code{"minimum"}, \code{"contrast"}, \code{"draws"}}{as in \code{\link{minimum}},
+    \code{\link{contrast}} and \code{\link{draws}}.}
+  \item{\code{"covariance"}}{the entries of \code{\link[=vcov.lagcut]{vcov}}, and those of any bend.}
+  \item{\code{"leads"}}{the correlation of the innovations with each predictor's coming steps.}
   \item{\code{"cutoff"}}{the probability of each cutoff.}
   \item{\code{"tuning"}}{each fit that was tried, with its score.}
   \item{\code{"covariates"}}{estimates, standard errors, tests and intervals.}
   \item{\code{"warnings"}}{the code and message of each warning.}
   \item{\code{"model"}}{every other figure, one in each row.}
 }}
-\item{...}{those of \code{curve}, \code{t}, \code{level}, \code{share} and \code{kind} that the
-  table takes.}
+\item{...}{those of \code{curve}, \code{t}, \code{level}, \code{share}, \code{kind}, \code{at},
+  \code{reference}, \code{history}, \code{baseline}, \code{count} and \code{seed} that the table takes.}
 }
 \value{A data frame.}
 \examples{

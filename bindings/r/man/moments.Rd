@@ -14,10 +14,12 @@ moments of each part with \code{+}, and pass the sum to \code{\link{lagcut}}.
 moments(x, ...)
 
 \method{moments}{default}(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-        time = NULL, group = NULL, current = NULL, ...)
+        time = NULL, group = NULL, current = NULL, ...,
+        absorb = NULL)
 
 \method{moments}{formula}(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
-        offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...)
+        offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...,
+        absorb = NULL)
 
 \method{lagcut}{lagcut_moments}(x, ...)
 
@@ -27,6 +29,8 @@ moments(x, ...)
 \item{x, y, lags, covariates, weights, offset, time, group, formula, data, subset, na.action}{as in
   \code{\link{lagcut}}.}
 \item{current}{the last round's fit, for the binomial and Poisson families.}
+\item{absorb}{refused, as are \code{trend}, \code{robust} and \code{nonlinear}: they need all rows at
+  once.}
 \item{e1, e2}{moments of the same model.}
 \item{...}{options, as in \code{\link{lagcut}}. Moments remember theirs; those given to the fit
   override them, unless they change how rows are read.}

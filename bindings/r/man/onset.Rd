@@ -11,15 +11,16 @@ has arrived. All are in the unit of the lags.
 \usage{
 onset(fit, curve = NULL)
 
-reach(fit, share = 0.9, level = 0.95, curve = NULL)
+reach(fit, share = 0.9, level = 0.95, curve = NULL, at = NULL, reference = NULL)
 
-peak(fit, level = 0.95, curve = NULL)
+peak(fit, level = 0.95, curve = NULL, at = NULL, reference = NULL)
 }
 \arguments{
 \item{fit}{a \code{\link{lagcut}} fit.}
 \item{curve}{the name of one curve. The default is all of them.}
 \item{share}{the share of the area under the slope's absolute value.}
 \item{level}{the interval's probability.}
+\item{at, reference}{for an effect that bends, values of the predictor, as in \code{\link{slope}}.}
 }
 \details{
 Quote the reach for an effect that fades: the data show no end to it, so its

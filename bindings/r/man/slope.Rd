@@ -10,10 +10,13 @@
 the window, which gives the response to a lasting rise of one unit.
 }
 \usage{
-slope(fit, t = NULL, curve = NULL)
-band(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL)
-cumulative_effect(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL)
-total_effect(fit, level = 0.95, kind = "posterior", curve = NULL)
+slope(fit, t = NULL, curve = NULL, at = NULL, reference = NULL)
+band(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL,
+    at = NULL, reference = NULL)
+cumulative_effect(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL,
+    at = NULL, reference = NULL)
+total_effect(fit, level = 0.95, kind = "posterior", curve = NULL,
+    at = NULL, reference = NULL)
 }
 \arguments{
 \item{fit}{a \code{\link{lagcut}} fit.}
@@ -22,6 +25,10 @@ total_effect(fit, level = 0.95, kind = "posterior", curve = NULL)
 \item{kind}{\code{"posterior"}; \code{"bootstrap"}, for a fit with the option \code{bootstrap}; or
   \code{"none"}.}
 \item{curve}{the name of one curve. The default is all of them.}
+\item{at, reference}{values of the predictor: the effect is that of \code{at} against
+  \code{reference}. A linear effect scales by their difference, and is per unit without \code{at}.
+  With \code{nonlinear}, \code{reference} is by default the median, and otherwise 0. Where the effect
+  bends, \code{at} is by default the 90th percentile.}
 }
 \value{
 \code{slope} gives a vector; for several curves, a named list of vectors. Outside the window it is

@@ -9,18 +9,18 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 }
 \usage{
 \method{tidy}{lagcut}(x, component = "terms", conf.level = 0.95, conf.int = TRUE,
-     exponentiate = FALSE, ...)
+     exponentiate = FALSE, ..., at = NULL, reference = NULL)
 \method{glance}{lagcut}(x, ...)
 \method{augment}{lagcut}(x, data = NULL, newdata = NULL, type.predict = "response",
         type.residuals = "response", ...)
 \method{autoplot}{lagcut}(object, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-         ratio = FALSE, data = NULL, ...)
+         ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL)
 }
 \arguments{
 \item{x, object}{a \code{\link{lagcut}} fit.}
 \item{component}{\code{"terms"}, for each curve's cutoff and total effect and then the covariates;
-  \code{"slope"} or \code{"cumulative"}, for a row at each lag; or \code{"timing"}, for each curve's
-  onset, peak, reach and cutoff.}
+  \code{"slope"} or \code{"cumulative"}, for a row at each lag; \code{"exposure"}, for a row at each
+  value of the predictor; or \code{"timing"}, for each curve's onset, peak, reach and cutoff.}
 \item{conf.level}{the probability of the intervals.}
 \item{conf.int}{whether to give the intervals.}
 \item{exponentiate}{whether to give effects and their intervals as odds or rate ratios. Lags and
@@ -31,6 +31,7 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \item{type.predict}{\code{"response"} or \code{"link"}.}
 \item{type.residuals}{the \code{type} of \code{\link{residuals.lagcut}}.}
 \item{kind, curve, level, band, ratio}{as in \code{\link{plot.lagcut}}.}
+\item{at, reference}{values of the predictor, as in \code{\link{slope}}.}
 \item{...}{must be empty, except for \code{glance}, which ignores it.}
 }
 \value{

@@ -84,3 +84,8 @@ drawn_text <- function(code) {
   lines <- grep(") Tj$", readLines(path, warn = FALSE), value = TRUE, useBytes = TRUE)
   paste(gsub("\\", "", sub("^[^(]*\\((.*)\\) Tj$", "\\1", lines), fixed = TRUE), collapse = "|")
 }
+
+write_to <- function(fit, path = tempfile()) {
+  write_lagcut(fit, path)
+  path
+}

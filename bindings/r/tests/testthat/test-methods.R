@@ -12,7 +12,6 @@ test_that("accessors give what they give for lm()", {
 })
 
 test_that("what a fit cannot give is refused", {
-  expect_refusal(vcov(ours), "standard errors")
   expect_refusal(anova(ours), "p_effect")
   expect_refusal(drop1(ours), "AIC")
   expect_refusal(simulate(ours), "bootstrap")

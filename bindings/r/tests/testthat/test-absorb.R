@@ -1,0 +1,59 @@
+panel_data <- function(groups = 6, steps = 40) {
+  data <- do.call(rbind, lapply(seq_len(groups), function(g) series_data(steps, seed = g)))
+  data$site <- rep(seq_len(groups), each = steps)
+  data$half <- rep(1:2, length.out = nrow(data))
+  data$flow <- data$flow + 3 * data$site
+  data
+}
+panel <- panel_data()
+
+test_that("every way to name the absorbed columns gives one fit", {
+  model <- flow ~ past(rain, 8) + temp
+  fit <- quietly(lagcut(flow ~ past(rain, 8) + temp | site + half, panel, group = site))
+  pasted <- quietly(lagcut(model, panel, group = site, absorb = paste(site, half)))
+  expect_same_fit(fit, pasted)
+  columns <- c("site", "half")
+  for (absorb in alist(site + half, c(site, half), site:half, columns, ~ site + half, panel[5:6])) {
+    call <- bquote(lagcut(model, panel, group = site, absorb = .(absorb)))
+    expect_same_fit(quietly(eval(call)), fit)
+  }
+  expect_same_fit(fit, quietly(lagcut(
+    panel$rain, panel$flow, covariates = panel["temp"], max_lag = 8, group = panel$site,
+    absorb = panel[columns]
+  )))
+  expect_refusal(lagcut(flow ~ past(rain, 8) | site, panel, absorb = half), "twice")
+  expect_refusal(lagcut(flow ~ past(rain, 8) | plot, panel), "plot")
+  expect_refusal(moments(flow ~ past(rain, 8) | site, panel), "absorb")
+})
+
+test_that("an absorbed fit predicts, updates and takes a subset", {
+  fit <- quietly(lagcut(flow ~ past(rain, 8) + temp | site, panel, time = date, group = site))
+  expect_equal(predict(fit, panel), fitted(fit))
+  expect_equal(predict(read_lagcut(write_to(fit)), panel), fitted(fit))
+  expect_warning(predict(fit, transform(panel, site = site + 6)), class = "lagcut_predict_warning")
+  expect_equal(formula(quietly(update(fit, . ~ . - temp))), flow ~ past(rain, 8) | site)
+  expect_equal(
+    update(fit, ~ . | . + half, evaluate = FALSE)$formula, flow ~ past(rain, 8) + temp | site + half
+  )
+  expect_equal(labels(fit), c("past(rain, 8)", "temp"))
+  expect_same_fit(
+    quietly(update(fit, subset = site > 2)), quietly(update(fit, data = panel[panel$site > 2, ]))
+  )
+  expect_refusal(update(fit, before = 0, subset = date > min(date)), "first rows")
+})
+
+test_that("a trend and a season of curves predict from the time", {
+  data <- curve_data()
+  data$date <- as.Date("2020-01-01") + seq_len(150)
+  fit <- quietly(lagcut(y ~ past(x), data, time = date, trend = 3, season = "7 days"))
+  expect_equal(unname(predict(fit, data[30:21, ])), fitted(fit)[30:21])
+  expect_true("trend[3]" %in% names(coef(fit)))
+  expect_equal(rownames(vcov(fit)), names(coef(fit)))
+})
+
+test_that("before fills the windows as rows of that value would", {
+  data <- series_data(80)
+  padded <- rbind(transform(data[1:8, ], rain = 0, flow = NA), data)[-1]
+  fit <- quietly(lagcut(flow ~ past(rain, 8, before = 0), data, ar = 0))
+  expect_same_fit(fit, quietly(lagcut(flow ~ past(rain, 8), padded, ar = 0)))
+})
