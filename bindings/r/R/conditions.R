@@ -16,8 +16,8 @@ raise_warning <- function(code, message) {
 warning_once <- function(code) {
   seen <- new.env()
   withCallingHandlers(code, lagcut_warning = function(condition) {
-    if (conditionMessage(condition) %in% seen$messages) invokeRestart("muffleWarning")
-    seen$messages <- c(seen$messages, conditionMessage(condition))
+    if (conditionMessage(condition) %in% names(seen)) invokeRestart("muffleWarning")
+    assign(conditionMessage(condition), TRUE, seen)
   })
 }
 

@@ -108,7 +108,9 @@ autoplot_diagnostics <- function(panels) {
   points <- stacked(function(panel) if (is.null(panel$table[["limit"]])) panel$table)
   bars <- stacked(function(panel) if (!is.null(panel$table[["limit"]])) panel$table)
   bars$least <- -bars$limit
-  notes <- stacked(function(panel) if (!is.null(panel$note)) data.frame(x = 0, y = 0, panel["note"]))
+  notes <- stacked(function(panel) {
+    if (!is.null(panel$note)) data.frame(x = 0, y = 0, note = panel$note)
+  })
   line <- plot_colours[["line"]]
   mark <- plot_colours[["cutoff"]]
   ggplot2::ggplot(points, mapping(x = "x", y = "y")) + list(

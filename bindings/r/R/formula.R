@@ -26,7 +26,8 @@ formula_request <- function(frame, caller, options, whole) {
     )
   }
   if (length(absorbed) > 0L) {
-    values$absorb <- stats::setNames(lapply(absorbed, `[[`, "value"), lapply(absorbed, `[[`, "name"))
+    values$absorb <- lapply(absorbed, `[[`, "value")
+    names(values$absorb) <- vapply(absorbed, `[[`, "", "name")
   }
   design$response_levels <- response_levels(values$y[[1L]])
   design$kinds <- lapply(values[names(values) != "curves"], vapply, value_kind, "")

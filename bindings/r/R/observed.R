@@ -12,11 +12,12 @@ attribution <- function(fit, data = NULL, reference = NULL, between = NULL, leve
     total <- rows$predict(c(options, list(type = "attribution_total", level = level)))
     each <- rows$predict(c(options, type = "attribution"))$prediction
   })
+  names(each) <- rows$names
   figures <- function(quantity) {
     vapply(total[c("estimate", "lower", "upper")], `[`, 0, total$quantity == quantity)
   }
   structure(
-    list(total = figures("total"), fraction = figures("fraction"), rows = `names<-`(each, rows$names)),
+    list(total = figures("total"), fraction = figures("fraction"), rows = each),
     class = "lagcut_attribution"
   )
 }

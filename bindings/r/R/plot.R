@@ -67,6 +67,7 @@ mark_lead <- function(fit, lead, level) {
   graphics::box(bty = "l")
 }
 
+# The legend goes where it hides the least of the band.
 draw_bars <- function(bars, effect) {
   if (nrow(bars) == 0L) return()
   colours <- plot_colours[bars$quantity]
@@ -79,12 +80,7 @@ draw_bars <- function(bars, effect) {
       bty = "n", plot = plot
     )$rect
   }
-  place_legend(legend, effect)
-}
-
-# Draws `legend(place, plot)` where it hides the least of a band.
-place_legend <- function(legend, effect, places = c("topright", "right", "topleft", "left", "top")) {
-  hidden <- vapply(places, function(place) {
+  hidden <- vapply(c("topright", "right", "topleft", "left", "top"), function(place) {
     box <- legend(place, plot = FALSE)
     sum(
       effect$lag >= box$left & effect$lag <= box$left + box$w &

@@ -19,7 +19,8 @@ predict.lagcut <- function(object, newdata = NULL, type = "response", covariates
     if (length(given) > 0L) stop_input(names(given)[1L], " needs newdata")
     fitted <- stats::fitted(object)
     if (!spread) return(if (type == "link") stats::family(object)$linkfun(fitted) else fitted)
-    table <- predict_own(object, own_request(object, parent.frame(), "newdata"), as_options(options))
+    request <- own_request(object, parent.frame(), "newdata")
+    table <- predict_own(object, request, as_options(options))
     return(shape_prediction(object, table, names(fitted), se.fit, interval))
   }
   given$weights <- NULL

@@ -65,7 +65,9 @@ plot_values <- function(fit, name, style, user) {
     col = keys$colour, lty = 2L
   )
   for (j in seq_along(lines)) draw_line(lines[[j]]$lag, lines[[j]]$value, user, keys$colour[j])
-  graphics::legend("topright", legend = keys$label, col = keys$colour, lwd = 2, cex = 0.8, bty = "n")
+  graphics::legend(
+    "topright", legend = keys$label, col = keys$colour, lwd = 2, cex = 0.8, bty = "n"
+  )
 }
 
 autoplot_values <- function(fit, curves, style) {
@@ -140,7 +142,9 @@ autoplot_exposure <- function(fit, curves, style) {
       )
     },
     ggplot2::geom_hline(yintercept = style$none, colour = "grey50"),
-    ggplot2::geom_vline(mapping(xintercept = "value"), references, colour = "grey50", linetype = 3L),
+    ggplot2::geom_vline(
+      mapping(xintercept = "value"), references, colour = "grey50", linetype = 3L
+    ),
     ggplot2::geom_line(mapping(x = "value", y = "effect"), colour = plot_colours[["line"]]),
     ggplot2::labs(
       x = shared_label(lapply(curves, curve_label, fit = fit), "Value"),
@@ -231,12 +235,17 @@ autoplot_surface <- function(fit, curves, style) {
     ggplot2::geom_rect(
       mapping(xmin = "left", xmax = "right", ymin = "bottom", ymax = "top", fill = "slope")
     ),
-    ggplot2::geom_hline(mapping(yintercept = "value"), references, colour = "grey50", linetype = 3L),
+    ggplot2::geom_hline(
+      mapping(yintercept = "value"), references, colour = "grey50", linetype = 3L
+    ),
     ggplot2::geom_path(
       mapping(x = "reach", y = "value", group = "side"),
       stack_curves(curves, function(name) views[[name]]$reach), colour = plot_colours[["peak"]]
     ),
-    do.call(ggplot2::scale_fill_gradientn, c(scale, list(name = NULL, colours = diverging_colours))),
+    ggplot2::scale_fill_gradientn(
+      name = NULL, colours = diverging_colours, limits = scale$limits, breaks = scale$breaks,
+      labels = scale$labels
+    ),
     ggplot2::coord_cartesian(expand = FALSE),
     ggplot2::labs(
       x = shared_label(lapply(curves, lag_label, fit = fit), "Lag"),

@@ -169,8 +169,8 @@ series_view <- function(fit, name, values, inputs) {
 
 # The `time` of each row as an axis takes it, and its group as a `line`.
 row_axis <- function(inputs, count) {
-  time <- if (length(inputs$time) > 0L) inputs$time[[1L]] else row_numbers(count, inputs$group)[[1L]]
-  time <- as_time(suppressWarnings(plain_numbers(time)), "time")
+  time <- if (length(inputs$time) > 0L) inputs$time else row_numbers(count, inputs$group)
+  time <- as_time(suppressWarnings(plain_numbers(time[[1L]])), "time")
   if (is.character(time)) {
     time <- sub("^(\\d{4}-\\d{2})$", "\\1-01", sub("T", " ", time, fixed = TRUE))
     time <- as.POSIXct(time, tz = "UTC")

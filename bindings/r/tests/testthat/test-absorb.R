@@ -1,11 +1,7 @@
-panel_data <- function(groups = 6, steps = 40) {
-  data <- do.call(rbind, lapply(seq_len(groups), function(g) series_data(steps, seed = g)))
-  data$site <- rep(seq_len(groups), each = steps)
-  data$half <- rep(1:2, length.out = nrow(data))
-  data$flow <- data$flow + 3 * data$site
-  data
-}
-panel <- panel_data()
+panel <- do.call(rbind, lapply(1:6, series_data, n = 40))
+panel$site <- rep(1:6, each = 40)
+panel$half <- rep(1:2, 120)
+panel$flow <- panel$flow + 3 * panel$site
 
 test_that("every way to name the absorbed columns gives one fit", {
   model <- flow ~ past(rain, 8) + temp

@@ -30,7 +30,7 @@ with_cases <- function(data, cases) {
 }
 
 unpenalised <- function(formula, data, ...) {
-  quietly(lagcut(formula, data, method = "spline", intervals = 2, smoothing = 1e-12, ...))
+  lagcut(formula, data, method = "spline", intervals = 2, smoothing = 1e-12, ...)
 }
 
 expect_covariates <- function(ours, theirs, se = TRUE) {
@@ -55,10 +55,11 @@ test_that("matched sets are conditional logistic regression", {
   model <- y ~ past(x) + z + wet | set
   data <- with_cases(set_data(120, 4), 1)
   theirs <- conditional_logit(data)
-  expect_covariates(unpenalised(model, data, family = poisson), theirs)
-  expect_covariates(unpenalised(model, data, family = binomial), theirs)
+  expect_covariates(quietly(unpenalised(model, data, family = poisson)), theirs)
+  expect_covariates(quietly(unpenalised(model, data, family = binomial)), theirs)
   data <- with_cases(set_data(80, 6), rep(rep_len(1:3, 80), each = 6))
-  expect_covariates(unpenalised(model, data, family = binomial), conditional_logit(data), FALSE)
+  ours <- quietly(unpenalised(model, data, family = binomial))
+  expect_covariates(ours, conditional_logit(data), se = FALSE)
 })
 
 test_that("a set for each time is Cox's model with Breslow's ties", {
@@ -69,7 +70,8 @@ test_that("a set for each time is Cox's model with Breslow's ties", {
   data <- data[ave(data$y, data$set, FUN = cumsum) == data$y, ]
   data$u <- spline_design(data$x, 2)$u
   theirs <- survival::coxph(survival::Surv(stop - 1, stop, y) ~ u + z + wet, data, ties = "breslow")
-  expect_covariates(unpenalised(y ~ past(x) + z + wet | stop, data, family = poisson), theirs)
+  ours <- quietly(unpenalised(y ~ past(x) + z + wet | stop, data, family = poisson))
+  expect_covariates(ours, theirs)
 })
 
 # The same penalised fit by both programs. `fixed` is the rest of the design.
@@ -80,7 +82,7 @@ both_fits <- function(formula, fixed, data, family) {
   penalty <- matrix(0, ncol(columns), ncol(columns))
   penalty[spline, spline] <- nrow(data) * design$roughness
   list(
-    ours = quietly(
+    ours = suppressWarnings(
       lagcut(formula, data, family = family, method = "spline", intervals = 5, smoothing = 1e-6)
     ),
     theirs = mgcv::gam(
