@@ -65,6 +65,8 @@ as_measurements <- function(values, name) {
 as_time <- function(values, name) {
   if (inherits(values, "integer64")) return(as_labels(values, name))
   if (length(dim(values)) > 1L) values <- only_column(values, name)
+  # read.csv() makes an empty column logical.
+  if (is.logical(values) && all(is.na(values))) return(as.double(values))
   if (inherits(values, "Date")) return(.Date(as.double(values)))
   if (!inherits(values, "POSIXt")) return(as_measurements(values, name))
   values <- as.POSIXct(values)

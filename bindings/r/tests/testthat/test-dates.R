@@ -42,3 +42,8 @@ test_that("so does an index, under a name that is free", {
   months <- seq(as.Date("2000-01-01"), by = "month", length.out = 60)
   expect_equal(dates_sent(lagcut(flow ~ past(rain, 5), data)), list(date = months))
 })
+
+test_that("a file with a header alone has no rows", {
+  empty <- read.csv(text = "date,rain,flow")
+  expect_refusal(lagcut(flow ~ past(rain, 5), empty, time = date), "no rows")
+})
