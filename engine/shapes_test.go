@@ -160,7 +160,7 @@ func TestTheOdetOutlastsTwoMonths(t *testing.T) {
 		t.Error(text)
 	}
 	for _, last := range []int{30, 60} {
-		if m := odet(last); !slices.Equal(warningCodes(t, m), []string{"window"}) {
+		if m := odet(last); !slices.Equal(warningCodes(t, m), []string{"window", "nonlinear"}) {
 			t.Error(summaryOf(m))
 		}
 	}
