@@ -14,8 +14,11 @@ import typing as _typing
 from lagcut import _pickled as _pickled
 from lagcut._errors import FormatError, InputError, LagcutWarning
 from lagcut._fitting import Moments, fit, fit_series, moments
+from lagcut._histories import histories
 from lagcut._library import engine as _engine
-from lagcut._results.fit import CumulativeEffect, CurveFit, Fit, Timing, TotalEffect, load
+from lagcut._results.curve import CurveFit
+from lagcut._results.estimates import CumulativeEffect, Timing, TotalEffect
+from lagcut._results.fit import Fit, load
 from lagcut._simulation import simulate
 from lagcut._smoothing import SmoothedCurves, smooth_curves
 from lagcut._table import Table
@@ -34,6 +37,7 @@ __all__ = [
     "TotalEffect",
     "fit",
     "fit_series",
+    "histories",
     "load",
     "moments",
     "simulate",

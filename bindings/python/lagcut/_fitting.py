@@ -1,13 +1,12 @@
 """The functions that fit a model, and the sums from which they can do so without the rows."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from lagcut._errors import InputError, warn
 from lagcut._input import dates, streams
 from lagcut._input.columns import Fields
 from lagcut._input.request import Keys, in_memory
-from lagcut._input.roles import DATA_ROLES, is_dask
+from lagcut._input.roles import DATA_ROLES, holds_dask
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._results.fit import Fit
@@ -43,6 +42,7 @@ def fit(
     covariates: Any = None,
     weights: Any = None,
     offset: Any = None,
+    absorb: Any = None,
     x: Any = None,
     **options: Any,
 ) -> Fit:
@@ -54,17 +54,20 @@ def fit(
             collection; or `Moments`.
         y: The response, or the name of its column in X.
         lags: The lag of each column, 0 being the present. By default the columns' names where
-            all are numbers, else 0, 1, 2, ...
+            all are numbers, else 0, 1, 2, ... "names" reads the number in each name, as in lag10.
         covariates: A data frame, dict, matrix or vector; or names of columns in X.
         weights: One value a row, or the name of a column in X.
         offset: One value a row, or the name of a column in X.
+        absorb: Labels whose levels each get an intercept: one value a row or the name of a
+            column; or several of these, for an intercept for each combination.
         x: The columns of X that hold the curve, or a dict of them for several curves. By
             default the column "x", else all that have no other role.
         **options: `method`, `profile`, `tuning`, `smoothing`, `shrinkage`, `gamma`,
             `group_weights`, `intervals`, `degree`, `penalty_order`, `quadrature`, `ar`, `family`,
-            `missing`, `weighting`, `bootstrap`, `seed`, `unit`, `threads` and `progress`. With
-            several curves, `lags`, `unit`, `intervals`, `smoothing` and `shrinkage` may be dicts
-            by name.
+            `missing`, `weighting`, `bootstrap`, `seed`, `unit`, `nonlinear`, `robust`, `checks`,
+            `threads` and `progress`; `time` and `group`, for `ar`, `robust`, `trend` and `season`.
+            With several curves, `lags`, `unit`, `nonlinear`, `intervals`, `smoothing` and
+            `shrinkage` may be dicts by name.
 
     Raises:
         InputError: The data or an option breaks a rule.
@@ -77,7 +80,7 @@ def fit(
         >>> lower, upper = fit(X, y, lags=lags).cutoff_interval()
     """
     arguments = _given(options, y=y, lags=lags, covariates=covariates, weights=weights)
-    arguments = _given(arguments, offset=offset, x=x)
+    arguments = _given(arguments, offset=offset, absorb=absorb, x=x)
     rows = None
     if isinstance(X, Moments):
         if roles := [role for role in DATA_ROLES if role in arguments]:
@@ -109,6 +112,7 @@ def fit_series(
     covariates: Any = None,
     weights: Any = None,
     offset: Any = None,
+    absorb: Any = None,
     **options: Any,
 ) -> Fit:
     """Estimate how far back a time series affects another.
@@ -124,19 +128,23 @@ def fit_series(
         max_lag: The longest lag to consider: a number in the unit of `time` (steps, for dates
             or without `time`), a timedelta, or text such as "30 days". A dict gives each
             predictor its own.
-        min_lag: The shortest lag, likewise; by default 0.
+        min_lag: The shortest lag, likewise; by default 0. A negative one takes in leads.
         time: Numbers, dates or timestamps, in any order. Without it, rows are steps in order.
             "index" names a dated pandas index that has no name.
         group: Marks separate series, whose rows never share a window.
         covariates: Columns whose effect is immediate; text and categories are categorical.
         weights: One value a row.
         offset: One value a row.
-        **options: As for `fit`.
+        absorb: Labels, or several, whose levels each get an intercept.
+        **options: As for `fit`; and `step`, the time between rows or "weekday"; `before`, the
+            predictor's value before a group's first row; `trend`, True or degrees of freedom;
+            and `season`, a period or a list of them, each given as `max_lag` is.
     """
     if max_lag is None:
         raise InputError("max_lag must be a number or a duration, but is None")
     window = _given(options, max_lag=max_lag, min_lag=min_lag, time=time, group=group)
-    return fit(data, y, x=x, covariates=covariates, weights=weights, offset=offset, **window)
+    roles = {"covariates": covariates, "weights": weights, "offset": offset, "absorb": absorb}
+    return fit(data, y, x=x, **roles, **window)
 
 
 def moments(
@@ -171,11 +179,7 @@ def _given(options: Keys, **named: Any) -> Keys:
 
 
 def _holds_dask(data: Any, arguments: Keys) -> bool:
-    values = (data, *map(arguments.get, DATA_ROLES))
-    flat = (
-        v for value in values for v in (value.values() if isinstance(value, Mapping) else [value])
-    )
-    return any(map(is_dask, flat))
+    return any(map(holds_dask, (data, *map(arguments.get, DATA_ROLES))))
 
 
 def _open(data: Any, arguments: Keys, dated: bool = False) -> tuple[Any, Keys, Fields | None]:

@@ -1,12 +1,13 @@
 """Estimators for scikit-learn. Each row of X is a curve, and each column a lag."""
 
 import inspect
+from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from lagcut._errors import InputError
+from lagcut._errors import InputError, UnavailableError
 from lagcut._fitting import fit
 from lagcut._input.columns import Floats
 from lagcut._input.frames import as_frame
@@ -35,12 +36,15 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
 
     # For a subclass that leaves these parameters out.
     covariates: Any = None
+    absorb: Any = None
     missing: str | None = None
     threads: int | None = None
+    _absorbed_columns: Sequence[int] = ()  # for the pickles of release 0.1.0
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 knew only the even profile, so its estimators refit as they did then.
-        super().__setstate__({"profile": "even"} | state)
+        later = dict.fromkeys(("absorb", "nonlinear", "robust", "checks"))
+        super().__setstate__({"profile": "even"} | later | state)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -50,9 +54,10 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     def _fit(self: _Self, X: Any, y: Any, weights: Any, **fixed: Any) -> _Self:
         X = self._checked(X, reset=True)
         check_consistent_length(X, y, weights)
-        self._covariate_columns = self._find_covariates(X)
-        curves, covariates = self._split(X)
-        options = self._options() | fixed | {"covariates": covariates}
+        self._covariate_columns = self._find_columns(X, "covariates")
+        self._absorbed_columns = self._find_columns(X, "absorb")
+        curves, covariates, absorb = self._split(X)
+        options = self._options() | fixed | {"covariates": covariates, "absorb": absorb}
         if weights is None:
             options["weighting"] = None
         else:
@@ -76,6 +81,8 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     def _coefficients(self) -> Floats:
         """Return what each column of X adds to the linear predictor when it rises by one."""
         check_is_fitted(self, "fit_")
+        if self.fit_._model.bends(self.fit_.name):
+            raise UnavailableError("the effect bends, so there is no coef_; see fit_.slope(at=)")
         table, names = self.fit_.table("covariates"), self.fit_._model.texts("covariate")
         coefficients, fixed = np.full(self.n_features_in_, np.nan), {}
         terms = list(zip(table["covariate"], table["level"], table["estimate"], strict=True))[1:]
@@ -85,19 +92,23 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
             fixed[name] = level or 0.0
             coefficients[column] = np.nan if level else np.nan_to_num(estimate)
         # A lag's weight in the integral is the engine's to know, so it is asked for predictions.
-        lags = np.setdiff1d(np.arange(self.n_features_in_), self._covariate_columns)
+        lags = self._lag_columns(self.n_features_in_)
         step = max(_BLOCK_VALUES // len(lags), 1)
         for start in range(0, len(lags), step):
             units = np.eye(min(step, len(lags) - start) + 1, len(lags), start)
             units[-1] = 0
-            link = self.fit_.predict(units, fixed or None, type="link", threads=self.threads)
+            link = self.fit_.predict(
+                units, fixed or None, type="link", new_levels="missing", threads=self.threads
+            )
             coefficients[lags[start : start + step]] = link[:-1] - link[-1]
         return coefficients
 
     def _predict(self, X: Any, scale: Literal["response", "link"]) -> Floats:
         check_is_fitted(self, "fit_")
-        curves, covariates = self._split(self._checked(X, reset=False))
-        return self.fit_.predict(curves, covariates, type=scale, threads=self.threads)
+        curves, covariates, absorb = self._split(self._checked(X, reset=False))
+        return self.fit_.predict(
+            curves, covariates, absorb=absorb, type=scale, threads=self.threads
+        )
 
     def _checked(self, X: Any, reset: bool) -> Any:
         if hasattr(X, "columns"):  # a frame keeps its lags and its categories
@@ -112,26 +123,35 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
             ensure_min_features=least,
         )
 
-    def _find_covariates(self, X: Any) -> list[int]:
+    def _find_columns(self, X: Any, role: str) -> list[int]:
         names, width = list(getattr(self, "feature_names_in_", ())), X.shape[1]
-        listed: Any = [] if self.covariates is None else np.array(self.covariates, object, ndmin=1)
+        given = getattr(self, role)
+        listed: Any = [] if given is None else np.array(given, object, ndmin=1)
         if len(listed) and all(isinstance(column, bool | np.bool_) for column in listed):
             if len(listed) != width:
-                raise InputError(f"covariates marks {len(listed)} columns but X has {width}")
+                raise InputError(f"{role} marks {len(listed)} columns but X has {width}")
             return [j for j in range(width) if listed[j]]
         for column in listed:
             if column not in (names if isinstance(column, str) else range(-width, width)):
-                raise InputError(f"covariates lists {column!r}, which is not a column of X")
+                raise InputError(f"{role} lists {column!r}, which is not a column of X")
         return [names.index(c) if isinstance(c, str) else int(c) % width for c in listed]
 
-    def _split(self, X: Any) -> tuple[Any, Any]:
-        if not self._covariate_columns:
-            return X, None
-        lags = [j for j in range(X.shape[1]) if j not in self._covariate_columns]
+    def _lag_columns(self, width: int) -> list[int]:
+        others = {*self._covariate_columns, *self._absorbed_columns}
+        return [j for j in range(width) if j not in others]
+
+    def _split(self, X: Any) -> tuple[Any, Any, Any]:
+        """Return the curves, the covariates and the absorbed labels."""
+        if len(lags := self._lag_columns(X.shape[1])) == X.shape[1]:
+            return X, None, None
         curves = _safe_indexing(X, lags, axis=1)
         if (frame := as_frame(X)) is not None and not frame.named:
             curves = curves.set_axis(range(len(lags)), axis=1)  # still positions, and not lags
-        return curves, _safe_indexing(X, self._covariate_columns, axis=1)
+        covariates, absorb = (
+            _safe_indexing(X, columns, axis=1) if columns else None
+            for columns in (self._covariate_columns, self._absorbed_columns)
+        )
+        return curves, covariates, absorb
 
     def _target(self, y: Any, dtype: Any) -> NDArray[Any]:
         if y is None:
@@ -151,6 +171,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
     Args:
         lags: The lag of each column of the curve.
         covariates: Names, positions or a mask of the columns of X that are covariates, not lags.
+        absorb: Likewise, the columns whose levels each get an intercept.
         weighting: What `sample_weight` means. The default, "frequency", counts a row that many
             times, as scikit-learn does; "precision" is for weights of arbitrary scale. Fractions
             that sum to less than 4, too few rows to fit, are scaled to average 1.
@@ -161,8 +182,9 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         fit_: The `lagcut.Fit`, with the interval, bands, tables and plots.
         cutoff_: The lag past which the curve has no effect.
         lags_: The lags.
-        slope_: The slope at `lags_`.
+        slope_: The slope at `lags_`; if the effect bends, at the default value of `Fit.slope`.
         coef_: The slope times each lag's weight in the integral, and the covariates' effects.
+            An effect that bends has none.
         intercept_: The intercept.
     """
 
@@ -171,6 +193,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         lags: Any = None,
         *,
         covariates: Any = None,
+        absorb: Any = None,
         family: str | None = None,
         method: str | None = None,
         profile: str | None = None,
@@ -184,6 +207,9 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         penalty_order: int | None = None,
         quadrature: str | None = None,
         ar: int | str | None = None,
+        nonlinear: bool | None = None,
+        robust: bool | None = None,
+        checks: bool | None = None,
         missing: str | None = None,
         weighting: str = "frequency",
         bootstrap: int | None = None,
@@ -220,6 +246,7 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         lags: Any = None,
         *,
         covariates: Any = None,
+        absorb: Any = None,
         method: str | None = None,
         profile: str | None = None,
         tuning: str | None = None,
@@ -231,6 +258,9 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         degree: int | None = None,
         penalty_order: int | None = None,
         quadrature: str | None = None,
+        nonlinear: bool | None = None,
+        robust: bool | None = None,
+        checks: bool | None = None,
         missing: str | None = None,
         weighting: str = "frequency",
         bootstrap: int | None = None,

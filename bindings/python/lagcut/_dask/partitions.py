@@ -13,7 +13,7 @@ from lagcut._errors import InputError
 from lagcut._input import prediction
 from lagcut._input.indexes import check_dates, check_row_order
 from lagcut._input.request import Keys, in_memory
-from lagcut._input.roles import DATA_ROLES, is_label, labels
+from lagcut._input.roles import DATA_ROLES, LIST_ROLES, is_label, labels
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._library.options import plain
@@ -44,6 +44,8 @@ def predict(model: Model, data: Any, arguments: Keys) -> Any:
 
     if model.number("series"):
         raise InputError("a series cannot be predicted from a Dask collection; compute it first")
+    if arguments.get("type") == "innovation":
+        raise InputError("innovations cannot reach across partitions; compute the collection first")
     parts, options, sizes = _split_rows(data, arguments)
     task = dask.delayed(functools.partial(_predict_part, model, _for_workers(options)))
     lengths: Any = sizes or [np.nan] * len(parts)
@@ -102,7 +104,7 @@ def _add(*parts: bytes | None) -> bytes | None:
 def _predict_part(model: Model, options: Keys, part: Keys) -> Any:
     arguments = options | part
     arguments.pop("place", None)
-    return prediction.predict(model, arguments.pop(_DATA), arguments)
+    return prediction.predict(model, arguments.pop(_DATA), arguments)["prediction"]
 
 
 def _split_rows(data: Any, arguments: Keys) -> tuple[list[Any], Keys, list[int] | None]:
@@ -128,7 +130,7 @@ def _holds_rows(value: Any, role: str) -> bool:
         return any(_holds_rows(item, role) for item in value.values())
     if value is None or is_label(value):
         return False
-    if role not in ("x", "covariates") or (names := labels(value, None)) is None:
+    if role not in LIST_ROLES or (names := labels(value, None)) is None:
         return True
     if role == "x" or not names:
         return False

@@ -187,6 +187,8 @@ def _window(arguments: Keys) -> int:
 def _steps(span: Any, step: Any) -> float:
     """Count the steps in a span; 0 where the two do not fit together, which the engine reports."""
     if isinstance(span, str):
+        if isinstance(step, str) and "weekday" in step.lower():  # days are at least as many
+            span, step = re.sub("(?i)weekday", "day", span), "1 day"
         return _seconds(span, "max_lag") / _seconds(step, "step") if isinstance(step, str) else 0
     if not isinstance(span, int | float):
         return 0

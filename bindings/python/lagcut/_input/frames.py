@@ -1,6 +1,5 @@
 """Tables in memory, whichever library holds them, as named columns."""
 
-import re
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -16,8 +15,6 @@ from lagcut._table import Table
 
 # Up to this many values, one copy of a frame is quicker than sharing its columns one by one.
 _SMALL_FRAME = 1 << 19
-# What pandas and polars call a column whose header is blank, and pyarrow a pandas index.
-_BLANK_HEADER = re.compile(r"Unnamed: \d+|_duplicated_\d+|__index_level_\d+__|")
 
 
 class Frame(ABC):
@@ -41,7 +38,6 @@ class Frame(ABC):
 
     def curve(self, names: Sequence[str]) -> Column:
         """Return the columns as the lags of one curve."""
-        names = self.without_blanks(names)
         if len(set(names)) < len(names):
             self.column(Counter(names).most_common(1)[0][0])
         if 0 < self.rows * len(names) <= _SMALL_FRAME and (grid := self._grid(names)) is not None:
@@ -54,24 +50,6 @@ class Frame(ABC):
                 "name the curves in x"
             )
         return Fields(columns, self.rows, self.named)
-
-    def without_blanks(self, names: Sequence[str]) -> list[str]:
-        """Drop empty columns without a header; refuse others, which would pass for lags."""
-        blanks = [name for name in names if _BLANK_HEADER.fullmatch(name)]
-        for name in blanks:
-            if not self._is_empty(name):
-                raise InputError(
-                    f'column "{name}" has no header, so it is not taken for a lag; if it holds row '
-                    "labels, drop it or read the file with index_col=0; if a title stands above "
-                    "the header, read it with skiprows"
-                )
-        return [name for name in names if name not in blanks]
-
-    def _is_empty(self, name: str) -> bool:
-        try:
-            return bool(np.isnan(self.column(name).numbers(slice(None))).all())
-        except (TypeError, ValueError):
-            return False
 
     @abstractmethod
     def values(self, name: str) -> Any:

@@ -7,12 +7,13 @@ import numpy as np
 
 from lagcut._errors import InputError
 from lagcut._input import streams
-from lagcut._input.columns import Fields, Floats
+from lagcut._input.columns import Fields
 from lagcut._input.frames import Frame, as_frame, read_value
 from lagcut._input.indexes import check_dates, check_row_order
 from lagcut._input.request import Keys, by_name, used_values
 from lagcut._input.roles import (
     DATA_ROLES,
+    VECTOR_ROLES,
     Gathering,
     default_covariates,
     is_label,
@@ -21,12 +22,13 @@ from lagcut._input.roles import (
 from lagcut._input.vectors import as_array, is_instance, read_column
 from lagcut._library import engine
 from lagcut._library.model import Model
+from lagcut._library.output import Columns
 
-_ROLES = ("offset", "time", "group")
+_TYPES_WITH_RESPONSE = ("innovation", "attribution", "attribution_total")
 
 
-def predict(model: Model, data: Any, arguments: Keys) -> Floats:
-    """Return one prediction for each row of data."""
+def predict(model: Model, data: Any, arguments: Keys) -> Columns:
+    """Return the engine's columns of results for the rows of data."""
     if "curves" in arguments:
         raise InputError('unknown option "curves"; x says which columns hold the curves')
     if hasattr(data, "__arrow_c_stream__"):
@@ -42,7 +44,7 @@ def predict(model: Model, data: Any, arguments: Keys) -> Floats:
         by_name(arguments)  # values would be used again for each batch
         parts = (part[0] if isinstance(part, tuple) else part for part in data)
         source, keys = streams.chained(match(model, part, arguments) for part in parts)
-    return engine.predict(model.content, source, keys)["prediction"]
+    return engine.predict(model.content, source, keys)
 
 
 def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
@@ -59,16 +61,14 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     x = fitted if arguments.get("x") is None else arguments["x"]
     check_dates(used := used_values(data, arguments | {"x": x, "y": ()}), series)
     gathering, keys = Gathering(as_frame(data), used.values()), dict(arguments)
-    given = {role: keys[role] for role in _ROLES if keys.get(role) is not None}
+    given = {role: keys[role] for role in VECTOR_ROLES if keys.get(role) is not None}
 
-    for role in _ROLES:
-        if isinstance(name := given.get(role, model.text(role) or None), str):
-            keys[role] = _take(gathering, name, role, asked=role in given)
-    if covariates is None:
-        for name in model.texts("covariate"):
-            _take(gathering, name, "covariates", asked=False)
-    elif _names_covariates(model, gathering.frame, covariates):
-        keys["covariates"], covariates = gathering.covariate_names(covariates), None
+    keys |= {role: gathering.take(v, role) for role, v in given.items() if isinstance(v, str)}
+    _take_fitted(gathering, model, arguments)
+    if covariates is not None and _names_covariates(model, gathering.frame, covariates):
+        keys["covariates"], covariates = gathering.names("covariates", covariates), None
+    if (absorb := keys.get("absorb")) is not None and _names_absorbed(gathering.frame, absorb):
+        keys["absorb"], absorb = gathering.names("absorb", absorb), None
 
     chosen = _by_curve(model, keys.pop("x", None))
     columns = [
@@ -81,18 +81,44 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     rows = gathering.rows(columns[0][0])
     if covariates is not None:
         keys["covariates"] = _covariates(gathering, model, covariates, rows)
-    for role, value in given.items():
-        if not isinstance(value, str):
-            keys[role] = gathering.vector(role, _repeated(value, rows))
+    values = {role: _repeated(v, rows) for role, v in given.items() if not isinstance(v, str)}
+    keys |= {role: gathering.vector(role, value) for role, value in values.items()}
+    if absorb is not None:
+        keys["absorb"] = _absorbed(gathering, model, absorb, rows)
     return gathering.table(columns[0][0]), keys
 
 
-def _take(gathering: Gathering, name: str, role: str, asked: bool) -> str | None:
-    if asked:
-        return gathering.take(name, role)
-    if gathering.frame is not None:
-        gathering.take(name, role)
-    return None  # the engine looks for the fit's own name, and says so if it is missing
+def _take_fitted(gathering: Gathering, model: Model, arguments: Keys) -> None:
+    """Use the fit's own columns where none are given. The engine says if it misses one."""
+    if (frame := gathering.frame) is None:
+        return
+    names = {role: model.texts(role) for role in ("offset", "time", "group", "absorb")}
+    names["covariates"] = model.texts("covariate")
+    if arguments.get("type") in _TYPES_WITH_RESPONSE:
+        names["y"] = model.texts("response")
+    if "y" in names or arguments.get("interval") == "observation":
+        names["weights"] = model.texts("weights")
+    for role, own in names.items():
+        for name in own if arguments.get(role) is None else ():
+            if frame.has(name) or role not in ("absorb", "weights"):  # it can do without these
+                gathering.take(name, role)
+
+
+def _names_absorbed(frame: Frame | None, value: Any) -> bool:
+    """Tell names of columns from labels. Lone text is a name if the data has named columns."""
+    if frame is None or labels(value, frame) is None:
+        return False
+    return all(isinstance(item, str) for item in ([value] if is_label(value) else value))
+
+
+def _absorbed(gathering: Gathering, model: Model, value: Any, rows: int) -> list[str]:
+    """Add absorbed labels by name where they have the fit's names, else by position."""
+    known = model.texts("absorb")
+    if isinstance(value, Mapping):
+        value = {name: _repeated(values, rows) for name, values in value.items()}
+    if (frame := as_frame(value)) is not None and known and all(map(frame.has, known)):
+        value = {name: frame.values(name) for name in known}
+    return gathering.absorbed_values(_repeated(value, rows))
 
 
 def _names_covariates(model: Model, frame: Frame | None, value: Any) -> bool:
@@ -187,7 +213,7 @@ def _curve(gathering: Gathering, model: Model, data: Any, curve: str, series: bo
 
 
 def _spare(gathering: Gathering, model: Model) -> list[str]:
-    ignored = (model.text("response"), model.text("weights"))
+    ignored = (model.text("response"), model.text("weights"), *model.texts("absorb"))
     return [name for name in gathering.unused() if name not in ignored]
 
 

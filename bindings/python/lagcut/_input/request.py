@@ -19,7 +19,17 @@ from lagcut._input.roles import (
 Keys = dict[str, Any]
 Curves = dict[str, list[str]]  # the columns of each curve or series, by its name
 
-_PER_CURVE = ("lags", "max_lag", "min_lag", "unit", "intervals", "smoothing", "shrinkage")
+_PER_CURVE = (
+    "lags",
+    "max_lag",
+    "min_lag",
+    "before",
+    "nonlinear",
+    "unit",
+    "intervals",
+    "smoothing",
+    "shrinkage",
+)
 _MOST_STEPS = 2**30 - 1  # the engine's limit, checked here too before a column is copied for it
 
 
@@ -38,12 +48,16 @@ def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     # Names are claimed in order of how much they matter: the frame's, curves', covariates'.
     keys: Keys = {role: gathering.vector(role, v) for role, v in given.items() if is_label(v)}
     covariates = arguments.get("covariates")
-    named = [] if covariates is None else gathering.covariate_names(covariates)
+    named = [] if covariates is None else gathering.names("covariates", covariates)
+    if (absorb := arguments.get("absorb")) is not None:
+        keys["absorb"] = gathering.names("absorb", absorb)
     if named is None and (others := as_frame(covariates)) is not None and others.has("x"):
         gathering.lone_curve = "X"
     curves = _curves(gathering, data, arguments)
     keys["covariates"] = gathering.covariate_values(covariates) if named is None else named
     keys |= {role: gathering.vector(role, v) for role, v in given.items() if role not in keys}
+    if absorb is not None and keys["absorb"] is None:
+        keys["absorb"] = gathering.absorbed_values(absorb)
     table = gathering.table(next(iter(curves), ""))
     if series and table.rows > _MOST_STEPS:
         raise InputError(
@@ -96,7 +110,7 @@ def named_columns(keys: Keys) -> list[str] | None:
     if not (x := keys.get("x") or curves):
         return None
     vectors = [keys.get(role) or ("y" if role == "y" else None) for role in VECTOR_ROLES]
-    others = [*(keys.get("covariates") or ()), *(keys.get("dates") or ())]
+    others = [name for key in ("covariates", "absorb", "dates") for name in keys.get(key) or ()]
     return list(dict.fromkeys([*x, *filter(None, vectors), *others]))
 
 
@@ -134,7 +148,7 @@ def _curves(gathering: Gathering, data: Any, arguments: Keys) -> Curves:
 
 def _check_second_roles(names: list[str], arguments: Keys) -> None:
     """Warn of a column that becomes a predictor by default, though its values have a role."""
-    for role in (*VECTOR_ROLES, "covariates"):
+    for role in (*VECTOR_ROLES, "covariates", "absorb"):
         frame = as_frame(value := arguments.get(role))
         own = frame.names if frame is not None and frame.named else [own_name(value, "")]
         if shared := [name for name in own if name and name in names]:

@@ -1,7 +1,7 @@
 """Gathering a caller's arguments into one table, and recording which column plays which role."""
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from lagcut._input.indexes import dated_indexes
 from lagcut._input.vectors import as_array, exact_labels, is_instance, read_column
 
 VECTOR_ROLES = ("y", "weights", "offset", "time", "group")
-DATA_ROLES = (*VECTOR_ROLES, "x", "covariates")
-_LABEL_ROLES = ("group", "id")
+LIST_ROLES = ("x", "covariates", "absorb")  # which may name several columns
+DATA_ROLES = (*VECTOR_ROLES, *LIST_ROLES)
+_LABEL_ROLES = ("group", "id", "absorb")
 
 
 def is_label(value: object) -> bool:
@@ -44,6 +45,11 @@ def own_name(values: Any, default: str) -> str:
 
 def is_dask(value: object) -> bool:
     return hasattr(value, "__dask_graph__") and hasattr(value, "to_delayed")
+
+
+def holds_dask(value: object) -> bool:
+    """Whether value is a Dask collection, or a mapping with one."""
+    return any(map(is_dask, value.values() if isinstance(value, Mapping) else [value]))
 
 
 class Gathering:
@@ -125,12 +131,12 @@ class Gathering:
         name = name or (role if predicts and self._poses(own, column) else own)
         return self.add(name, column, predicts)
 
-    def covariate_names(self, value: Any) -> list[str] | None:
-        """Use covariates that are given by name; return None if they are values."""
+    def names(self, role: str, value: Any) -> list[str] | None:
+        """Use columns that are given by name; return None if they are values."""
         if self.frame is None and not isinstance(value, str):
             return [] if isinstance(value, list | tuple) and not value else None
         names = labels(value, self.frame)
-        return None if names is None else [self.take(name, "covariates") for name in names]
+        return None if names is None else [self.take(name, role) for name in names]
 
     def covariate_values(self, value: Any) -> list[str]:
         """Use covariates that are given as a frame, a mapping, a matrix or a vector."""
@@ -143,6 +149,28 @@ class Gathering:
         array = as_array(value, "covariates")
         pairs = zip(default_covariates(array.shape[1]), array.T, strict=True)
         return [self.add(name, read_column(values, "covariates")) for name, values in pairs]
+
+    def absorbed_values(self, value: Any) -> list[str]:
+        """Use labels that are given as a vector, or as a frame, mapping, matrix or list of them."""
+        if (frame := as_frame(value)) is not None:
+            own = frame.names if frame.named else [None] * len(frame.names)
+            pairs = zip(frame.names, own, strict=True)
+            return [self._absorbed(frame.values(column), name) for column, name in pairs]
+        if isinstance(value, np.ndarray) and value.ndim == 2:
+            value = list(value.T)
+        listed = isinstance(value, list | tuple) and any(map(np.ndim, value[:1]))
+        return [self._absorbed(part, None) for part in (value if listed else [value])]
+
+    def _absorbed(self, values: Any, name: str | None) -> str:
+        """Use one vector of labels. The group or time keeps its name, by which new data has it."""
+        known = self._columns.get(own := name or own_name(values, "absorb"))
+        added = self.vector("absorb", values, name)
+        if known is None or known.is_curve:
+            return added
+        if not np.array_equal(known.cells().astype(str), self._columns[added].cells().astype(str)):
+            return added
+        del self._columns[added]
+        return own
 
     def unused(self) -> list[str]:
         """Return the frame's columns that have no role yet."""

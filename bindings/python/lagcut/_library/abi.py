@@ -95,6 +95,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "lagcut_load": (c_char_p, _BYTES),
     "lagcut_simulate": (c_char_p, _MONITOR, _TABLE),
     "lagcut_smooth_curves": (c_void_p, c_char_p, _MONITOR, _TABLE),
+    "lagcut_histories": (c_void_p, c_void_p, c_char_p, _MONITOR, _TABLE),
     "lagcut_moments": (c_void_p, c_char_p, _BYTES, _MONITOR, _BYTES),
     "lagcut_moments_add": (_BYTES, _BYTES, _BYTES),
     "lagcut_moments_fit": (_BYTES, c_char_p, _MONITOR, _BYTES),

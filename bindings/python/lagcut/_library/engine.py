@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from lagcut._errors import FormatError, InputError
+from lagcut._errors import FormatError, InputError, warn
 from lagcut._library import abi
 from lagcut._library.feed import Feed
 from lagcut._library.loader import library
@@ -24,6 +24,7 @@ _EXCEPTIONS: dict[int, type[Exception]] = {
     abi.Status.STREAM: OSError,
 }
 _FILE_ERRORS = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.ENOSPC, errno.EROFS)
+_STORED_TABLES = ("model", "warnings", "covariates", "interval", "cutoff")  # over at once
 
 
 def version() -> str:
@@ -35,23 +36,22 @@ def fit(data: Any, options: Options) -> bytes:
         return call.run(_bytes, "lagcut_fit", call.stream(data), encode(options))
 
 
-def predict(model: bytes, data: Any, options: Options) -> Columns:
+def predict(model: bytes, data: Any, options: Options, quiet: bool = False) -> Columns:
     with _Call(options) as call:
-        return call.run(_table, "lagcut_predict", _view(model), call.stream(data), encode(options))
+        arguments = (_view(model), call.stream(data), encode(options))
+        columns = call.run(_table, "lagcut_predict", *arguments)
+    if quiet:
+        columns.pop("warning", None)
+    return _warned(columns)
 
 
 def table(model: bytes, name: str, options: Options) -> Columns:
     arguments = (_view(model), name.encode(errors="replace").replace(b"\0", b"?"), encode(options))
-    if name not in (
-        "slope",
-        "cumulative",
-        "total",
-        "timing",
-        "tuning",
-    ):  # the rest are over at once
-        return _table("lagcut_table", *arguments, None)
+    if name in _STORED_TABLES:
+        return _warned(_table("lagcut_table", *arguments, None))
     with _Call(options) as call:
-        return call.run(_table, "lagcut_table", *arguments)
+        columns = call.run(_table, "lagcut_table", *arguments)
+    return _warned(columns)
 
 
 def summary(model: bytes) -> str:
@@ -75,6 +75,12 @@ def simulate(options: Options) -> Columns:
 def smooth_curves(data: Any, options: Options) -> Columns:
     with _Call(options) as call:
         return call.run(_table, "lagcut_smooth_curves", call.stream(data), encode(options))
+
+
+def histories(record: Any, at: Any, options: Options) -> Columns:
+    with _Call(options) as call:
+        streams = call.stream(record), call.stream(at)
+        return call.run(_table, "lagcut_histories", *streams, encode(options))
 
 
 def moments(data: Any, options: Options, current: bytes | None) -> bytes:
@@ -131,6 +137,14 @@ class _Exported:
     def __init__(self, capsule: object) -> None:
         self._capsule = capsule
         self._as_parameter_ = ctypes.c_void_p(abi.address(capsule, b"arrow_array_stream"))
+
+
+def _warned(columns: Columns) -> Columns:
+    """Issue the messages of the column `warning`, and return the other columns."""
+    for message in dict.fromkeys(columns.pop("warning", ())):
+        if message:
+            warn(message)
+    return columns
 
 
 def _view(content: bytes) -> abi.Bytes:

@@ -45,6 +45,9 @@ class Model:
     def text(self, name: str, curve: str = "") -> str:
         return next(iter(self.texts(name, curve)), "")
 
+    def bends(self, curve: str) -> bool:
+        return self.number("nonlinear", curve) == 1
+
     def _select(self, column: str, name: str, curve: str) -> NDArray[Any]:
         values, rows, _ = self._describe()
         return values[column][rows.get((name, curve), [])]

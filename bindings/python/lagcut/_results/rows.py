@@ -1,4 +1,4 @@
-"""What a fresh fit remembers of its rows, for fitted values and two of the plots."""
+"""What a fresh fit remembers of its rows, for fitted values, innovations and some plots."""
 
 import contextlib
 from collections.abc import Sequence
@@ -9,10 +9,10 @@ import numpy as np
 
 from lagcut._errors import InputError
 from lagcut._input.columns import Column, Fields, Floats
-from lagcut._input.frames import as_frame, check_rows
+from lagcut._input.frames import as_frame
 from lagcut._input.prediction import match
 from lagcut._input.request import Keys
-from lagcut._input.roles import Gathering, is_label
+from lagcut._input.roles import is_label
 from lagcut._library import engine
 from lagcut._library.model import Model
 
@@ -28,6 +28,7 @@ _SENTINEL_ROWS = 64
 class Digest:
     fitted: Floats
     response: Floats | None
+    filtered: Floats | str  # the innovations, or why there are none
     curves: dict[str, Floats]  # the first few curves, or a whole series
     roles: dict[str, Column]  # the time, group and weights, where the rows have them
 
@@ -35,6 +36,11 @@ class Digest:
         if self.response is None:
             raise InputError("residuals need the response; pass y")
         return self.response - self.fitted
+
+    def innovations(self) -> Floats:
+        if isinstance(self.filtered, str):
+            raise InputError(self.filtered)
+        return self.filtered
 
     def deviance_residuals(self, family: str) -> Floats:
         """Return each row's signed root of its part in the deviance of a binomial or count fit."""
@@ -52,52 +58,56 @@ def _log_ratio(y: Floats, mean: Floats) -> Floats:
         return np.where(y == 0, 0 * mean, y * np.log(y / mean))
 
 
-def digest(model: Model, table: Fields, keys: dict[str, Any], y: Column | None) -> Digest:
+def digest(model: Model, table: Fields, keys: Keys) -> Digest:
     """Predict the rows of a table, and copy what the plots show of it."""
     fitted = engine.predict(model.content, table.stream(), keys)["prediction"]
-    try:
-        response = None if y is None else y.numbers(slice(None))
-    except (TypeError, ValueError):
-        raise InputError("y must hold numbers, but holds text") from None
+    response: Floats | None = None
+    filtered: Floats | str = "innovations need the response; pass y"
+    if keys.get("y") is not None:
+        try:
+            response = table.columns[keys["y"]].numbers(slice(None))
+        except (TypeError, ValueError):
+            raise InputError("y must hold numbers, but holds text") from None
+        try:
+            asked = keys | {"type": "innovation"}
+            filtered = engine.predict(model.content, table.stream(), asked, quiet=True)[
+                "prediction"
+            ]
+        except InputError as error:  # the fitted values stand without them
+            filtered = str(error)
     shown = slice(None if model.number("series") else _SHOWN_CURVES)
     placed = {spec["name"]: spec["columns"][0] for spec in keys.get("curves", ())}
-    curves = {}
-    for curve in model.curves:
-        column = table.columns[placed.get(curve, model.text("column", curve))]
-        curves[curve] = column.numbers(shown)
-        if curve in placed and column.names and (order := _order(model, curve, column.names)):
-            curves[curve] = curves[curve][:, order]
+    columns = {c: table.columns[placed.get(c, model.text("column", c))] for c in model.curves}
+    curves = {curve: _lags(model, curve, column, shown) for curve, column in columns.items()}
     names = {role: keys.get(role) or model.text(role) for role in ("time", "group", "weights")}
     roles = {role: table.columns[n].detached() for role, n in names.items() if n in table.columns}
-    return Digest(fitted, response, curves, roles)
+    return Digest(fitted, response, filtered, curves, roles)
 
 
 def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
     """Return what the plots show of new data, with its response where that can be found."""
-    table, keys = match(model, data, arguments)
-    frame, name = as_frame(data), model.text("response")
-    if y is None and frame is not None and frame.has(name):
-        y = name
-    if y is None:
-        return digest(model, table, keys, None)
-    if is_label(y) and frame is not None and not frame.has(str(y)):
+    frame, own = as_frame(data), {"y": model.text("response"), "weights": model.text("weights")}
+    found = {role: name for role, name in own.items() if name and frame and frame.has(name)}
+    if is_label(y) and frame is not None and not frame.has(y := str(y)):
         raise InputError(f'y names the column "{y}", which the data lacks')
-    response = Gathering(frame)
-    name = response.vector("y", y)
-    column = response.table(name).columns[name]
-    check_rows(name, column, "the data", table.rows)
-    result = digest(model, table, keys, column)
-    if frame is not None and (weights := model.text("weights")) and frame.has(weights):
-        result.roles["weights"] = frame.column(weights)
-    return result
+    return digest(model, *match(model, data, arguments | found | ({} if y is None else {"y": y})))
+
+
+def _lags(model: Model, curve: str, column: Column, rows: slice) -> Floats:
+    """Return rows of a curve at the model's lags, in their order."""
+    if not column.names or not (order := _order(model, curve, column.names)):
+        return column.numbers(rows)
+    if isinstance(column, Fields):  # its other columns need not be numbers
+        return np.column_stack([column.columns[column.names[j]].numbers(rows) for j in order])
+    return column.numbers(rows)[:, order]
 
 
 def _order(model: Model, curve: str, names: Sequence[str]) -> list[int] | None:
     """Find each of the model's lags among new columns, by its name or else by its value."""
     for wanted, read in ((model.texts("field", curve), str), (model.numbers("lags", curve), float)):
-        with contextlib.suppress(ValueError):
-            found = [read(name) for name in names]
-            if order := [found.index(lag) for lag in wanted]:
+        with contextlib.suppress(KeyError, ValueError):
+            found = {read(name): j for j, name in enumerate(names)}
+            if order := [found[lag] for lag in wanted]:
                 return order
     return None
 
@@ -106,14 +116,15 @@ class Rows:
     """A digest of a fit's rows. For large data it is made on first use, from the user's arrays."""
 
     def __init__(self, model: Model, table: Fields, y: str, threads: object) -> None:
-        self._model, self._y = model, y
-        self._keys: dict[str, object] = {"threads": threads, "progress": False}
+        self._model = model
+        # A level that only dropped rows have is new to the model.
+        self._keys: Keys = {"y": y, "new_levels": "missing", "threads": threads, "progress": False}
         self._state: Digest | Fields = table
         self._sentinel: list[bytes] | None = None
         if table.rows * table.width <= _FEW_VALUES:
             self._state = table.detached()
         elif table.rows <= _FEW_ROWS:
-            self._state = digest(model, table, self._keys, table.columns[y])
+            self._state = digest(model, table, self._keys)
         else:
             self._sentinel = _sample(table)
 
@@ -122,7 +133,7 @@ class Rows:
         if isinstance(state, Fields):
             if self._sentinel is not None and _sample(state) != self._sentinel:
                 raise InputError("the data has been changed since the fit; use predict instead")
-            state = self._state = digest(self._model, state, self._keys, state.columns[self._y])
+            state = self._state = digest(self._model, state, self._keys)
         return state
 
 

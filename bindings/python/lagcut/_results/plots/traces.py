@@ -15,16 +15,24 @@ def trace(
     values: Floats, time: Column | None, group: Column | None
 ) -> tuple[NDArray[Any], Floats, bool]:
     """Return x and y, broken between groups, and whether x is the time rather than the step."""
-    groups = np.zeros(len(values), int)
+    order, groups, when = in_order(len(values), time, group)
+    y = values[order]
+    x = np.arange(1, len(y) + 1) - np.searchsorted(groups, groups) if when is None else when
+    kept = _extremes(y)
+    x, y, breaks = x[kept], y[kept], np.flatnonzero(np.diff(groups[kept])) + 1
+    return np.insert(x, breaks, x[breaks]), np.insert(y, breaks, np.nan), when is not None
+
+
+def in_order(
+    rows: int, time: Column | None, group: Column | None
+) -> tuple[NDArray[np.intp], NDArray[Any], NDArray[Any] | None]:
+    """Return the rows in order of group and time, and in that order their groups and times."""
+    groups = np.zeros(rows, int)
     if group is not None:
         groups = np.unique(group.cells().astype(str), return_inverse=True)[1]
     when = None if time is None else _times(time.cells())
     order = np.argsort(groups, kind="stable") if when is None else np.lexsort((when, groups))
-    groups, y = groups[order], values[order]
-    x = np.arange(1, len(y) + 1) - np.searchsorted(groups, groups) if when is None else when[order]
-    kept = _extremes(y)
-    x, y, breaks = x[kept], y[kept], np.flatnonzero(np.diff(groups[kept])) + 1
-    return np.insert(x, breaks, x[breaks]), np.insert(y, breaks, np.nan), when is not None
+    return order, groups[order], None if when is None else when[order]
 
 
 def _times(cells: NDArray[Any]) -> NDArray[Any] | None:

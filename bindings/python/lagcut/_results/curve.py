@@ -1,0 +1,358 @@
+"""The results of one curve or series, as users see them."""
+
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lagcut._errors import InputError, UnavailableError
+from lagcut._input import prediction, streams
+from lagcut._input.columns import Floats
+from lagcut._input.roles import holds_dask
+from lagcut._library import engine
+from lagcut._library.model import Model
+from lagcut._library.output import Columns
+from lagcut._results.estimates import (
+    Attribution,
+    Contrast,
+    CumulativeEffect,
+    Estimate,
+    Timing,
+    TotalEffect,
+)
+from lagcut._results.rows import Rows
+from lagcut._results.wording import describe
+from lagcut._table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+BandKind = Literal["posterior", "bootstrap"]
+PlotKind = Literal[
+    "slope",
+    "cutoff",
+    "cumulative",
+    "exposure",
+    "surface",
+    "tuning",
+    "curves",
+    "residuals",
+    "diagnostics",
+]
+
+_EFFECT = ("effect", "se", "lower", "upper")
+_WHOLE_TABLES = ("covariates", "covariance", "warnings", "model")
+
+
+class CurveFit:
+    """The effect of one curve or series: what `fit["name"]` returns.
+
+    A `Fit` with a single curve has all of these attributes itself.
+
+    `at` and `reference` are values of the predictor: a result is the effect of the one against
+    the other. Without them, a linear effect is given per unit, and one that bends at the
+    predictor's 90th percentile against its median.
+    """
+
+    def __init__(self, model: Model, curve: str | None, rows: Rows | None) -> None:
+        self._model, self._curve, self._rows = model, curve, rows
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_rows": None}
+
+    def __copy__(self) -> Any:
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __deepcopy__(self, memo: object) -> Any:
+        return self.__copy__()  # nothing in a fit can change
+
+    def __repr__(self) -> str:
+        return f"<lagcut.CurveFit {describe(self._model, self.name)}{self._warned()}>"
+
+    @property
+    def name(self) -> str:
+        """The name of the curve."""
+        if self._curve is not None:
+            return self._curve
+        first, *others = self._model.curves
+        if others:
+            names = ", ".join([first, *others])
+            raise UnavailableError(
+                f'the model has several curves ({names}); pick one, as in fit["{first}"]'
+            )
+        return first
+
+    @property
+    def cutoff(self) -> float:
+        """The lag past which the curve has no effect; 0 where it has none at all."""
+        return self._model.number("cutoff", self.name)
+
+    @property
+    def onset(self) -> float:
+        """The first lag with an effect; NaN where there is probably none."""
+        return self._model.number("onset", self.name)
+
+    @property
+    def p_effect(self) -> float:
+        """The probability that the curve has any effect."""
+        return self._model.number("p_effect", self.name)
+
+    @property
+    def p_beyond(self) -> float:
+        """The probability that the effect outlasts the window."""
+        return self._model.number("p_beyond", self.name)
+
+    @property
+    def p_nonlinear(self) -> float:
+        """The probability that the effect bends; NaN unless it was fitted with `nonlinear`."""
+        return self._model.number("p_nonlinear", self.name)
+
+    @property
+    def lags(self) -> Floats:
+        """The lags at which the curve was seen, in the order given."""
+        return self._model.numbers("lags", self.name)
+
+    @property
+    def unit(self) -> str | None:
+        """The unit of the lags and the cutoff, if known."""
+        return self._model.text("unit", self.name) or None
+
+    @property
+    def coefficients(self) -> Floats:
+        """The slope's B-spline coefficients."""
+        return self._model.numbers("coefficients", self.name)
+
+    @property
+    def knots(self) -> Floats:
+        """The knots of the slope's B-splines."""
+        return self._model.numbers("knots", self.name)
+
+    @property
+    def smoothing(self) -> float:
+        """The weight of the roughness penalty, kappa."""
+        return self._model.number("smoothing", self.name)
+
+    @property
+    def shrinkage(self) -> float:
+        """The weight of the bridge penalty, lambda."""
+        return self._model.number("shrinkage", self.name)
+
+    def cutoff_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """Return the lower and upper end of the cutoff's posterior interval."""
+        row = self._model.table("interval", curve=self.name, level=level)
+        return float(row["lower"][0]), float(row["upper"][0])
+
+    def onset_interval(self, level: float = 0.95) -> tuple[float, float]:
+        """Return the lower and upper end of the onset's posterior interval.
+
+        They are NaN under `profile="even"`, which assumes that an effect starts at the first lag.
+        """
+        return self._timing("onset", level=level)[1:]
+
+    def reach(
+        self,
+        share: float = 0.9,
+        level: float = 0.95,
+        *,
+        at: float | None = None,
+        reference: float | None = None,
+    ) -> Timing:
+        """Return the lag by which a share of the effect, whatever its sign, has arrived.
+
+        Quote this for an effect that fades, whose cutoff depends on the window.
+        """
+        return self._timing("reach", share=share, level=level, at=at, reference=reference)
+
+    def peak(
+        self, level: float = 0.95, *, at: float | None = None, reference: float | None = None
+    ) -> Timing:
+        """Return the lag at which the slope is farthest from zero."""
+        return self._timing("peak", level=level, at=at, reference=reference)
+
+    def slope(
+        self, t: ArrayLike | None = None, *, at: float | None = None, reference: float | None = None
+    ) -> Floats:
+        """Return the slope at the lags t, by default those of the data."""
+        return self._along("slope", t, kind="none", at=at, reference=reference)["slope"]
+
+    def band(
+        self,
+        t: ArrayLike | None = None,
+        level: float = 0.95,
+        kind: BandKind = "posterior",
+        *,
+        at: float | None = None,
+        reference: float | None = None,
+    ) -> tuple[Floats, Floats]:
+        """Return the lower and upper edge of the slope's pointwise band.
+
+        `kind="bootstrap"` needs a fit made with `bootstrap` replicates.
+        """
+        columns = self._along("slope", t, level=level, kind=kind, at=at, reference=reference)
+        return columns["lower"], columns["upper"]
+
+    def total_effect(
+        self,
+        level: float = 0.95,
+        kind: BandKind = "posterior",
+        *,
+        at: float | None = None,
+        reference: float | None = None,
+    ) -> TotalEffect:
+        """Return the change in the response when the whole history rises by one, or to `at`."""
+        keys = {"level": level, "kind": kind, "at": at, "reference": reference}
+        return TotalEffect(*self._row("total", _EFFECT, **keys))
+
+    def cumulative(
+        self,
+        t: ArrayLike | None = None,
+        level: float = 0.95,
+        kind: BandKind = "posterior",
+        *,
+        at: float | None = None,
+        reference: float | None = None,
+    ) -> CumulativeEffect:
+        """Return the part of the total effect that comes from lags up to t."""
+        columns = self._along("cumulative", t, level=level, kind=kind, at=at, reference=reference)
+        return CumulativeEffect(*(columns[name] for name in _EFFECT))
+
+    def minimum(self, level: float = 0.95) -> Estimate:
+        """Return the predictor's value with the least summed effect, for a `nonlinear` fit."""
+        return Estimate(*self._row("minimum", Estimate._fields, level=level))
+
+    def contrast(
+        self, history: ArrayLike, baseline: ArrayLike | None = None, level: float = 0.95
+    ) -> Contrast:
+        """Return the effect of one history less that of another, on the scale of the link.
+
+        Each is one number for all lags, or a value for each of `lags`, in that order. The baseline
+        is by default 0, or the predictor's median if the fit was made with `nonlinear`.
+        """
+        keys = {"history": history, "baseline": baseline, "level": level}
+        return Contrast(*self._row("contrast", Contrast._fields, **keys))
+
+    def attribution(
+        self,
+        data: Any,
+        reference: float | None = None,
+        between: ArrayLike | None = None,
+        *,
+        level: float = 0.95,
+        y: Any = None,
+        **columns: Any,
+    ) -> Attribution:
+        """Return how much of the response is due to the history's not having been at a reference.
+
+        Args:
+            data: Rows in memory, as `predict` takes them.
+            reference: By default 0, or the predictor's median if the fit was made with `nonlinear`.
+            between: A low and a high value, either of which may be infinite. Only the predictor's
+                values in that range count.
+            level: The level of the intervals.
+            y: The response, unless `data` holds it under the name it had in the fit.
+            **columns: `weights`, and the other arguments of `predict`.
+
+        Returns:
+            `total` and its `fraction` of the response, each (estimate, lower, upper); and `rows`,
+            each row's part, which is NaN where its window is incomplete.
+        """
+        if holds_dask(data) or streams.is_stream(data):
+            raise InputError("attribution needs all rows at once; load the data into memory")
+        own = {"curve": self.name, "reference": reference, "between": between, "level": level}
+        arguments = columns | own | {"y": y, "type": "attribution"}
+        table, keys = prediction.match(self._model, data, arguments)
+        rows = engine.predict(self._model.content, table.stream(), keys)["prediction"]
+        keys |= {"type": "attribution_total"}
+        sums = engine.predict(self._model.content, table.stream(), keys, quiet=True)
+        total, fraction = zip(*(sums[name].tolist() for name in Estimate._fields), strict=True)
+        return Attribution(Estimate(*total), Estimate(*fraction), rows)
+
+    def draws(
+        self,
+        count: int = 1000,
+        t: ArrayLike | None = None,
+        seed: int = 0,
+        *,
+        at: float | None = None,
+        reference: float | None = None,
+    ) -> Floats:
+        """Return slopes from the posterior: a row for each draw, and a column for each lag of t."""
+        lags = self.lags if t is None else np.asanyarray(t).reshape(-1)
+        keys = {"count": count, "seed": seed, "at": at, "reference": reference}
+        table = self._model.table("draws", curve=self.name, t=lags if len(lags) else None, **keys)
+        return table["slope"].reshape(int(table["draw"][-1]), -1)[:, : len(lags)]
+
+    def table(self, name: str, **keys: Any) -> Table:
+        """Return a table of results.
+
+        `name` is "slope", "cumulative", "total", "interval", "timing", "cutoff", "exposure",
+        "surface", "minimum", "contrast", "draws", "leads", "tuning", "covariates", "covariance",
+        "warnings" or "model". Where they apply, the keys are `curve`, `t`, `level`, `share`,
+        `kind`, `at`, `reference`, `history`, `baseline`, `count` and `seed`.
+        """
+        if self._curve is not None and name not in _WHOLE_TABLES:
+            keys = {"curve": self._curve} | keys
+        return Table(self._model.table(str(name), **keys))
+
+    def plot(
+        self,
+        kind: PlotKind = "slope",
+        ax: "Axes | None" = None,
+        *,
+        level: float = 0.95,
+        band: BandKind | Literal["none"] = "posterior",
+        ratio: bool = False,
+        at: ArrayLike | None = None,
+        reference: float | None = None,
+        data: Any = None,
+        y: Any = None,
+        **columns: Any,
+    ) -> Any:
+        """Draw the fit with matplotlib, and return the axes: an array of them for several curves.
+
+        Args:
+            kind: "slope", with its band, onset, peak, 90% reach and cutoff; "cutoff", its
+                distribution; "cumulative"; "exposure", the summed effect against the
+                predictor's value; "surface", the slope by lag and value; "tuning"; "curves";
+                "residuals"; or "diagnostics", four panels on the innovations.
+            ax: Where to draw: one for each curve or panel. By default a new figure.
+            level: The level of the band and of the intervals.
+            band: "posterior", "bootstrap" or "none".
+            ratio: Show odds ratios (binomial) or rate ratios (Poisson) in place of their logs.
+            at: Values of the predictor: a line for each in "slope" and "cumulative", and the
+                grid of "exposure" and "surface". An effect that bends has a low and a high one.
+            reference: The value against which their effects are shown.
+            data: For the last three kinds, rows as `predict` takes them. A fit that was
+                loaded, unpickled, or made from a stream, moments or Dask needs them.
+            y: The response for `data`, unless that holds it under the name it had in the fit.
+            **columns: `covariates`, `offset`, `time`, `group` and `absorb` for `data`.
+        """
+        from lagcut._results import plots
+
+        curves = self._model.curves if self._curve is None else [self._curve]
+        style = plots.Style(level, band, ratio, at, reference)
+        rows = plots.Source(self._rows, data, y, columns)
+        return plots.draw(self._model, curves, kind, ax, style, rows)
+
+    def _row(self, table: str, columns: tuple[str, ...], **keys: Any) -> list[float]:
+        row = self._model.table(table, curve=self.name, **keys)
+        return [float(row[name][0]) for name in columns]
+
+    def _timing(self, quantity: str, **keys: float | None) -> Timing:
+        table = self._model.table("timing", curve=self.name, **keys)
+        row = table["quantity"].tolist().index(quantity)
+        return Timing(*(float(table[name][row]) for name in Timing._fields))
+
+    def _along(self, table: str, t: ArrayLike | None, **keys: Any) -> Columns:
+        """Return a table's columns at t, in the shape of t."""
+        if t is None:
+            return self._model.table(table, curve=self.name, **keys)
+        points = np.asanyarray(t)
+        asked = points.reshape(-1) if points.size else None
+        columns = self._model.table(table, curve=self.name, t=asked, **keys)
+        return {name: v[: points.size].reshape(points.shape) for name, v in columns.items()}
+
+    def _warned(self) -> str:
+        return "".join(f"\n  Warning: {message}" for message in self._model.texts("warning"))
