@@ -104,7 +104,7 @@ def _wanted(at: Any, names: dict[str, str]) -> Fields:
             values = frame.values(found[0])
         else:
             raise InputError(
-                f'at must have the column "{name}", for the {role} of each window, but has '
+                f'{role} names the column "{name}", which at lacks; it has '
                 f"{', '.join(frame.names[:10]) or 'none'}"
             )
         single = isinstance(values, str) or not hasattr(values, "__len__")

@@ -55,6 +55,11 @@ def split(frame: Any, arguments: Keys) -> tuple[list[tuple[Any, Any]], Keys]:
         )
     keys = by_name(arguments)
     time, group = keys.get("time"), keys.get("group")
+    if time is None and group and plain(keys.get("season"), "season") and frame.npartitions > 1:
+        raise InputError(
+            "season counts rows from the start of each group, which a partition cannot see; pass "
+            "time, or load the series into memory"
+        )
     frame = _narrowed(frame, keys)
     if not {time, group} - {None} <= set(map(str, frame.columns)):
         return [(frame.to_delayed()[0], {})], arguments  # the engine names the missing column

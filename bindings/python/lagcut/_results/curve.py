@@ -230,7 +230,7 @@ class CurveFit:
         Each is one number for all lags, or a value for each of `lags`, in that order. The baseline
         is by default 0, or the predictor's median if the fit was made with `nonlinear`.
         """
-        keys = {"history": history, "baseline": baseline, "level": level}
+        keys = {"history": _flat(history), "baseline": _flat(baseline), "level": level}
         return Contrast(*self._row("contrast", Contrast._fields, **keys))
 
     def attribution(
@@ -356,3 +356,9 @@ class CurveFit:
 
     def _warned(self) -> str:
         return "".join(f"\n  Warning: {message}" for message in self._model.texts("warning"))
+
+
+def _flat(history: Any) -> Any:
+    """Let a matrix or a frame with one row, such as `histories` gives, stand for that row."""
+    shape = getattr(history, "shape", ())
+    return np.asanyarray(history)[0] if len(shape) == 2 and shape[0] == 1 else history

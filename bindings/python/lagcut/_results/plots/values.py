@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import MaxNLocator
 
 from lagcut._errors import InputError
 from lagcut._input.columns import Floats
@@ -41,7 +41,7 @@ def exposure(panel: Panel) -> Painter:
             text = f"minimum {estimate:.4g} ({lower:.4g} to {upper:.4g})"
             ax.axvline(estimate, color=CUTOFF, linestyle="--", label=text)
         which = f"against {panel.reference:.4g}"
-        set_labels(ax, panel.curve, panel.effect_label("summed ", which))
+        set_labels(ax, panel.curve, panel.effect_label("total ", which))
         add_legend(ax)
 
     return paint
@@ -54,7 +54,9 @@ def surface(panel: Panel) -> Painter:
     table = panel.table("surface", at=_grid(panel, 41), t=t, reference=style.reference)
     values, reach = table["value"][:: len(t)], table["reach"][:: len(t)]
     slopes = table["slope"].reshape(len(values), len(t))
-    extent = float(np.abs(slopes).max()) or 1.0
+    # The colours stop short of a spike at the rarest values, which would leave all else white.
+    sizes = np.abs(slopes[slopes != 0])
+    extent = float(np.quantile(sizes, 0.99, method="higher")) if len(sizes) else 1.0
 
     def paint(ax: Axes) -> None:
         norm = Normalize(-extent, extent)
@@ -64,9 +66,12 @@ def surface(panel: Panel) -> Painter:
         if shown := values[0] <= panel.reference <= values[-1]:
             text = f"reference {panel.reference:.4g}"
             ax.axhline(panel.reference, color=GUIDE, linestyle=":", label=text)
-        # Ratios keep the colours of their logs, so that a halving is as deep as a doubling.
-        ticks = FuncFormatter(lambda tick, _: f"{np.exp(tick):.4g}") if style.ratio else None
-        bar = ax.figure.colorbar(cells, ax=ax, format=ticks)
+        ends = (slopes.min() < -extent) + 2 * (slopes.max() > extent)
+        bar = ax.figure.colorbar(cells, ax=ax, extend=("neither", "min", "max", "both")[ends])
+        if style.ratio:  # ratios keep the colours of their logs: a halving is as deep as a doubling
+            low, high = np.exp([-extent, extent])
+            ticks = [tick for tick in MaxNLocator(7).tick_values(low, high) if low <= tick <= high]
+            bar.set_ticks(np.log(ticks).tolist(), labels=[f"{tick:.6g}" for tick in ticks])
         text = panel.effect_label("", f"against {panel.reference:.4g}")
         bar.set_label(text, parse_math=False, usetex=False)
         set_labels(ax, panel.lag_label("lag"), panel.curve)
