@@ -105,9 +105,7 @@ def test_dask_refuses_what_needs_other_partitions(panel, option):
         lagcut.fit_series(lazy, **SERIES, time="day", group="site", **option)
 
 
-@pytest.mark.parametrize(
-    "roles", [{}, {"time": "day", "group": "site"}], ids=str
-)
+@pytest.mark.parametrize("roles", [{}, {"time": "day", "group": "site"}], ids=str)
 def test_a_season_keeps_its_phase_across_partitions(panel, roles, same):
     options = SERIES | roles | {"season": 7, "ar": 0}
     lazy = dd.from_pandas(panel, npartitions=5)
@@ -120,6 +118,16 @@ def test_curves_with_a_pattern_are_predicted_in_partitions(wide):
     fit = lagcut.fit(wide, "y", time="day", group="site", trend=3, season=7)
     lazy = dd.from_pandas(wide, npartitions=5)
     np.testing.assert_allclose(fit.predict(lazy).compute(), fit.fitted_values)
+    with pytest.raises(lagcut.InputError, match="counts rows"):
+        lagcut.fit(wide.drop(columns="day"), "y", group="site", trend=3).predict(lazy)
+
+
+def test_curves_with_a_season_are_fitted_in_partitions(wide, same):
+    lazy, options = dd.from_pandas(wide, npartitions=5), {"group": "site", "season": 7}
+    got = lagcut.fit(lazy, "y", time="day", **options)
+    same(got, lagcut.fit(wide, "y", time="day", **options))
+    with pytest.raises(lagcut.InputError, match="counts rows"):
+        lagcut.fit(lazy.drop(columns="day"), "y", **options)
 
 
 @pytest.mark.parametrize("max_lag", [8, "2 weeks"])

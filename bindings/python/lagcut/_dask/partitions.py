@@ -47,6 +47,12 @@ def predict(model: Model, data: Any, arguments: Keys) -> Any:
     if arguments.get("type") == "innovation":
         raise InputError("innovations cannot reach across partitions; compute the collection first")
     parts, options, sizes = _split_rows(data, arguments)
+    patterned = len(model.numbers("trend")) + len(model.numbers("season")) > 0
+    if len(parts) > 1 and patterned and not model.text("time"):
+        raise InputError(
+            "this fit's trend or season counts rows, which a partition cannot; compute the "
+            "collection first, or fit with time"
+        )
     task = dask.delayed(functools.partial(_predict_part, model, _for_workers(options)))
     lengths: Any = sizes or [np.nan] * len(parts)
     pairs = zip(parts, lengths, strict=True)
@@ -61,6 +67,15 @@ def _split(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
             raise InputError(
                 "ar cannot reach across the partitions of curves; compute the collection first, "
                 "or fit a series with fit_series"
+            )
+        if (
+            len(parts) > 1
+            and plain(options.get("season"), "season")
+            and arguments.get("time") is None
+        ):
+            raise InputError(
+                "without time, season counts rows, which a partition of curves cannot; pass time, "
+                "or compute the collection first"
             )
         return parts, options
     from lagcut._dask import series

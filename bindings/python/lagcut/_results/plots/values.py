@@ -70,7 +70,8 @@ def surface(panel: Panel) -> Painter:
         bar = ax.figure.colorbar(cells, ax=ax, extend=("neither", "min", "max", "both")[ends])
         if style.ratio:  # ratios keep the colours of their logs: a halving is as deep as a doubling
             low, high = np.exp([-extent, extent])
-            ticks = [tick for tick in MaxNLocator(7).tick_values(low, high) if low <= tick <= high]
+            rises = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low - 1, high - 1)
+            ticks = [1 + rise for rise in rises if low <= 1 + rise <= high]
             bar.set_ticks(np.log(ticks).tolist(), labels=[f"{tick:.6g}" for tick in ticks])
         text = panel.effect_label("", f"against {panel.reference:.4g}")
         bar.set_label(text, parse_math=False, usetex=False)
