@@ -72,6 +72,12 @@ def test_a_season_is_a_number_or_a_duration(series, same):
         same(fit(season), fit(7))
 
 
+def test_a_pattern_over_rows_heeds_their_dates(wide):
+    data = wide[wide.site == 0].drop(columns="site").set_index("day").iloc[np.r_[:10, 15:34]]
+    with pytest.warns(lagcut.LagcutWarning, match='pass time="day"'):
+        lagcut.fit(data, "y", season=4)
+
+
 def test_before_and_nonlinear_may_differ_between_series(series):
     fit = lagcut.fit_series(
         series, "flow", ["rain", "temp"], {"rain": 8, "temp": 3},

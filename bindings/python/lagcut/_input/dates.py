@@ -11,6 +11,7 @@ from lagcut._input.frames import as_frame
 from lagcut._input.indexes import dated_indexes, holds_dates, is_date_type
 from lagcut._input.request import Keys, named_columns, used_values
 from lagcut._input.vectors import is_instance, read_column
+from lagcut._library.options import plain
 
 _MOST = 8
 
@@ -39,7 +40,8 @@ def of_stream(data: Any, keys: Keys) -> Keys:
 def _rows_are_steps(keys: Keys) -> bool:
     ar = keys.get("ar")
     correlated = ar is not None and not (isinstance(ar, numbers.Real) and ar == 0)
-    ordered = correlated or keys.get("max_lag") is not None
+    patterned = any(plain(keys.get(name), name) for name in ("trend", "season"))
+    ordered = correlated or patterned or keys.get("max_lag") is not None
     return ordered and keys.get("time") is None and "dates" not in keys
 
 
