@@ -1,0 +1,278 @@
+package rows
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"lagcut/engine/internal/column"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/series"
+)
+
+// Excerpt is a bounded number of the rows that a reader still holds: all the counted
+// ones if they are few, and otherwise stretches from end to end of the data.
+type Excerpt struct {
+	Count int
+	// Times holds each row's step, and Groups the number of its group, which never
+	// falls. Both are nil unless the rows are ordered.
+	Times  []float64
+	Groups []int32
+	// Sets numbers the absorbed sets that the excerpt holds, from 0; nil for none.
+	Sets []int32
+
+	stretches []stretch
+}
+
+// stretch is a view that starts and ends with a counted row.
+type stretch struct {
+	*Block
+	counted []int
+}
+
+// Excerpt returns at most some number of rows. Of more, half come in one stretch, which
+// can show a long period.
+func (r *Reader) Excerpt(most int) *Excerpt {
+	const short = 8
+	total := 0
+	for _, b := range r.blocks {
+		total += b.Rows
+	}
+	e := &Excerpt{}
+	if total <= most {
+		e.take(r.blocks, 0, total, most)
+	} else {
+		// The starts are uneven, so that they keep step with no season.
+		at := e.take(r.blocks, 0, total, most/2)
+		for left := short; left > 0; left-- {
+			quota := (most - e.Count) / left
+			needed := (most - e.Count) * e.points() / max(e.Count, 1)
+			slack := float64(max(total-at-needed, 0)) / float64(left)
+			_, jitter := math.Modf(float64(left-1) * math.Phi)
+			at = e.take(r.blocks, at+int(slack*(1-jitter/2)), total, quota)
+		}
+	}
+	if r.Ordered != nil {
+		e.place(r.Ordered.Timeline)
+	}
+	e.numberSets()
+	return e
+}
+
+// points returns the rows that the stretches span, counted or not.
+func (e *Excerpt) points() int {
+	points := 0
+	for _, s := range e.stretches {
+		points += s.Rows
+	}
+	return points
+}
+
+// take adds up to a quota of the counted rows from … to−1, and returns where it stopped.
+func (e *Excerpt) take(blocks []*Block, from, to, quota int) int {
+	start := 0
+	for _, b := range blocks {
+		var counted []int
+		for ; from < min(to, start+b.Rows) && len(counted) < quota; from++ {
+			if b.Counted(from - start) {
+				counted = append(counted, from-start)
+			}
+		}
+		if start += b.Rows; counted == nil {
+			continue
+		}
+		first := counted[0]
+		for i := range counted {
+			counted[i] -= first
+		}
+		e.stretches = append(e.stretches, stretch{b.slice(first, first+counted[len(counted)-1]+1), counted})
+		e.Count, quota = e.Count+len(counted), quota-len(counted)
+	}
+	return from
+}
+
+// place finds the rows' times and groups. Ordered rows are one block.
+func (e *Excerpt) place(line *series.Timeline) {
+	e.Times, e.Groups = make([]float64, 0, e.Count), make([]int32, 0, e.Count)
+	passed, origin, group, fresh, zero := 0, 0, int32(0), true, 0.0
+	for _, s := range e.stretches {
+		for _, row := range s.counted {
+			for ; passed < len(s.cuts) && s.cuts[passed].point <= s.start+row; passed++ {
+				if c := s.cuts[passed]; c.hidden == groupEdge {
+					origin, group, fresh = c.point, group+1, true
+				} else {
+					origin -= c.hidden
+				}
+			}
+			// Groups may start at different times.
+			if fresh {
+				if steps, timed := line.Place(s.Source(row)); timed {
+					if len(e.Times) == 0 {
+						zero = steps
+					}
+					origin = s.start + row - int(math.Round(steps-zero))
+				}
+			}
+			e.Times, e.Groups, fresh = append(e.Times, float64(s.start+row-origin)), append(e.Groups, group), false
+		}
+	}
+}
+
+// numberSets also takes the sets from the stretches, since the data may have very many.
+func (e *Excerpt) numberSets() {
+	if e.Count == 0 || e.stretches[0].layout.Absorbed() < 0 {
+		return
+	}
+	e.Sets = Column(e, func(b *Block) []int32 { return b.sets().Codes })
+	numbers := map[int32]int32{}
+	for row, code := range e.Sets {
+		if _, known := numbers[code]; !known {
+			numbers[code] = int32(len(numbers))
+		}
+		e.Sets[row] = numbers[code]
+	}
+	for _, s := range e.stretches {
+		s.Covariates[s.layout.Absorbed()] = Values{}
+	}
+}
+
+// Column returns the excerpt's rows of a column, or nil if a block has no such column.
+func Column[T any](e *Excerpt, of func(*Block) []T) []T {
+	picked := make([]T, 0, e.Count)
+	for _, s := range e.stretches {
+		values := of(s.Block)
+		if values == nil {
+			return nil
+		}
+		for _, row := range s.counted {
+			picked = append(picked, values[row])
+		}
+	}
+	return picked
+}
+
+// Residuals returns the working residuals under a predictor, with their weights or nil.
+// Those of a Gaussian response keep the intercepts of any absorbed sets.
+func (e *Excerpt) Residuals(ctx context.Context, f family.Family, p Predictor) (t Target, err error) {
+	p.Sets = &Sets{}
+	links := Column(e, func(b *Block) (values []float64) {
+		values, err = p.Apply(ctx, b, 1)
+		return values
+	})
+	if err != nil {
+		return t, err
+	}
+	b := &Block{Rows: e.Count, Y: Column(e, func(b *Block) []float64 { return b.Y }), Weights: Column(e, func(b *Block) []float64 { return b.Weights })}
+	if f == family.Gaussian {
+		kernel.Axpy(-1, links, b.Y)
+		return Target{b.Y, b.Weights}, nil
+	}
+	moments := func(row int) (float64, float64) { return f.Moments(links[row]) }
+	if e.Sets != nil {
+		b.layout = &layout.Layout{Covariates: []layout.Covariate{{Absorbs: []string{}}}}
+		b.Covariates = []Values{{Categories: column.Categories{Codes: e.Sets, Levels: make([]string, slices.Max(e.Sets)+1)}}}
+		dropUniformSets(b, f) // the excerpt may hold only a part of a set
+		means, variances, _, err := condition(ctx, b, f, links)
+		if err != nil {
+			return t, err
+		}
+		moments = func(row int) (float64, float64) { return means[row], variances[row] }
+	}
+	t = Target{make([]float64, e.Count), make([]float64, e.Count)}
+	for row, y := range b.Y {
+		if mean, variance := moments(row); variance > 0 {
+			t.Response[row], t.Weights[row] = (y-mean)/variance, WeightOf(b, row)*variance
+		}
+	}
+	return t, nil
+}
+
+// Covariates returns some of the covariates' columns.
+func (e *Excerpt) Covariates(keys []Key) [][]float64 {
+	var all, ofPattern [][]float64
+	for i, key := range keys {
+		numbers := func(b *Block) []float64 { return b.Covariates[key.Covariate].Numbers }
+		switch c := e.stretches[0].layout.Covariates[key.Covariate]; {
+		case c.Pattern != nil:
+			if i == 0 || keys[i-1].Covariate != key.Covariate {
+				ofPattern = c.Pattern.Columns(Column(e, numbers))
+			}
+			all = append(all, ofPattern[key.Rank])
+		case c.Categorical:
+			all = append(all, e.indicator(key))
+		default:
+			all = append(all, Column(e, numbers))
+		}
+	}
+	return all
+}
+
+func (e *Excerpt) indicator(key Key) []float64 {
+	values, at := make([]float64, e.Count), 0
+	for _, s := range e.stretches {
+		v := s.Covariates[key.Covariate]
+		level := int32(slices.Index(v.Levels, key.Level))
+		for _, row := range s.counted {
+			if v.Codes[row] == level {
+				values[at] = 1
+			}
+			at++
+		}
+	}
+	return values
+}
+
+// Bends returns what a curve's bends add to each row under a predictor.
+func (e *Excerpt) Bends(curve int, p *Predictor) []float64 {
+	return Column(e, func(b *Block) []float64 {
+		values, effects := make([]float64, b.Rows), p.Effects
+		for term, strips := range b.Curves {
+			for _, s := range strips {
+				if term != curve && b.layout.CurveOf(term) == curve {
+					addStrip(values, s, 0, effects[:s.Width])
+				}
+				effects = effects[s.Width:]
+			}
+		}
+		return values
+	})
+}
+
+// Windows is a curve in an excerpt. Row i holds Width of the Values from Starts[i] on,
+// in a Block's order. The windows of a series overlap, and may have NaN between them.
+type Windows struct {
+	Values []float64
+	Starts []int
+	Width  int
+}
+
+// Windows returns a curve. A series goes on for some steps after each stretch.
+func (e *Excerpt) Windows(curve, after int) Windows {
+	w := Windows{Starts: make([]int, 0, e.Count)}
+	for _, s := range e.stretches {
+		strips, start := s.Curves[curve], len(w.Values)
+		if w.Width = width(strips); s.layout.Curves[curve].Series {
+			length := s.Rows + w.Width - 1 + after
+			w.Values = append(w.Values, strips[0].Float64[:min(length, len(strips[0].Float64))]...)
+			for len(w.Values) < start+length {
+				w.Values = append(w.Values, math.NaN())
+			}
+			for _, row := range s.counted {
+				w.Starts = append(w.Starts, start+row)
+			}
+			continue
+		}
+		w.Values = append(w.Values, make([]float64, len(s.counted)*w.Width)...)
+		for i := 0; i < len(s.counted); {
+			from, run := s.counted[i], 0
+			for ; i+run < len(s.counted) && s.counted[i+run] == from+run; run++ {
+				w.Starts = append(w.Starts, start+(i+run)*w.Width)
+			}
+			Gather(w.Values[start+i*w.Width:], w.Width, strips, from, from+run)
+			i += run
+		}
+	}
+	return w
+}
