@@ -13,7 +13,7 @@ from lagcut._errors import InputError
 from lagcut._input import prediction
 from lagcut._input.indexes import check_dates, check_row_order
 from lagcut._input.request import Keys, in_memory
-from lagcut._input.roles import DATA_ROLES, is_label, labels
+from lagcut._input.roles import DATA_ROLES, LIST_ROLES, is_label, labels
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._library.options import plain
@@ -44,7 +44,15 @@ def predict(model: Model, data: Any, arguments: Keys) -> Any:
 
     if model.number("series"):
         raise InputError("a series cannot be predicted from a Dask collection; compute it first")
+    if arguments.get("type") == "innovation":
+        raise InputError("innovations cannot reach across partitions; compute the collection first")
     parts, options, sizes = _split_rows(data, arguments)
+    patterned = len(model.numbers("trend")) + len(model.numbers("season")) > 0
+    if len(parts) > 1 and patterned and not model.text("time"):
+        raise InputError(
+            "this fit's trend or season counts rows, which a partition cannot; compute the "
+            "collection first, or fit with time"
+        )
     task = dask.delayed(functools.partial(_predict_part, model, _for_workers(options)))
     lengths: Any = sizes or [np.nan] * len(parts)
     pairs = zip(parts, lengths, strict=True)
@@ -59,6 +67,15 @@ def _split(data: Any, arguments: Keys) -> tuple[list[Any], Keys]:
             raise InputError(
                 "ar cannot reach across the partitions of curves; compute the collection first, "
                 "or fit a series with fit_series"
+            )
+        if (
+            len(parts) > 1
+            and plain(options.get("season"), "season")
+            and arguments.get("time") is None
+        ):
+            raise InputError(
+                "without time, season counts rows, which a partition of curves cannot; pass time, "
+                "or compute the collection first"
             )
         return parts, options
     from lagcut._dask import series
@@ -102,7 +119,7 @@ def _add(*parts: bytes | None) -> bytes | None:
 def _predict_part(model: Model, options: Keys, part: Keys) -> Any:
     arguments = options | part
     arguments.pop("place", None)
-    return prediction.predict(model, arguments.pop(_DATA), arguments)
+    return prediction.predict(model, arguments.pop(_DATA), arguments)["prediction"]
 
 
 def _split_rows(data: Any, arguments: Keys) -> tuple[list[Any], Keys, list[int] | None]:
@@ -128,7 +145,7 @@ def _holds_rows(value: Any, role: str) -> bool:
         return any(_holds_rows(item, role) for item in value.values())
     if value is None or is_label(value):
         return False
-    if role not in ("x", "covariates") or (names := labels(value, None)) is None:
+    if role not in LIST_ROLES or (names := labels(value, None)) is None:
         return True
     if role == "x" or not names:
         return False
