@@ -152,6 +152,7 @@ func TestDrugCohort(t *testing.T) {
 	fit := client.New(client.Request{
 		"x": "dose", "max_lag": 89, "before": 0, "time": "day", "group": "id", "absorb": "day", "covariates": []string{"sex", "age"}, "family": "poisson",
 	}, columns...)
+	within(t, "variance warning", indicator(fit.Warns("variance")), 0, 0)
 	// Both figures are those of survival::coxph on an unpenalised spline.
 	within(t, "sex", fit.Table("covariates", client.Request{})["estimate"][1], 0.67, 0.71)
 	within(t, "total covered", holds(fit.Table("total", client.Request{}), 0, 1.10), 1, 1)

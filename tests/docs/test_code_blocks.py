@@ -2,7 +2,8 @@
 
 The blocks of one page and language share a session, in a scratch folder that holds the public
 data sets. A C block with a main function is built and run; any other is only compiled. A block is
-left out if the line before its fence is `<!-- not run -->`.
+left out if the line before its fence is `<!-- not run -->`. A warning fails a block, unless the text
+of its section speaks of one.
 """
 
 import os
@@ -17,17 +18,34 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 BUILD = ROOT / "build"
-DATA_FILE = re.compile(r"\b(truck|truck_speed|gas_furnace|odet|chicago|dti)\.csv")
+DATA_FILE = re.compile(
+    r"\b(truck|truck_speed|gas_furnace|odet|chicago|dti|groundwater|chick_\w+|drug_cohort)\.csv"
+)
+# What stands before a block that may not warn, and before one that may.
+GUARDS = {
+    "python": [f"import warnings; warnings.simplefilter({a!r}, UserWarning)" for a in ("error", "ignore")],
+    "r": ["options(warn = 2)", "options(warn = 0)"],
+    "c": ["", ""],
+}
 FENCE = re.compile(
     r"^(?P<skip> *<!-- not run -->\n)? *```(?P<language>\w*)\n(?P<code>.*?)^ *```$",
     re.MULTILINE | re.DOTALL,
 )
 
 
+def explains_a_warning(text, at):
+    prose = FENCE.sub(lambda found: " " * len(found[0]), text)
+    section = prose[:at].rpartition("\n#")[2] + prose[at:].partition("\n#")[0]
+    return "warn" in section
+
+
 def blocks(text, language):
-    """Return the first line's number and the code of each block that is to run."""
+    """Return the line of the fence and the guarded code of each block that is to run."""
     return [
-        (text.count("\n", 0, found.start("code")) + 1, textwrap.dedent(found["code"]))
+        (
+            text.count("\n", 0, found.start("code")),
+            GUARDS[language][explains_a_warning(text, found.start())] + "\n" + textwrap.dedent(found["code"]),
+        )
         for found in FENCE.finditer(text)
         if found["language"].lower() == language and not found["skip"]
     ]
@@ -97,3 +115,10 @@ def test_a_failing_block_is_reported_at_its_line(tmp_path):
     page = "```python\na = 0\n```\n<!-- not run -->\n```python\na = 1\n```\n```python\n1 / a\n```\n"
     with pytest.raises(AssertionError, match=r"(?s)line 9.*ZeroDivisionError"):
         run_python(blocks(page, "python"), tmp_path)
+
+
+def test_a_warning_fails_a_block_unless_its_section_speaks_of_one(tmp_path):
+    block = "```python\nimport warnings\nwarnings.warn('look')\n```\n"
+    run_python(blocks(f"# One\n{block}It warns.\n", "python"), tmp_path)
+    with pytest.raises(AssertionError, match="UserWarning: look"):
+        run_python(blocks(f"# One\nIt warns.\n# Two\n{block}", "python"), tmp_path)

@@ -6,6 +6,8 @@ import (
 
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/lists"
+	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
 )
 
@@ -24,6 +26,11 @@ func variance(s *Subject, m *sample) {
 	}
 	// A single outcome's variance follows from its mean.
 	if s.Settings.Family == family.Binomial && (s.Layout.Weights == "" || s.Settings.Frequency()) {
+		return
+	}
+	// Events that are counted one at a time are single outcomes too.
+	if counts := s.Settings.Family != family.Gaussian && s.Settings.Family != family.Binomial; counts &&
+		lists.All(rows.Column(m.Excerpt, func(b *rows.Block) []float64 { return b.Y }), func(y float64) bool { return y == 0 || y == 1 }) {
 		return
 	}
 	for _, h := range m.histories {
