@@ -360,5 +360,5 @@ class CurveFit:
 
 def _flat(history: Any) -> Any:
     """Let a matrix or a frame with one row, such as `histories` gives, stand for that row."""
-    shape = getattr(history, "shape", ())
+    shape: tuple[int, ...] = getattr(history, "shape", ())
     return np.asanyarray(history)[0] if len(shape) == 2 and shape[0] == 1 else history
