@@ -84,10 +84,16 @@ func refit(ctx context.Context, p *plan.Plan, reader *rows.Reader) (*estimate.Es
 // straighten fits again without the bends of any curve that probably has none.
 func straighten(ctx context.Context, r *result, reader *rows.Reader) (*result, error) {
 	e, straight := r.estimate, map[int]bool{}
-	for _, b := range e.Layout.Bends {
-		own := e.Layout.Curves[b.Curve].Range
-		if own.Probability = estimate.BendProbability(e.Solution, b.Curve); own.Probability < 0.5 {
-			straight[b.Curve] = true
+	for curve, c := range e.Layout.Curves {
+		if !e.Layout.Bending(curve) {
+			continue
+		}
+		var err error
+		if c.Range.Probability, err = estimate.BendProbability(ctx, e.Solution, curve); err != nil {
+			return nil, err
+		}
+		if c.Range.Probability < 0.5 {
+			straight[curve] = true
 		}
 	}
 	if len(straight) == 0 {

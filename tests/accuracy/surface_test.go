@@ -112,6 +112,17 @@ func TestChicagosColdAndHeat(t *testing.T) {
 	within(t, "cold's reach less heat's", reach(-15)-reach(30), 1, 30)
 }
 
+func TestALineWithOneLagDoesNotBend(t *testing.T) {
+	count := replicates(30)
+	got := average(t, count, func(seed uint64) figures {
+		r := generator(seed)
+		x := autoregression(r, 600, 0)
+		fit := fitLags(x, floats.AddScaledTo(make([]float64, 600), x, 1.4, autoregression(r, 600, 0)), 8, client.Request{"nonlinear": true})
+		return figures{"bends": indicator(fit.Numbers("p_nonlinear")[0] > 0.5)}
+	})
+	within(t, "bends", got["bends"], 0, 0.1+allowance(0.1, count))
+}
+
 func TestASaturatingResponse(t *testing.T) {
 	got := average(t, replicates(16), func(seed uint64) figures {
 		r, x := generator(seed), make([]float64, 300)

@@ -6,20 +6,44 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"lagcut/engine/basis"
 	"lagcut/engine/internal/ensemble"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/profile"
 	"lagcut/engine/internal/solve"
 	"lagcut/engine/posterior"
 )
 
-// BendProbability returns the probability that a curve has any bend.
-func BendProbability(s *solve.Solution, curve int) float64 {
-	straight := 1.0
-	for _, term := range s.Layout.TermsOf(curve)[1:] {
-		straight *= 1 - s.Curves[term].Effect()
+// BendProbability returns the probability that a curve has any bend. Two bends can stand
+// in for a line, or for each other. So each is weighed alone, beside a line that is all but
+// free at every knot.
+func BendProbability(ctx context.Context, s *solve.Solution, curve int) (float64, error) {
+	terms, kept := s.Layout.TermsOf(curve), make([]posterior.Kept, len(s.Curves))
+	for term, c := range s.Curves {
+		if !slices.Contains(terms, term) {
+			kept[term] = c.Kept(0.975)
+		}
 	}
-	return 1 - straight
+	start, size, total := s.Joint.Start(curve), len(s.Curves[curve].Mean), len(s.Joint.Cross)
+	kept[curve] = posterior.Kept{Size: size, Smoothing: 1 / s.Joint.N, Roughness: basis.Band{Width: 1, Upper: make([]float64, size)}}
+	for k := range size {
+		kept[curve].Roughness.Upper[k] = s.Joint.Gram[(start+k)*(total+1)]
+	}
+	straight := 1.0
+	for _, term := range terms[1:] {
+		reduced, err := s.Joint.Reduce(term, kept)
+		if err != nil {
+			return 0, err
+		}
+		reduced.Problem.Prior = &profile.Prior{Step: s.Spaces[term].Step, Channels: s.Spaces[term].Channels}
+		own, err := posterior.Of(ctx, reduced.Problem, nil)
+		if err != nil {
+			return 0, err
+		}
+		straight *= 1 - own.Effect()
+	}
+	return 1 - straight, nil
 }
 
 // withBends estimates the curves that bend by their joint posterior mean: a line and its

@@ -123,6 +123,7 @@ func describeCurve(s *model.Model, t *table, curve int) {
 		d.numbers("p_nonlinear", r.Probability)
 		d.numbers("reference", r.Median)
 		d.numbers("at", r.Default())
+		d.numbers("tenth", r.Tenth)
 		d.numbers("low", r.Low)
 		d.numbers("high", r.High)
 	}

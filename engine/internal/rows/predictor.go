@@ -44,7 +44,7 @@ func (p *Predictor) Apply(ctx context.Context, b *Block, threads int) ([]float64
 	known := positions(p.Keys)
 	for i, v := range b.Covariates {
 		if c := b.layout.Covariates[i]; c.Absorbs != nil {
-			b.UnknownSets = p.Sets.add(values, v.Categories)
+			b.UnknownSets = p.Sets.add(values, v.Categories, b.layout.NewLevelsMissing && len(c.Absorbs) > 0)
 		} else if c.Pattern != nil {
 			addPattern(values, c.Pattern, v.Numbers, p.Coefficients[known[Key{Covariate: i, Level: "1"}]:])
 		} else if !c.Categorical {

@@ -145,10 +145,11 @@ func (s *Sets) Spread(b *Block, noise float64) func(row int) float64 {
 }
 
 // add gives rows their intercepts, and returns how many are of levels that have none.
-func (s *Sets) add(values []float64, rows column.Categories) (unknown int) {
+// With blank, those become NaN.
+func (s *Sets) add(values []float64, rows column.Categories, blank bool) (unknown int) {
 	own := s.byCode(s.Intercepts, rows)
 	for row, code := range rows.Codes {
-		if code >= 0 && !math.IsNaN(own[code]) {
+		if code >= 0 && (blank || !math.IsNaN(own[code])) {
 			values[row] += own[code]
 		} else if code >= 0 && !math.IsNaN(values[row]) {
 			unknown++
