@@ -51,6 +51,8 @@ matrix_request <- function(x, y, lags, covariates, weights, offset, time, group,
     inputs$time <- list(time = time)
   }
   if (!is.null(group)) inputs$group <- list(group = group)
+  # The engine's warning offers absorb="group".
+  if (identical(absorb, "group") && !is.null(group)) absorb <- inputs$group
   if (!is.null(absorb)) inputs$absorb <- absorbed_columns(absorb)
   request <- fit_request(inputs, options, lapply(inputs$curves, function(curve) list()))
   request$row_names <- row_labels(x)

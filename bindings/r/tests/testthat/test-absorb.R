@@ -17,6 +17,10 @@ test_that("every way to name the absorbed columns gives one fit", {
     panel$rain, panel$flow, covariates = panel["temp"], max_lag = 8, group = panel$site,
     absorb = panel[columns]
   )))
+  expect_same_fit(
+    quietly(lagcut(panel$rain, panel$flow, max_lag = 8, group = panel$site, absorb = "group")),
+    quietly(lagcut(flow ~ past(rain, 8) | site, panel, group = site))
+  )
   expect_refusal(lagcut(flow ~ past(rain, 8) | site, panel, absorb = half), "twice")
   expect_refusal(lagcut(flow ~ past(rain, 8) | plot, panel), "plot")
   expect_refusal(moments(flow ~ past(rain, 8) | site, panel), "absorb")

@@ -13,7 +13,7 @@ test_that("the arguments of predict.lm() work or say why not", {
 
 test_that("a formula's transformation is never skipped", {
   series <- series_data()
-  fit <- lagcut(flow ~ past(log(rain), max_lag = 10), series)
+  fit <- quietly(lagcut(flow ~ past(log(rain), max_lag = 10), series))
   expect_refusal(predict(fit, series$rain), "computes log\\(rain\\)")
   expect_equal(predict(fit, series["rain"]), fitted(fit))
   fit <- lagcut(y ~ past(x) + log(load), data)
