@@ -3,7 +3,7 @@
 // Guan, Lin and Cao.
 //
 // Data flows one way, through the stages under internal: plan → rows → solve →
-// estimate → check → model → report. docs/requests.md describes the options and the tables.
+// estimate → checks → model → report. docs/requests.md describes the options and the tables.
 package engine
 
 import (

@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"lagcut/engine/frame"
-	"lagcut/engine/internal/check"
+	"lagcut/engine/internal/checks"
 	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/plan"
@@ -35,7 +35,7 @@ func Fit(ctx context.Context, source frame.Source, options Options) (*Model, err
 		err = r.estimate.Bootstrap(ctx, reader, r.working, r.state.Sigma)
 	}
 	if err == nil {
-		err = r.state.Check(ctx, check.Subject{Rows: &check.Rows{
+		err = r.state.Check(ctx, checks.Subject{Rows: &checks.Rows{
 			Estimate: r.estimate, Reader: reader, Final: &r.state.Predictor, Working: r.working, Streamed: options.Streaming, Refit: refit,
 		}})
 	}
@@ -137,7 +137,7 @@ func advance(ctx context.Context, p *plan.Plan, read *model.Moments) (*model.Mod
 	var current *solve.Pending
 	if last := read.Current; last != nil && last.Round.Final {
 		state := last.Finish(read.Tally)
-		return state, nil, state.Check(ctx, check.Subject{Outcomes: &check.Outcomes{Tally: read.Tally, Freedom: state.ResidualFreedom(), Separated: last.Round.Separated}})
+		return state, nil, state.Check(ctx, checks.Subject{Outcomes: &checks.Outcomes{Tally: read.Tally, Freedom: state.ResidualFreedom(), Separated: last.Round.Separated}})
 	} else if last != nil {
 		current = &last.Pending
 	}
@@ -154,5 +154,5 @@ func advance(ctx context.Context, p *plan.Plan, read *model.Moments) (*model.Mod
 		return nil, nil, err
 	}
 	state.Round = next.Round
-	return state, e, state.Check(ctx, check.Subject{Estimate: e})
+	return state, e, state.Check(ctx, checks.Subject{Estimate: e})
 }

@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-var stages = []string{"plan", "rows", "solve", "estimate", "check", "model", "report"}
+var stages = []string{"plan", "rows", "solve", "estimate", "checks", "model", "report"}
 
 // Every other package of the engine is a library, which knows of no stage.
 func TestAStageImportsOnlyEarlierOnes(t *testing.T) {

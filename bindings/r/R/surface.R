@@ -5,7 +5,7 @@ diverging_colours <- c("#2166AC", "#92C5DE", "#FFFFFF", "#F4A582", "#B2182B")
 
 # The 10th and 90th percentiles of a bending curve, unless one is what they are compared with.
 low_and_high <- function(curve, reference = NULL) {
-  values <- c(curve[["at_low"]], curve[["at"]])
+  values <- c(curve[["tenth"]], curve[["at"]])
   others <- setdiff(values, reference_of(curve, reference))
   if (length(others) > 0L) others else curve[["high"]]
 }

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"lagcut/engine/internal/check"
+	"lagcut/engine/internal/checks"
 	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
@@ -42,8 +42,8 @@ type Model struct {
 	RSquared     float64
 	Converged    bool
 	FromMoments  bool
-	Warnings     []check.Warning
-	Leads        []check.Leads // for each history, where the rows were checked
+	Warnings     []checks.Warning
+	Leads        []checks.Leads // for each history, where the rows were checked
 }
 
 // ResidualFreedom returns the rows less the degrees of freedom of the fit.
@@ -86,7 +86,7 @@ func (s Model) Finish(t family.Tally) *Model {
 }
 
 // Check runs the checks that a subject allows, and adds their warnings.
-func (s *Model) Check(ctx context.Context, subject check.Subject) (err error) {
+func (s *Model) Check(ctx context.Context, subject checks.Subject) (err error) {
 	subject.Settings, subject.Layout, subject.Warnings = &s.Settings, &s.Layout, slices.Clip(s.Warnings)
 	s.Warnings, err = subject.Run(ctx)
 	s.Leads = subject.Leads

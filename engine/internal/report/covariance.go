@@ -27,6 +27,9 @@ func covarianceRows(ctx context.Context, s *model.Model, t *table, o *option.Tab
 	if err != nil {
 		return err
 	}
+	if o.T != nil && len(s.Layout.Bends) > 0 {
+		return fault.Input("the slopes of an effect that bends depend on the predictor's value, so t does not apply; use draws with at")
+	}
 	var all []combination
 	for _, c := range coefficientsOf(s) {
 		if all = append(all, combination{c.term, model.Start(s, len(s.Terms)) + c.position, []float64{1}}); math.IsNaN(c.estimate) {
@@ -60,8 +63,6 @@ func combinationsOf(s *model.Model, term int, lags []float64) (all []combination
 	name, size := s.Layout.Curves[curve].Name, len(own.Problem.Cross)
 	var weights [][]float64
 	switch {
-	case term != curve && lags != nil:
-		return nil
 	case lags != nil || own.Truncated:
 		for _, lag := range firstOf(lags, own.Basis.Knots) {
 			if weights = append(weights, nil); lag >= own.Basis.Knots[0] && lag <= slices.Max(own.Basis.Knots) {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"lagcut/engine/internal/check"
+	"lagcut/engine/internal/checks"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/lists"
@@ -72,10 +72,10 @@ func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
 	c, t := &s.Layout.Curves[curve], &s.Terms[curve]
 	d := t.Distribution
 	lower, upper := d.Interval(defaultLevel)
-	r.line("\nHistory of %s, lags %s to %s", text.Plain(c.Name), text.Digits(slices.Min(c.Lags), 5), check.WithUnit(slices.Max(c.Lags), c))
+	r.line("\nHistory of %s, lags %s to %s", text.Plain(c.Name), text.Digits(slices.Min(c.Lags), 5), checks.WithUnit(slices.Max(c.Lags), c))
 	view := newView(s, curve, false)
 	lag := func(name string, e estimated) { r.line("  %s\t%s", name, lagInWords(e, c)) }
-	cutoff := fmt.Sprintf("  Cutoff\t%s (95%% interval %s)", check.WithUnit(t.Cutoff, c), cutoffInWords(d))
+	cutoff := fmt.Sprintf("  Cutoff\t%s (95%% interval %s)", checks.WithUnit(t.Cutoff, c), cutoffInWords(d))
 	if s.Layout.Bending(curve) {
 		r.line("%s", cutoff)
 		summariseBends(ctx, s, r, curve)
@@ -96,10 +96,10 @@ func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
 		lag("Peak", peak)
 	}
 	r.line("  Total effect\t%s", totalInWords(ctx, view))
-	r.line("  P(any effect)\t%s", check.Probability(d.Effect()))
-	r.line("  P(outlasts window)\t%s", check.Probability(d.Beyond()))
+	r.line("  P(any effect)\t%s", checks.Probability(d.Effect()))
+	r.line("  P(outlasts window)\t%s", checks.Probability(d.Beyond()))
 	if c.Range != nil {
-		r.line("  P(effect bends)\t%s, so the fit is the linear one", check.Probability(c.Range.Probability))
+		r.line("  P(effect bends)\t%s, so the fit is the linear one", checks.Probability(c.Range.Probability))
 	}
 	switch {
 	case t.Truncated:
@@ -122,7 +122,7 @@ func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
 }
 
 func lagInWords(e estimated, c *layout.Curve) string {
-	return fmt.Sprintf("%s (95%% interval %s to %s)", check.WithUnit(e.estimate, c), text.Digits(e.lower, 5), text.Digits(e.upper, 5))
+	return fmt.Sprintf("%s (95%% interval %s to %s)", checks.WithUnit(e.estimate, c), text.Digits(e.lower, 5), text.Digits(e.upper, 5))
 }
 
 // cutoffInWords gives the 95% interval, whose ends stop at the window even where the effect may not.
@@ -157,8 +157,8 @@ func summariseBends(ctx context.Context, s *model.Model, r *page, curve int) {
 	}
 	least, _ := f.minimum(ctx, defaultLevel)
 	r.line("  Least total effect\tat %s (95%% interval %s to %s)", short(least.estimate), short(least.lower), short(least.upper))
-	r.line("  P(effect bends)\t%s", check.Probability(c.Range.Probability))
-	r.line("  P(outlasts window)\t%s", check.Probability(d.Beyond()))
+	r.line("  P(effect bends)\t%s", checks.Probability(c.Range.Probability))
+	r.line("  P(outlasts window)\t%s", checks.Probability(d.Beyond()))
 	r.line("  The values shown are the 10th and 90th percentiles, against the median; the data run from %s to %s.", short(c.Range.Low), short(c.Range.High))
 }
 

@@ -118,6 +118,9 @@ func checkPart(l *layout.Layout, history int) error {
 			return fault.Input(refusal, "before", "cannot tell where a group starts", "add the earlier rows with a missing response")
 		}
 	}
+	if history > 0 && l.HasPattern() && l.Time == "" && l.Group != "" {
+		return fault.Input(refusal, "season with group but no time", "cannot tell where a group starts", "pass time")
+	}
 	return nil
 }
 

@@ -104,9 +104,7 @@ class LagPanel(Panel):
             return list(values)
         if not self.model.bends(self.curve):
             return [None]
-        low, median, high = map(self.number, ("low", "reference", "at"))
-        lower = (low + median) / 2 if low < median else (median + high) / 2
-        return [value for value in (lower, high) if value != self.reference]
+        return sorted({self.number("tenth"), self.number("at")} - {self.reference})
 
     def _effect(self, name: str, column: str, t: Floats, prefix: str) -> Painter:
         style, values = self.style, self._values()

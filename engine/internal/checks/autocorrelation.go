@@ -1,0 +1,87 @@
+package checks
+
+import (
+	"context"
+	"math"
+
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/rows"
+)
+
+func autocorrelatedMoments(s *Subject) {
+	e := s.Estimate
+	coefficients, intercept := e.Residual(e.Effects)
+	adjacent, acrossGaps := e.Errors.Ignored(context.Background(), coefficients, intercept)
+	warnOfAutocorrelation(s, adjacent.Correlation, adjacent.Pairs)
+	warnOfCorrelationAcrossGaps(s, acrossGaps.Correlation, acrossGaps.Pairs)
+}
+
+func autocorrelatedOutcomes(s *Subject) {
+	if s.Layout.HasSeries() {
+		warnOfAutocorrelation(s, s.Outcomes.Serial.Correlation(), s.Outcomes.Serial.Pairs)
+	}
+}
+
+// interleaved reports that most neighbours are in different absorbed sets, between which
+// errors are taken to be independent.
+func interleaved(s *Subject) bool {
+	lagged := &s.Rows.Sums.Lagged
+	return s.Layout.Absorbed() >= 0 && s.Rows.Depth() > 0 && 2*lagged.Parts[0].Count > lagged.Count()
+}
+
+// autocorrelatedRows looks where the moments cannot show it. What is plain enough to
+// warn of shows in a few thousand rows.
+func autocorrelatedRows(ctx context.Context, s *Subject) error {
+	block := s.Rows.Reader.Leading(5000)
+	if block == nil || s.Rows.Streamed || s.Settings.Family != family.Gaussian || s.Rows.Depth() > 0 && !interleaved(s) || s.Settings.Frequency() {
+		return nil
+	}
+	predicted, err := s.Rows.Final.Apply(ctx, block, 1)
+	if err != nil {
+		return err
+	}
+	var serial family.Serial
+	rows.EachResidual(block, &serial, func(row int, root float64) float64 { return (block.Y[row] - predicted[row]) * root })
+	warnOfAutocorrelation(s, serial.Correlation(), serial.Pairs)
+	correlation, pairs := block.CorrelationAcrossGaps(func(row int) float64 {
+		return (block.Y[row] - predicted[row]) * math.Sqrt(rows.WeightOf(block, row))
+	})
+	warnOfCorrelationAcrossGaps(s, correlation, pairs)
+	return nil
+}
+
+// clearlyCorrelated reports whether a correlation is both large enough to
+// matter and far beyond chance.
+func clearlyCorrelated(correlation float64, pairs int) bool {
+	size := math.Abs(correlation)
+	return size > 0.2 && size*math.Sqrt(float64(pairs)) > 4
+}
+
+func warnOfAutocorrelation(s *Subject, correlation float64, pairs int) {
+	if !clearlyCorrelated(correlation, pairs) || s.Settings.Robust || s.Layout.Absorbed() >= 0 && correlation < 0 { // centring short sets does that
+		return
+	}
+	remedy := `pass ar="auto"`
+	switch {
+	case s.Settings.Family != family.Gaussian:
+		remedy = "this family has no autoregressive errors, so add covariates for trend and season (trend, season), or pass robust=true"
+	case s.Rows != nil && interleaved(s):
+		remedy = "ar does not reach across absorbed groups, so pass robust=true"
+	case !s.Layout.HasSeries():
+		remedy = "if the rows are in time order, " + remedy
+	}
+	s.warn("autocorrelation", "the residuals are autocorrelated (%.2f at lag 1), which can lengthen the cutoff and narrow its interval; %s", correlation, remedy)
+}
+
+// warnOfCorrelationAcrossGaps warns only if adjacent rows have not.
+func warnOfCorrelationAcrossGaps(s *Subject, correlation float64, pairs int) {
+	if !clearlyCorrelated(correlation, pairs) || s.warned("autocorrelation") || s.Settings.Robust || s.Layout.Absorbed() >= 0 && correlation < 0 {
+		return
+	}
+	remedy := `pass ar="auto"`
+	if !s.Settings.Leaps() {
+		remedy = `use ar="auto" without profile="even"`
+	}
+	s.warn("autocorrelation", "the residuals are correlated across the gaps between responses (%.2f from one to the next), which can show an effect where there is none; %s",
+		correlation, remedy)
+}

@@ -1,0 +1,139 @@
+// Package checks is the fifth stage of a fit. It looks for trouble, with a file for each
+// warning and one list of them all.
+// Its name is plural because R CMD build leaves out any folder called check.
+package checks
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"lagcut/engine/internal/estimate"
+	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/rows"
+)
+
+// Warning is a trouble that a check found, with its remedy.
+type Warning struct{ Code, Message string }
+
+// Subject is what the checks look at. A fit is checked as each of the last three parts
+// comes to exist, with that part alone.
+type Subject struct {
+	Settings *plan.Settings
+	Layout   *layout.Layout
+	Warnings []Warning // so far
+
+	Estimate *estimate.Estimate
+	Outcomes *Outcomes // where the response is not Gaussian
+	Rows     *Rows     // where they can be read again
+
+	Leads []Leads // for each history, once the rows have been checked
+}
+
+// Outcomes says how the estimate meets a response that is not Gaussian.
+type Outcomes struct {
+	family.Tally
+	Freedom   float64 // of the residuals
+	Separated bool    // the rounds stopped short of separation
+}
+
+// Rows is a complete fit with its rows.
+type Rows struct {
+	*estimate.Estimate
+	Reader *rows.Reader
+	Final  *rows.Predictor
+	// Working is the predictor at which the rows were weighted; nil for a Gaussian response.
+	Working  *rows.Predictor
+	Streamed bool
+	// Refit makes the estimate of other rows or of another plan, unchecked.
+	Refit func(context.Context, *plan.Plan, *rows.Reader) (*estimate.Estimate, error)
+}
+
+type check func(context.Context, *Subject) error
+
+// every lists the checks, in the order of their warnings.
+var every = []check{
+	optional(ofCurves(names)),
+	ofCurves(noEffect, window, shortestCutoff, gridEdge),
+	ofEstimate(convergence),
+	ofCurves(leftover),
+	ofEstimate(autocorrelatedMoments),
+	ofOutcomes(separation),
+	ofOutcomes(overdispersion),
+	ofOutcomes(fractional),
+	ofOutcomes(autocorrelatedOutcomes),
+	ofRows(autocorrelatedRows),
+	optional(ofRows(order)),
+	optional(ofRows(outlier)),
+	optional(ofEstimate(smallLevels)),
+	optional(ofRows(stackedSeries)),
+	// Each of these allows for the trouble that the ones before it have found.
+	optional(ofSample(groups, confounding, leads, nonlinear, variance)),
+}
+
+// Run returns the warnings, with those that the subject's part calls for.
+func (s *Subject) Run(ctx context.Context) ([]Warning, error) {
+	for _, check := range every {
+		if err := check(ctx, s); err != nil {
+			return nil, err
+		}
+	}
+	return s.Warnings, nil
+}
+
+func (s *Subject) warn(code, format string, args ...any) {
+	s.Warnings = append(s.Warnings, Warning{code, fmt.Sprintf(format, args...)})
+}
+
+func (s *Subject) warned(code string) bool {
+	return slices.ContainsFunc(s.Warnings, func(w Warning) bool { return w.Code == code })
+}
+
+func ofEstimate(look func(*Subject)) check {
+	return func(_ context.Context, s *Subject) error {
+		if s.Estimate != nil {
+			look(s)
+		}
+		return nil
+	}
+}
+
+func ofCurves(looks ...func(s *Subject, curve int)) check {
+	return ofEstimate(func(s *Subject) {
+		for curve := range s.Layout.Curves {
+			for _, look := range looks {
+				look(s, curve)
+			}
+		}
+	})
+}
+
+func ofOutcomes(look func(*Subject)) check {
+	return func(_ context.Context, s *Subject) error {
+		if s.Outcomes != nil {
+			look(s)
+		}
+		return nil
+	}
+}
+
+// optional marks a check that checks=false skips.
+func optional(look check) check {
+	return func(ctx context.Context, s *Subject) error {
+		if s.Settings.Unchecked {
+			return nil
+		}
+		return look(ctx, s)
+	}
+}
+
+func ofRows(look check) check {
+	return func(ctx context.Context, s *Subject) error {
+		if s.Rows == nil {
+			return nil
+		}
+		return look(ctx, s)
+	}
+}

@@ -1,0 +1,126 @@
+package checks
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/text"
+	"lagcut/engine/series"
+)
+
+// Leads holds the correlation of a fit's innovations with each coming step of a history,
+// less what the steps before it foretell. It is empty where the check did not run.
+type Leads struct {
+	First        int // steps ahead, of the first correlation
+	Correlations []float64
+	Limit        float64 // of 95% of them, by chance
+}
+
+// leadCount returns how many coming steps of a curve to look at.
+func leadCount(c *layout.Curve) int {
+	const fewest, most = 4, 64
+	if !c.Series {
+		return 0
+	}
+	return max(fewest, min(len(c.Lags)/2, most))
+}
+
+// leads warns where the response foretells a predictor. What the predictor's own past
+// cannot foretell is unrelated to any effect of that past, however badly it is fitted.
+func leads(s *Subject, m *sample) {
+	const limit = 2.9
+	s.Leads = make([]Leads, len(m.histories))
+	var warned []string
+	for curve, h := range m.histories {
+		if !h.Series || h.Columns[0] == s.Layout.Response {
+			continue
+		}
+		news, skipped := h.news(), max(h.First, 0)
+		s.Leads[curve] = m.correlate(h, news)
+		if h.misleads || slices.Contains(warned, h.Columns[0]) {
+			continue
+		}
+		edges := []int{-skipped}
+		for ahead := 1; ahead < 2*leadCount(h.Curve); ahead *= 2 {
+			edges = slices.Insert(edges, 0, -skipped-min(ahead, leadCount(h.Curve)))
+		}
+		var coming []*regressor
+		for _, sums := range h.sums(news, edges) {
+			coming = append(coming, m.regressor(sums))
+		}
+		others := m.fit(slices.Concat(m.patterns, m.effects(h)))
+		past := others.with(h.columns())
+		both := past.with(coming)
+		if rivals(past.square-both.square, others.square-past.square, past.square) && both.beats(past, limit) {
+			h.misleads, warned = true, append(warned, h.Columns[0])
+			s.withdraw(h, "window", "leftover")
+			s.warn("leads", "the response goes with later values of %s, which cannot have caused it: cause and effect may be swapped, each may drive the other, or their clocks may differ; swap the two, or pass min_lag=%s to see the leads",
+				h.Label(), lagOption(s, min(h.First, 0)-leadCount(h.Curve)))
+		}
+	}
+}
+
+// rivals reports that what the future explains is material beside what the past does and
+// what it leaves. A third cause, such as the rest of the weather, often gives a faint lead.
+func rivals(future, past, left float64) bool {
+	return future > past/2 || future > past/10 && future > left/50
+}
+
+func lagOption(s *Subject, steps int) string {
+	return text.Digits(float64(steps)*s.Layout.Clock.Spacing(), 6)
+}
+
+// news returns the innovations of a series under an autoregression, with 0 for a
+// missing value and for the one after it.
+func (h *history) news() []float64 {
+	const highest = 8
+	x, order := h.Values, min(highest, len(h.Starts)/10)
+	products := make([]float64, order+1)
+	for lag := range products {
+		products[lag] = kernel.Dot(x[lag:], x)
+	}
+	// Durbin and Levinson's recursion, on Yule and Walker's equations.
+	var errors series.Autoregression
+	for left := products[0]; len(errors) < order && left > aliased*products[0]; {
+		k := len(errors) + 1
+		partial := products[k]
+		for j, phi := range errors.Coefficients(k - 1) {
+			partial -= phi * products[k-1-j]
+		}
+		partial /= left
+		errors, left = append(errors, partial), left*(1-partial*partial)
+	}
+	news := slices.Clone(x)
+	for j, phi := range errors.Coefficients(len(errors)) {
+		kernel.Axpy(-phi, x[:len(x)-j-1], news[j+1:])
+	}
+	for i, missing := range h.missing {
+		if missing {
+			clear(news[i:min(i+2, len(news))])
+		}
+	}
+	return news
+}
+
+func (m *sample) correlate(h *history, news []float64) Leads {
+	count, first := leadCount(h.Curve), h.Width+max(h.First, 0)
+	l := Leads{First: 1 - min(h.First, 0), Correlations: make([]float64, count), Limit: 1.96 / math.Sqrt(float64(m.Count))}
+	residuals, squares, energy := slices.Clone(m.residuals), make([]float64, len(news)), make([]float64, count)
+	centre(residuals)
+	floats.MulTo(squares, news, news)
+	for row, start := range h.Starts {
+		kernel.Axpy(residuals[row], news[start+first:][:count], l.Correlations)
+		kernel.Axpy(1, squares[start+first:][:count], energy)
+	}
+	size := math.Sqrt(kernel.Dot(residuals, residuals))
+	for k, product := range l.Correlations {
+		if l.Correlations[k] = product / (size * math.Sqrt(energy[k])); !kernel.Finite(l.Correlations[k]) {
+			l.Correlations[k] = 0
+		}
+	}
+	return l
+}
