@@ -247,3 +247,14 @@ func TestRandomDesignsFitOrAreRefused(t *testing.T) {
 		})
 	}
 }
+
+func TestAMisspeltGroupIsNamed(t *testing.T) {
+	for label, want := range map[string]bool{"ORLÉANS": true, "Orléans.": true, "Orle\u0301ans": true, " Orléans": false, "Tours": false} {
+		data, names := panel(2, 1, 80, 0), slices.Repeat([]string{"Orléans"}, 80)
+		names[40] = label
+		*data.Column("g") = frame.Strings("g", names)
+		if got := warningCodes(t, fit(t, `{`+onPanel+`}`, nil, data)); slices.Contains(got, "groups") != want {
+			t.Errorf("%q warns of %v", label, got)
+		}
+	}
+}

@@ -23,7 +23,9 @@ DATA_FILE = re.compile(
 )
 # What stands before a block that may not warn, and before one that may.
 GUARDS = {
-    "python": [f"import warnings; warnings.simplefilter({a!r}, UserWarning)" for a in ("error", "ignore")],
+    "python": [
+        f"import warnings; warnings.simplefilter({a!r}, UserWarning)" for a in ("error", "ignore")
+    ],
     "r": ["options(warn = 2)", "options(warn = 0)"],
     "c": ["", ""],
 }
@@ -44,7 +46,9 @@ def blocks(text, language):
     return [
         (
             text.count("\n", 0, found.start("code")),
-            GUARDS[language][explains_a_warning(text, found.start())] + "\n" + textwrap.dedent(found["code"]),
+            GUARDS[language][explains_a_warning(text, found.start())]
+            + "\n"
+            + textwrap.dedent(found["code"]),
         )
         for found in FENCE.finditer(text)
         if found["language"].lower() == language and not found["skip"]

@@ -55,12 +55,16 @@ func split(median float64, outwards []float64, pieces int) Side {
 	return side
 }
 
-// Pieces returns the number of pieces.
-func (s Side) Pieces() int { return len(s) - 1 }
+// Pieces returns the number of pieces, and one more for the gradient at the median. Where a
+// lag's effect bends it has such a gradient too, though the data alone may not show it.
+func (s Side) Pieces() int { return len(s) }
 
 // At returns the function whose gradient rises evenly across a piece, by the root of its
 // share of the side. So it is straight past the data.
 func (s Side) At(piece int, x float64) float64 {
+	if piece == len(s)-1 {
+		return (x - s[0]) / 2
+	}
 	width, past := s[piece+1]-s[piece], x-s[piece]
 	rise := math.Sqrt(width / (s[len(s)-1] - s[0]))
 	if width < 0 {

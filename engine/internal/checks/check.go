@@ -69,6 +69,7 @@ var every = []check{
 	optional(ofRows(outlier)),
 	optional(ofEstimate(smallLevels)),
 	optional(ofRows(stackedSeries)),
+	optional(ofRows(strayLabels)),
 	// Each of these allows for the trouble that the ones before it have found.
 	optional(ofSample(groups, confounding, leads, nonlinear, variance)),
 }

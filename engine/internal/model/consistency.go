@@ -53,7 +53,7 @@ func consistentPredictor(p *rows.Predictor, l *layout.Layout) bool {
 		lags += len(c.Lags)
 	}
 	for _, b := range l.Bends {
-		if b.Curve < 0 || b.Curve >= len(l.Curves) || l.Curves[b.Curve].Range == nil || b.Side.Pieces() < 1 || b.Side.Pieces() > 16 {
+		if b.Curve < 0 || b.Curve >= len(l.Curves) || l.Curves[b.Curve].Range == nil || b.Side.Pieces() < 2 || b.Side.Pieces() > 16 {
 			return false
 		}
 		lags += b.Side.Pieces() * len(l.Curves[b.Curve].Lags)
