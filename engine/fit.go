@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"lagcut/engine/frame"
-	"lagcut/engine/internal/check"
+	"lagcut/engine/internal/checks"
 	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/plan"
@@ -35,7 +35,7 @@ func Fit(ctx context.Context, source frame.Source, options Options) (*Model, err
 		err = r.estimate.Bootstrap(ctx, reader, r.working, r.state.Sigma)
 	}
 	if err == nil {
-		err = r.state.Check(ctx, check.Subject{Rows: &check.Rows{
+		err = r.state.Check(ctx, checks.Subject{Rows: &checks.Rows{
 			Estimate: r.estimate, Reader: reader, Final: &r.state.Predictor, Working: r.working, Streamed: options.Streaming, Refit: refit,
 		}})
 	}
@@ -84,10 +84,16 @@ func refit(ctx context.Context, p *plan.Plan, reader *rows.Reader) (*estimate.Es
 // straighten fits again without the bends of any curve that probably has none.
 func straighten(ctx context.Context, r *result, reader *rows.Reader) (*result, error) {
 	e, straight := r.estimate, map[int]bool{}
-	for _, b := range e.Layout.Bends {
-		own := e.Layout.Curves[b.Curve].Range
-		if own.Probability = estimate.BendProbability(e.Solution, b.Curve); own.Probability < 0.5 {
-			straight[b.Curve] = true
+	for curve, c := range e.Layout.Curves {
+		if !e.Layout.Bending(curve) {
+			continue
+		}
+		var err error
+		if c.Range.Probability, err = estimate.BendProbability(ctx, e.Solution, curve); err != nil {
+			return nil, err
+		}
+		if c.Range.Probability < 0.5 {
+			straight[curve] = true
 		}
 	}
 	if len(straight) == 0 {
@@ -131,7 +137,7 @@ func advance(ctx context.Context, p *plan.Plan, read *model.Moments) (*model.Mod
 	var current *solve.Pending
 	if last := read.Current; last != nil && last.Round.Final {
 		state := last.Finish(read.Tally)
-		return state, nil, state.Check(ctx, check.Subject{Outcomes: &check.Outcomes{Tally: read.Tally, Freedom: state.ResidualFreedom(), Separated: last.Round.Separated}})
+		return state, nil, state.Check(ctx, checks.Subject{Outcomes: &checks.Outcomes{Tally: read.Tally, Freedom: state.ResidualFreedom(), Separated: last.Round.Separated}})
 	} else if last != nil {
 		current = &last.Pending
 	}
@@ -148,5 +154,5 @@ func advance(ctx context.Context, p *plan.Plan, read *model.Moments) (*model.Mod
 		return nil, nil, err
 	}
 	state.Round = next.Round
-	return state, e, state.Check(ctx, check.Subject{Estimate: e})
+	return state, e, state.Check(ctx, checks.Subject{Estimate: e})
 }

@@ -55,6 +55,11 @@ def split(frame: Any, arguments: Keys) -> tuple[list[tuple[Any, Any]], Keys]:
         )
     keys = by_name(arguments)
     time, group = keys.get("time"), keys.get("group")
+    if time is None and group and plain(keys.get("season"), "season") and frame.npartitions > 1:
+        raise InputError(
+            "season counts rows from the start of each group, which a partition cannot see; pass "
+            "time, or load the series into memory"
+        )
     frame = _narrowed(frame, keys)
     if not {time, group} - {None} <= set(map(str, frame.columns)):
         return [(frame.to_delayed()[0], {})], arguments  # the engine names the missing column
@@ -187,6 +192,8 @@ def _window(arguments: Keys) -> int:
 def _steps(span: Any, step: Any) -> float:
     """Count the steps in a span; 0 where the two do not fit together, which the engine reports."""
     if isinstance(span, str):
+        if isinstance(step, str) and "weekday" in step.lower():  # days are at least as many
+            span, step = re.sub("(?i)weekday", "day", span), "1 day"
         return _seconds(span, "max_lag") / _seconds(step, "step") if isinstance(step, str) else 0
     if not isinstance(span, int | float):
         return 0
