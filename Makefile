@@ -42,7 +42,7 @@ demo: build/demo python r ## fit simulated data from Python, R and C
 	@echo; echo '== R'; Rscript examples/demo.R
 	@echo; echo '== C'; build/demo
 
-bench: lib r .venv/dev | need-r-tests ## time lagcut beside its peers
+bench: lib r .venv/dev | need-r-tests need-openblas ## time lagcut beside its peers
 	$(VENV)/python tests/benchmarks/run.py --data "$(DATA)" $(ARGS)
 
 paper: lib .venv/dev ## redo the paper's tables and figures in build/paper/

@@ -38,7 +38,11 @@ func Accumulate(ctx context.Context, source frame.Source, options Options, curre
 			return nil, err
 		}
 	}
-	return wrapMoments(model.Read(ctx, p, reader, before))
+	read, err := model.Read(ctx, p, reader, before)
+	if err == nil {
+		err = read.Sums.Detach(ctx)
+	}
+	return wrapMoments(read, err)
 }
 
 func wrapMoments(read *model.Moments, err error) (*Moments, error) {

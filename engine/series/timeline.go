@@ -103,6 +103,9 @@ func (l *Timeline) sort(ctx context.Context, r Rows) error {
 		}
 		return cmp.Or(order, cmp.Compare(a, b))
 	}
+	if r.Groups == nil && l.times == nil {
+		return nil
+	}
 	sorted := true
 	for row := 0; sorted && row < r.Count; row++ {
 		sorted = placed(row) && (row == 0 || compare(int32(row-1), int32(row)) < 0)

@@ -54,8 +54,8 @@ def test_check_finds_no_error_or_warning(user):
     profile = user.home / "profile.R"
     profile.write_text(f'options(repos = c(CRAN = "{user.home.as_uri()}"))\n')
     output = user.run(
-        *("R", "CMD", "check", "--no-manual", user.archive(TARBALL)),
-        LAGCUT_DATA=user.truck.parent,
+        # `make test-r` runs the tests.
+        *("R", "CMD", "check", "--no-manual", "--no-tests", user.archive(TARBALL)),
         R_PROFILE_USER=profile,
     )
     (status,) = (line for line in output.splitlines() if line.startswith("Status:"))

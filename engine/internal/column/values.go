@@ -114,7 +114,7 @@ func AsCategories(c *frame.Column, label string) (Categories, error) {
 				recoded[i] = code(level)
 			}
 		}
-		result.Codes = recode(c.Codes, func(_ int, old int32) int32 {
+		result.Codes = recode(c.Codes, nil, func(_ int, old int32) int32 {
 			if old < 0 {
 				return -1
 			}
@@ -122,10 +122,7 @@ func AsCategories(c *frame.Column, label string) (Categories, error) {
 		})
 	case frame.Integer, frame.Logical, frame.Time:
 		known := map[int64]int32{}
-		result.Codes = recode(c.Int64, func(row int, v int64) int32 {
-			if c.Missing != nil && c.Missing[row] {
-				return -1
-			}
+		result.Codes = recode(c.Int64, c.Missing, func(row int, v int64) int32 {
 			own, seen := known[v]
 			if !seen {
 				own = code(c.Whole(row))
@@ -138,20 +135,28 @@ func AsCategories(c *frame.Column, label string) (Categories, error) {
 		if err != nil {
 			return result, err
 		}
-		result.Codes = recode(values, func(_ int, v float64) int32 {
+		result.Codes = recode(values, nil, func(_ int, v float64) int32 {
 			if math.IsNaN(v) {
 				return -1
 			}
-			return code(strconv.FormatFloat(v, 'f', -1, 64))
+			return code(strconv.FormatFloat(v+0, 'f', -1, 64)) // −0 is 0
 		})
 	}
 	return result, nil
 }
 
-func recode[T any](values []T, code func(row int, value T) int32) []int32 {
+// recode asks once for the code of each run of equal values. Missing rows get −1.
+func recode[T int32 | int64 | float64](values []T, missing []bool, code func(row int, value T) int32) []int32 {
 	codes := make([]int32, len(values))
 	for row, v := range values {
-		codes[row] = code(row, v)
+		switch {
+		case missing != nil && missing[row]:
+			codes[row] = -1
+		case row > 0 && v == values[row-1] && codes[row-1] >= 0:
+			codes[row] = codes[row-1]
+		default:
+			codes[row] = code(row, v)
+		}
 	}
 	return codes
 }

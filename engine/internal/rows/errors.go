@@ -82,6 +82,9 @@ func (e Errors) residuals(ctx context.Context, coefficients []float64, intercept
 	if e.sets() != nil {
 		return e.sums.held.residuals(ctx, e.sums.Keys, coefficients, intercept)
 	}
+	if d := e.sums.direct; d != nil {
+		return d.residuals(ctx, e.sums.Keys, coefficients, intercept)
+	}
 	products, pairs := e.sums.residuals(coefficients, intercept)
 	return products, pairs, nil
 }

@@ -121,6 +121,9 @@ func (b *Block) screenCurve(ctx context.Context, curve int) error {
 		}
 		last := min(first+tile, b.Rows)
 		values, stride := rowMajor(strips, first, last, &scratch)
+		if all := values[:(last-first-1)*stride+size]; kernel.Finite(kernel.Dot(all, all)) {
+			continue
+		}
 		for row := first; row < last; row++ {
 			if !b.Usable(row) {
 				continue

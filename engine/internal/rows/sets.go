@@ -56,15 +56,7 @@ func (h *held) centre(ctx context.Context, whole *moments.Moments, w Whitening) 
 	sets, size := h.block.sets(), len(whole.Mean)
 	count := len(sets.Levels)
 	s := &setMeans{means: make([]float64, count*size), weights: make([]float64, count), within: whole}
-	err := h.pass.Whiten(ctx, h.block, h.target, w, func(rows []int, values []float64) error {
-		for i, row := range rows {
-			line := values[i*(size+1):]
-			kernel.Axpy(line[size], line[:size], s.of(sets.Codes[row]))
-			s.weights[sets.Codes[row]] += line[size] * line[size]
-		}
-		return ctx.Err()
-	})
-	if err != nil {
+	if err := h.sumSets(ctx, s, w); err != nil {
 		return nil, err
 	}
 	empty := make([]bool, count)

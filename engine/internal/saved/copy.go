@@ -3,6 +3,7 @@ package saved
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"reflect"
 	"sync"
 )
@@ -26,6 +27,10 @@ func assign(into, from reflect.Value) {
 	case from.Kind() != reflect.Pointer && from.Kind() != reflect.Slice:
 		into.Set(from.Convert(into.Type()))
 	case from.IsNil():
+	case from.Kind() == reflect.Slice && into.Kind() == reflect.Pointer:
+		toColumns(into, from)
+	case from.Kind() == reflect.Pointer && into.Kind() == reflect.Slice:
+		fromColumns(into, from.Elem())
 	case from.Kind() == reflect.Pointer:
 		into.Set(reflect.New(into.Type().Elem()))
 		assign(into.Elem(), from.Elem())
@@ -33,6 +38,32 @@ func assign(into, from reflect.Value) {
 		into.Set(reflect.MakeSlice(into.Type(), from.Len(), from.Len()))
 		for i := range from.Len() {
 			assign(into.Index(i), from.Index(i))
+		}
+	}
+}
+
+// toColumns turns a list of records into a pointer to a record of lists.
+func toColumns(into, from reflect.Value) {
+	into.Set(reflect.New(into.Type().Elem()))
+	for _, pair := range partners(into.Type().Elem(), from.Type().Elem()) {
+		column := into.Elem().FieldByIndex(pair[0])
+		column.Set(reflect.MakeSlice(column.Type(), from.Len(), from.Len()))
+		for i := range from.Len() {
+			column.Index(i).Set(from.Index(i).FieldByIndex(pair[1]))
+		}
+	}
+}
+
+// fromColumns is the reverse. It stops at the shortest list.
+func fromColumns(into, from reflect.Value) {
+	pairs, count := partners(into.Type().Elem(), from.Type()), math.MaxInt
+	for _, pair := range pairs {
+		count = min(count, from.FieldByIndex(pair[1]).Len())
+	}
+	into.Set(reflect.MakeSlice(into.Type(), count, count))
+	for _, pair := range pairs {
+		for i, column := 0, from.FieldByIndex(pair[1]); i < count; i++ {
+			into.Index(i).FieldByIndex(pair[0]).Set(column.Index(i))
 		}
 	}
 }

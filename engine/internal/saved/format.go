@@ -131,9 +131,9 @@ type problem struct {
 type prior struct {
 	Channels int
 	Step     float64
-	Shapes   []struct {
-		Order, Power, Onset, Pins, From, To int
-		Knee, Smoothing, LogPrior           float64
+	Shapes   *struct { // a column for each field, since there are hundreds
+		Order, Power, Onset, Pins, From, To []int
+		Knee, Smoothing, LogPrior           []float64
 	}
 }
 
