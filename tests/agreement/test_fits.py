@@ -50,6 +50,8 @@ C_TRACTS = [
     for name, count in (("cca", 93), ("rcst", 55))
 ]
 
+SURFACE = {"family": "quasipoisson", "nonlinear": True, "trend": 60, "season": 7}
+
 CASES = {
     "curves": Case(
         "curves.csv",
@@ -72,8 +74,24 @@ CASES = {
         "lagcut(data[-1], data$pm)",
         {"y": "pm"},
     ),
-    **{f"gas-{lag}": series("gas_furnace.csv", "co2", "gas", lag) for lag in (15, 20, 40)},
-    **{f"odet-{lag}": series("odet.csv", "flow", "rain", lag, "date") for lag in (60, 100, 150)},
+    "gas": series("gas_furnace.csv", "co2", "gas", 20),
+    "odet": series("odet.csv", "flow", "rain", 150, "date"),
+    "absorbed": Case(
+        "panel.csv",
+        lambda data: lagcut.fit_series(
+            data, "flow", "rain", 10, time="date", group="site", absorb="site", robust=True
+        ),
+        "lagcut(flow ~ past(rain, max_lag = 10) | site, data, date, site, robust = TRUE)",
+        {"y": "flow", "x": "rain", "max_lag": 10, "time": "date", "group": "site"}
+        | {"absorb": "site", "robust": True},
+    ),
+    "surface": Case(
+        "chicago.csv",
+        lambda data: lagcut.fit_series(data, "death", "temp", 15, time="date", **SURFACE),
+        "lagcut(death ~ past(temp, max_lag = 15, nonlinear = TRUE), data, date,"
+        " family = quasipoisson, trend = 60, season = 7)",
+        {"y": "death", "x": "temp", "max_lag": 15, "time": "date", **SURFACE},
+    ),
     "chicago": Case(
         "chicago.csv",
         lambda data: lagcut.fit_series(
