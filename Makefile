@@ -45,8 +45,9 @@ demo: build/demo python r ## fit simulated data from Python, R and C
 bench: lib r .venv/dev | need-r-tests need-openblas ## time lagcut beside its peers
 	$(VENV)/python tests/benchmarks/run.py --data "$(DATA)" $(ARGS)
 
-paper: lib .venv/dev ## redo the paper's tables and figures in build/paper/
+paper: lib .venv/dev ## redo the paper's tables and the long studies in build/paper/
 	$(VENV)/python -m paper --data "$(DATA)" --out build/paper $(ARGS)
+	$(if $(ARGS),,go test -count=1 -timeout 2h -v ./tests/accuracy -long | tee build/paper/accuracy.txt)
 
 clean: ## remove everything that was built or installed here
 	rm -rf build dist .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis
@@ -91,7 +92,7 @@ build/rlib/lagcut/DESCRIPTION: $(R_SOURCES) $(LIBRARY) | need-r
 
 # Tests
 
-TESTS := test-install test-engine test-python test-r test-cross test-go test-across test-c test-paper \
+TESTS := test-install test-python test-r test-go test-across test-engine test-cross test-c test-paper \
          test-capi test-arm test-compatibility
 .PHONY: $(TESTS)
 

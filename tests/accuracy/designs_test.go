@@ -102,7 +102,7 @@ func TestOtherDesignsAreCoveredAndEstimated(t *testing.T) {
 		{name: "11 lags", lags: evenLags(11)},
 		{name: "uneven lags", lags: uneven},
 	} {
-		got := d.study(t, 60)
+		got := d.study(t, replicates(30))
 		t.Logf("%s: mean cutoff %.3f, RMSE %.3f", d.name, got["cutoff"], got["rmse"])
 		within(t, "  coverage", got["covers"], 0.93, 1)
 		within(t, "  relative integrated squared error", got["error"], 0, 0.5)

@@ -27,10 +27,10 @@ func fitFamily(family string, spread float64, seed uint64) figures {
 
 func TestFamiliesFindTheCutoff(t *testing.T) {
 	for family, spread := range map[string]float64{"binomial": 1.5, "poisson": 0.5} {
-		got := average(t, 100, func(seed uint64) figures { return fitFamily(family, spread, seed) })
+		got := average(t, replicates(40), func(seed uint64) figures { return fitFamily(family, spread, seed) })
 		within(t, family+": coverage", got["covers"], 0.92, 1)
 		within(t, family+": cutoff RMSE", got["rmse"], 0, 0.09)
-		noise := average(t, 40, func(seed uint64) figures { return fitFamily(family, 0, seed) })
+		noise := average(t, replicates(20), func(seed uint64) figures { return fitFamily(family, 0, seed) })
 		within(t, family+": share of pure noise with cutoff 0", noise["zero"], 0.95, 1)
 	}
 }

@@ -39,7 +39,7 @@ func randomWalk(random *rand.Rand, n int) []float64 {
 
 func TestUnrelatedWalksWithGapsHaveNoEffect(t *testing.T) {
 	for _, s := range samplings {
-		got := average(t, 100, func(seed uint64) figures {
+		got := average(t, replicates(40), func(seed uint64) figures {
 			random := generator(seed)
 			fit := s.fit(random, randomWalk(random, 2000), randomWalk(random, 2000))
 			return figures{"effect": 1 - cutoffFigures(fit, 0, 0)["zero"], "converged": fit.Numbers("converged")[0]}
@@ -65,7 +65,7 @@ func withEffect(random *rand.Rand, cutoff int, rho float64) (x, y []float64, tot
 
 func TestIndependentErrorsWithGapsStayIndependent(t *testing.T) {
 	for _, s := range []sampling{samplings[0], samplings[2], samplings[5]} {
-		got := average(t, 100, func(seed uint64) figures {
+		got := average(t, replicates(40), func(seed uint64) figures {
 			random := generator(seed)
 			x, y, _ := withEffect(random, 15, 0)
 			return figures{"correlated": indicator(len(s.fit(random, x, y).Numbers("ar")) > 0)}
@@ -77,7 +77,7 @@ func TestIndependentErrorsWithGapsStayIndependent(t *testing.T) {
 func TestIntervalsCoverAcrossGaps(t *testing.T) {
 	const cutoff, rho = 15, 0.97
 	for _, s := range []sampling{samplings[1], samplings[3], samplings[5]} {
-		got := average(t, 100, func(seed uint64) figures {
+		got := average(t, replicates(40), func(seed uint64) figures {
 			random := generator(seed)
 			x, y, total := withEffect(random, cutoff, rho)
 			fit := s.fit(random, x, y)

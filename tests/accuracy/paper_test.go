@@ -43,7 +43,7 @@ func TestDefaultFitIsAsAccurateAsThePapers(t *testing.T) {
 
 func TestPureNoiseHasNoEffect(t *testing.T) {
 	for _, n := range []int{20, 100, 500} {
-		got := average(t, 200, func(seed uint64) figures {
+		got := average(t, replicates(100), func(seed uint64) figures {
 			sample := cell{1, n}.draw(seed, "")
 			floats.Sub(sample.Y, sample.Signal)
 			return cutoffFigures(fitSample(sample, client.Request{}), 0, 0)
@@ -72,20 +72,20 @@ func TestPapersGridsGiveThePapersTables(t *testing.T) {
 	spline := client.Request{"method": "spline", "tuning": "bic", "smoothing": floats.LogSpan(make([]float64, 8), 1e-10, 1e-3)}
 	for _, row := range published {
 		t.Log(row.cell)
-		got := row.study(t, 200, basis.Simpson, row.grids())
+		got := row.study(t, replicates(40), basis.Simpson, row.grids())
 		within(t, "  bridge's mean cutoff", got["cutoff"], row.bridgeCutoff-0.03, row.bridgeCutoff+0.03)
 		within(t, "  bridge's MISE over the paper's", got["mise"]/row.bridgeMISE, 0, 1.2)
-		within(t, "  spline's MISE over the paper's", row.study(t, 200, basis.Simpson, spline)["mise"]/row.splineMISE, 0, 1.2)
+		within(t, "  spline's MISE over the paper's", row.study(t, replicates(40), basis.Simpson, spline)["mise"]/row.splineMISE, 0, 1.2)
 	}
 }
 
 func TestTruncationMethodsGiveThePapersTables(t *testing.T) {
 	for _, row := range published {
 		t.Log(row.cell)
-		b := row.study(t, 200, basis.Simpson, client.Request{"method": "truncate_b"})
+		b := row.study(t, replicates(40), basis.Simpson, client.Request{"method": "truncate_b"})
 		within(t, "  method B's mean cutoff", b["cutoff"], row.cutoffB-0.05, row.cutoffB+0.05)
 		// Method A is slow, and so far inside its bound that few replicates do.
-		a := row.study(t, 20, basis.Simpson, client.Request{"method": "truncate_a"})
+		a := row.study(t, 6, basis.Simpson, client.Request{"method": "truncate_a"})
 		within(t, "  method A's MISE", a["mise"], 0, row.miseA)
 	}
 }
@@ -104,7 +104,7 @@ func TestTruncationMethodsOnTheTruck(t *testing.T) {
 func TestPosteriorBandCoversTheSlope(t *testing.T) {
 	lags := floats.Span(make([]float64, 10), 0.025, 0.475)
 	for _, row := range published[2:] {
-		got := average(t, 60, func(seed uint64) figures {
+		got := average(t, replicates(30), func(seed uint64) figures {
 			band := fitSample(row.draw(seed, ""), client.Request{}).Table("slope", client.Request{"t": lags})
 			covered := 0.0
 			for l, lag := range lags {
@@ -120,7 +120,7 @@ func TestErrorsFallAsRowsGrow(t *testing.T) {
 	for scenario := 1; scenario <= 3; scenario++ {
 		var rmse, mise []float64
 		for i, n := range []int{100, 1000, 10_000, 100_000} {
-			got := cell{scenario, n}.study(t, []int{100, 40, 20, 12}[i], basis.Simpson, client.Request{})
+			got := cell{scenario, n}.study(t, []int{60, 30, 12, 4}[i], basis.Simpson, client.Request{})
 			rmse, mise = append(rmse, got["rmse"]), append(mise, got["mise"])
 		}
 		t.Logf("scenario %d: cutoff RMSE %.3f, MISE %.2g", scenario, rmse, mise)

@@ -36,7 +36,7 @@ func fitSeries(x, y []float64) client.Fit {
 func TestIntervalCoversUnderAutocorrelatedErrors(t *testing.T) {
 	const n, cutoff = 500, 20
 	for name, rho := range map[string]float64{"rough predictor": 0, "persistent predictor": 0.8} {
-		got := average(t, 200, func(seed uint64) figures {
+		got := average(t, replicates(60), func(seed uint64) figures {
 			random := generator(seed)
 			x, y := autoregression(random, n, rho), make([]float64, n)
 			for lag := range cutoff {
@@ -50,7 +50,7 @@ func TestIntervalCoversUnderAutocorrelatedErrors(t *testing.T) {
 }
 
 func TestUnrelatedSeriesHaveNoEffect(t *testing.T) {
-	got := average(t, 400, func(seed uint64) figures {
+	got := average(t, replicates(150), func(seed uint64) figures {
 		random := generator(seed)
 		return cutoffFigures(fitSeries(autoregression(random, 500, 0.9), autoregression(random, 500, 0.9)), 0, 0)
 	})

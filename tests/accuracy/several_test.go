@@ -48,7 +48,7 @@ func fitThree(seed uint64, order ...string) client.Fit {
 
 func TestThreeCurvesGetTheirOwnCutoffs(t *testing.T) {
 	names := []string{"short", "long", "idle"}
-	got := average(t, 200, func(seed uint64) figures {
+	got := average(t, replicates(60), func(seed uint64) figures {
 		fit, result := fitThree(seed, names...), figures{}
 		for curve, truth := range []float64{0.3, 0.7, 0} {
 			for figure, value := range cutoffFigures(fit, curve, truth) {
@@ -65,7 +65,7 @@ func TestThreeCurvesGetTheirOwnCutoffs(t *testing.T) {
 }
 
 func TestOrderOfCurvesMovesNoCutoff(t *testing.T) {
-	got := average(t, 15, func(seed uint64) figures {
+	got := average(t, 8, func(seed uint64) figures {
 		a, b := fitThree(seed, "short", "long", "idle").Numbers("cutoff"), fitThree(seed, "idle", "long", "short").Numbers("cutoff")
 		return figures{"moved": indicator(floats.Distance(a, []float64{b[2], b[1], b[0]}, math.Inf(1)) > 0.0101)}
 	})

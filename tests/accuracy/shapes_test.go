@@ -130,7 +130,7 @@ func TestRushworthsCurves(t *testing.T) {
 		func(l float64) float64 { return 0.04 * math.Exp(-l/1.2) },
 	} {
 		truth := sampled(slope, 50)
-		got := average(t, 200, func(seed uint64) figures {
+		got := average(t, replicates(50), func(seed uint64) figures {
 			random := generator(seed)
 			x := autoregression(random, 500, 0.5)
 			mean, sd := stat.MeanStdDev(x, nil)

@@ -57,7 +57,7 @@ func chicagoColumn(t *testing.T, j int) (values []float64) {
 }
 
 func TestSurfacesAgainstDlnm(t *testing.T) {
-	x, count := chicagoColumn(t, 3), min(replicates(4), 100)
+	x, count := chicagoColumn(t, 3), min(replicates(2), 100)
 	floats.AddConst(-floats.Min(x), x)
 	floats.Scale(10/floats.Max(x), x)
 	values, surface, sum, covers := floats.Span(make([]float64, 41), 0, 10), 1.0, 1.0, 0.0

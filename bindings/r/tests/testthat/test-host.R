@@ -113,7 +113,7 @@ test_that("memory stays flat over 20,000 fits, failing ones included", {
     gappy <- replace(data$x, 3, NA)
     resident_after <- function(rounds) {
       for (round in seq_len(rounds)) {
-        suppressWarnings(lagcut(data$x, data$y, method = "average", threads = 1))
+        suppressWarnings(lagcut(data$x, data$y, method = "spline", smoothing = 1e-4, threads = 1))
         tryCatch(lagcut(gappy, data$y), lagcut_input_error = identity)
       }
       gc()
