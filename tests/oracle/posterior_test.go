@@ -18,8 +18,8 @@ func TestPosteriorMatchesDenseNormals(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			data, options := draw(t, c.scenario, c.n, c.snr), client.Request{"intervals": c.intervals, "profile": "even"}
-			fit := data.fit(options.With(client.Request{"method": "average"}))
+			data, options := draw(t, c.scenario, c.n, c.snr), client.Request{"intervals": c.intervals}
+			fit := data.fit(options.With(client.Request{"method": "average", "profile": "even"}))
 			comparePosterior(t, fit, callR(t, "dense_posterior", data.arguments(options)))
 		})
 	}
