@@ -147,10 +147,12 @@ test-install: dist .venv/dev | need-r-tests need-c-tests ## install each archive
 # Lint
 
 LINTS := lint-go lint-python lint-r lint-c
-.PHONY: $(LINTS)
+.PHONY: $(LINTS) linter
 
 lint: setup ## run every linter
 	@$(TOGETHER) $(LINTS)
+
+linter: $(GOLANGCI)
 
 $(GOLANGCI): | need-c
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)

@@ -2,8 +2,8 @@
 
 The blocks of one page and language share a session, in a scratch folder that holds the public
 data sets. A C block with a main function is built and run; any other is only compiled. A block is
-left out if the line before its fence is `<!-- not run -->`. A warning fails a block, unless the text
-of its section speaks of one.
+left out if the line before its fence is `<!-- not run -->`. A warning fails a block, unless the
+text of its section speaks of one.
 """
 
 import os
