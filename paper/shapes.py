@@ -5,7 +5,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import lfilter
 
 import lagcut
 from paper.replication import QUIET, Floats, replicate
@@ -87,7 +86,7 @@ def run(report: Report, replicates: int) -> None:
 
 def _autoregression(random: np.random.Generator, n: int, rho: float) -> Floats:
     """Return an AR(1) series with unit innovations, once it has forgotten its start."""
-    return np.asarray(lfilter([1], [1, -rho], random.standard_normal(n + 100)))[100:]
+    return np.convolve(random.standard_normal(n + 100), rho ** np.arange(100.0))[100 : n + 100]
 
 
 def _measure(shape: Shape, seed: int) -> dict[str, float]:

@@ -121,7 +121,9 @@ func TestEffectsThatFadeOrStartLate(t *testing.T) {
 
 // The design is that of Rushworth (arXiv 1801.06670), whose own method has 1.42.
 func TestRushworthsCurves(t *testing.T) {
-	bump := func(l, centre, width float64) float64 { return math.Exp(-(l - centre) * (l - centre) / (2 * width * width)) }
+	bump := func(l, centre, width float64) float64 {
+		return math.Exp(-(l - centre) * (l - centre) / (2 * width * width))
+	}
 	logError := 0.0
 	for _, slope := range []func(float64) float64{
 		func(l float64) float64 { return 0.022*bump(l, 11, 2.2) + 0.001*math.Exp(-l/4) },
