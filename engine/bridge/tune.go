@@ -191,6 +191,10 @@ func (s *search) settle(ctx context.Context, smoothing, shrinkage, tolerance flo
 	kernel.MulVec(s.work[:len(kept)], p.Gram, len(b), kept)
 	energy := kernel.Dot(kept, s.work)
 	fit.Score = (energy - 2*kernel.Dot(kept, s.gramMean) + s.meanEnergy) / s.post.Noise
+	if s.post.Onsets != nil {
+		// Fits nearer than this differ by rounding alone, which must not choose among them.
+		fit.Score = max(fit.Score, 1e-4)
+	}
 	fit.DF, fit.BIC = math.NaN(), math.NaN()
 	if s.describe {
 		fit.DF = s.system.DF(b)
