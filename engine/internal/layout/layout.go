@@ -72,6 +72,18 @@ func (c *Curve) Label() string {
 	return "curve " + text.Quote(c.Name)
 }
 
+// Reference returns the value that effects are measured from, unless one is given: the
+// median where the effect was allowed to bend, and otherwise 0.
+func (c *Curve) Reference(given *float64) float64 {
+	switch {
+	case given != nil:
+		return *given
+	case c.Range != nil:
+		return c.Range.Median
+	}
+	return 0
+}
+
 // Bend is one side of a curve's effect that departs from its line. The terms of a fit are
 // the curves' lines and then the bends.
 type Bend struct {

@@ -32,12 +32,7 @@ func attribute(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.
 		return nil, plan.UnknownCurve(p.layout, p.Curve)
 	}
 	c := &p.layout.Curves[a.curve]
-	if c.Range != nil {
-		a.reference = c.Range.Median
-	}
-	if p.PredictOptions.Reference != nil {
-		a.reference = *p.PredictOptions.Reference
-	}
+	a.reference = c.Reference(p.PredictOptions.Reference)
 	p.warning = Extrapolation(c, a.reference)
 	each, err := p.each(ctx, reader, a.rows, "prediction")
 	if err != nil || p.Type == "attribution" {

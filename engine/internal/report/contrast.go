@@ -17,12 +17,7 @@ import (
 // contrastRow gives the effect of one history less that of another, on the scale of the link.
 func contrastRow(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
 	c := &s.Layout.Curves[curve]
-	baseline := o.Baseline
-	if baseline == nil {
-		if baseline = []float64{0}; c.Range != nil {
-			baseline[0] = c.Range.Median
-		}
-	}
+	baseline := firstOf(o.Baseline, []float64{c.Reference(nil)})
 	var weights [2][]float64
 	var effects [2]float64
 	for i, values := range [...][]float64{o.History, baseline} {

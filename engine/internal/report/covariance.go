@@ -23,12 +23,12 @@ type combination struct {
 // covarianceRows gives the covariance of the intercept, the covariates and the curves'
 // coefficients; or with t, of their slopes at those lags.
 func covarianceRows(ctx context.Context, s *model.Model, t *table, o *option.TableOptions) error {
+	if o.T != nil && len(s.Layout.Bends) > 0 {
+		return fault.Input("the slopes of an effect that bends depend on the predictor's value, so t does not apply; use draws with at")
+	}
 	covariance, size, err := model.Covariance(ctx, s, "the covariance")
 	if err != nil {
 		return err
-	}
-	if o.T != nil && len(s.Layout.Bends) > 0 {
-		return fault.Input("the slopes of an effect that bends depend on the predictor's value, so t does not apply; use draws with at")
 	}
 	var all []combination
 	for _, c := range coefficientsOf(s) {
@@ -70,10 +70,11 @@ func combinationsOf(s *model.Model, term int, lags []float64) (all []combination
 			}
 		}
 	default:
+		start := newView(s, curve, false).start()
 		for k := range size {
 			column := make([]float64, size)
 			if column[k] = 1; own.Onsets != nil && term == curve {
-				_, column = asCubic(own.Basis, column, newView(s, curve, false).start())
+				_, column = asCubic(own.Basis, column, start)
 			}
 			for len(weights) < len(column) {
 				weights = append(weights, make([]float64, size))

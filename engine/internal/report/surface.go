@@ -24,11 +24,7 @@ type surface struct {
 
 func newSurface(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) (f *surface, err error) {
 	c := &s.Layout.Curves[curve]
-	if f = (&surface{state: s, curve: curve}); o.Reference != nil {
-		f.reference = *o.Reference
-	} else if c.Range != nil {
-		f.reference = c.Range.Median
-	}
+	f = &surface{state: s, curve: curve, reference: c.Reference(o.Reference)}
 	for _, x := range append([]float64{f.reference}, o.At...) {
 		t.warning = cmp.Or(t.warning, model.Extrapolation(c, x))
 	}
