@@ -22,18 +22,24 @@ const (
 	recomputed = 1e-5
 )
 
-// results is what the release gave for one file. A value is a number, text, or
+// results is what a release gave for one file. A value is a number, text, or
 // nil for NaN.
 type results struct {
-	Model  map[string][]any // by "curve/name"
-	Tables []struct {
-		Name    string
-		Keys    json.RawMessage
-		Columns map[string][]any
-	}
+	Model       map[string][]any // by "curve/name"
+	Warnings    []any            // the messages that a model holds
+	Tables      []answer
 	Inputs      string
 	Predictions []any
+	Predicted   []answer // the inputs' intervals, innovations and attributions
 	Doubled     *results // of moments added to themselves, where the release could add them
+}
+
+// answer is the table that a release gave for a request.
+type answer struct {
+	Name    string
+	Keys    json.RawMessage
+	Columns map[string][]any
+	Warns   bool
 }
 
 func must[T any](value T, err error) T {
@@ -43,71 +49,91 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func read(name string) []byte {
-	if strings.HasPrefix(name, "v1/") {
+// release is the folder of one release's fixtures.
+type release string
+
+func (r release) read(name string) []byte {
+	if strings.Contains(name, "/") { // a fixture of the format, such as v1/series.model
 		return must(os.ReadFile(filepath.Join("../../engine/testdata", name)))
 	}
-	return must(os.ReadFile(filepath.Join("testdata/0.1.0", name)))
+	return must(os.ReadFile(filepath.Join(string(r), name)))
 }
 
-func decoded[T any](name string) (entries map[string]T) {
-	must(0, json.Unmarshal(read(name), &entries))
+func decoded[T any](content []byte) (entries map[string]T) {
+	must(0, json.Unmarshal(content, &entries))
 	return entries
 }
 
-func eachFile(t *testing.T, extension string, test func(*testing.T, []byte, results)) {
-	found := false
-	for name, want := range decoded[results]("results.json") {
-		if filepath.Ext(name) == extension {
-			found = true
-			t.Run(name, func(t *testing.T) { test(t, read(name), want) })
-		}
-	}
-	if !found {
-		t.Fatalf("no %s file has results", extension)
+// eachRelease takes the releases from the interface lists, so that one without
+// fixtures fails.
+func eachRelease(t *testing.T, test func(*testing.T, release)) {
+	for _, entry := range must(os.ReadDir("interface")) {
+		t.Run(entry.Name(), func(t *testing.T) { test(t, release(filepath.Join("testdata", entry.Name()))) })
 	}
 }
 
+func eachFile(t *testing.T, extension string, test func(*testing.T, release, []byte, results)) {
+	eachRelease(t, func(t *testing.T, r release) {
+		found := false
+		for name, want := range decoded[results](r.read("results.json")) {
+			if filepath.Ext(name) == extension {
+				found = true
+				t.Run(name, func(t *testing.T) { test(t, r, r.read(name), want) })
+			}
+		}
+		if !found {
+			t.Fatalf("no %s file has results", extension)
+		}
+	})
+}
+
 func TestReleasedModelsGiveTheirResults(t *testing.T) {
-	eachFile(t, ".model", func(t *testing.T, saved []byte, want results) {
+	eachFile(t, ".model", func(t *testing.T, r release, saved []byte, want results) {
 		m := must(engine.ParseModel(saved))
-		check(t, m, want, stored)
-		t.Run("saved again", func(t *testing.T) { check(t, savedAgain(m), want, stored) })
+		r.check(t, m, want, stored)
+		t.Run("saved again", func(t *testing.T) { r.check(t, savedAgain(m), want, stored) })
 	})
 }
 
 func TestReleasedMomentsGiveTheirFit(t *testing.T) {
-	eachFile(t, ".moments", func(t *testing.T, saved []byte, want results) {
+	eachFile(t, ".moments", func(t *testing.T, r release, saved []byte, want results) {
 		m := must(engine.ParseMoments(saved))
 		again := must(engine.ParseMoments(must(m.MarshalBinary())))
 		fit := func(m *engine.Moments) *engine.Model { return savedAgain(must(m.Fit(t.Context(), engine.Options{}))) }
-		check(t, fit(m), want, recomputed)
-		t.Run("saved again", func(t *testing.T) { check(t, fit(again), want, recomputed) })
+		r.check(t, fit(m), want, recomputed)
+		t.Run("saved again", func(t *testing.T) { r.check(t, fit(again), want, recomputed) })
 		if want.Doubled == nil {
 			return
 		}
-		t.Run("doubled", func(t *testing.T) { check(t, fit(must(m.Add(m))), *want.Doubled, recomputed) })
-		t.Run("added to a new copy", func(t *testing.T) { check(t, fit(must(m.Add(again))), *want.Doubled, recomputed) })
+		t.Run("doubled", func(t *testing.T) { r.check(t, fit(must(m.Add(m))), *want.Doubled, recomputed) })
+		t.Run("added to a new copy", func(t *testing.T) { r.check(t, fit(must(m.Add(again))), *want.Doubled, recomputed) })
 	})
 }
 
 func TestAReleasedPendingModelFinishesAsItWouldHave(t *testing.T) {
 	var options engine.Options
 	must(0, engine.ParseOptions([]byte(`{"y": "count", "x": "dose", "max_lag": 8, "family": "poisson"}`), &options))
-	m := must(engine.ParseModel(read("pending.model")))
-	for round := 0; round < 100 && described(t, m)["/pending"][0] == 1.0; round++ {
-		moments := must(engine.Accumulate(t.Context(), inputs("counts"), options, m))
-		m = must(moments.Fit(t.Context(), engine.Options{}))
-	}
-	check(t, m, decoded[results]("results.json")["last_round.moments"], recomputed)
+	eachRelease(t, func(t *testing.T, r release) {
+		finish := func(t *testing.T, m *engine.Model) {
+			for round := 0; round < 100 && described(t, m)["/pending"][0] == 1.0; round++ {
+				moments := must(engine.Accumulate(t.Context(), frame.Batches(r.batch("counts")), options, m))
+				m = must(moments.Fit(t.Context(), engine.Options{}))
+			}
+			r.check(t, m, decoded[results](r.read("results.json"))["last_round.moments"], recomputed)
+		}
+		finish(t, must(engine.ParseModel(r.read("pending.model"))))
+		t.Run("from the moments of a round", func(t *testing.T) {
+			finish(t, must(must(engine.ParseMoments(r.read("round.moments"))).Fit(t.Context(), engine.Options{})))
+		})
+	})
 }
 
 func savedAgain(m *engine.Model) *engine.Model {
 	return must(engine.ParseModel(must(m.MarshalBinary())))
 }
 
-// check allows new columns, and new names in the model table.
-func check(t *testing.T, m *engine.Model, want results, tolerance float64) {
+// check allows new names in the model table.
+func (r release) check(t *testing.T, m *engine.Model, want results, tolerance float64) {
 	got := described(t, m)
 	for name, values := range want.Model {
 		compare(t, name, got[name], values, tolerance)
@@ -115,26 +141,49 @@ func check(t *testing.T, m *engine.Model, want results, tolerance float64) {
 	if want.Model["/warning_code"] == nil {
 		compare(t, "warnings", got["/warning_code"], nil, 0)
 	}
+	if want.Warnings != nil {
+		compare(t, "warnings", cells(must(m.Table(t.Context(), "warnings", engine.TableOptions{})).Column("message")), want.Warnings, 0)
+	}
 	for _, asked := range want.Tables {
 		var options engine.TableOptions
 		must(0, engine.ParseOptions(asked.Keys, &options))
-		table := must(m.Table(t.Context(), asked.Name, options))
-		for name, values := range asked.Columns {
-			var kept []any
-			for row, cell := range cells(table.Column(name)) {
-				if asked.Name != "tuning" || table.Column("chosen").Int64[row] == 1 {
-					kept = append(kept, cell)
-				}
-			}
-			compare(t, asked.Name+string(asked.Keys)+" "+name, kept, values, recomputed)
-		}
+		asked.check(t, must(m.Table(t.Context(), asked.Name, options)))
 	}
 	if want.Inputs != "" {
-		predicted := must(m.Predict(t.Context(), inputs(want.Inputs), engine.PredictOptions{}))
+		inputs := r.batch(want.Inputs)
+		predicted := must(m.Predict(t.Context(), frame.Batches(inputs), engine.PredictOptions{}))
 		compare(t, "prediction", cells(predicted.Column("prediction")), want.Predictions, tolerance)
+		for _, asked := range want.Predicted {
+			var options engine.PredictOptions
+			must(0, engine.ParseOptions(asked.Keys, &options))
+			asked.check(t, must(m.Predict(t.Context(), frame.Batches(inputs), options)))
+		}
 	}
 	if want.Tables != nil && must(m.Summary(t.Context())) == "" {
 		t.Error("the summary is empty")
+	}
+}
+
+// check allows new columns, and rows of a new quantity or term.
+func (a answer) check(t *testing.T, table *frame.Batch) {
+	t.Helper()
+	what, dropped := a.Name+string(a.Keys), make([]bool, table.Rows)
+	for _, label := range []string{"quantity", "term", "other", "chosen"} {
+		for row, cell := range cells(table.Column(label)) {
+			dropped[row] = dropped[row] || a.Columns[label] != nil && !slices.Contains(a.Columns[label], cell)
+		}
+	}
+	for name, values := range a.Columns {
+		var kept []any
+		for row, cell := range cells(table.Column(name)) {
+			if !dropped[row] {
+				kept = append(kept, cell)
+			}
+		}
+		compare(t, what+" "+name, kept, values, recomputed)
+	}
+	if warns := table.Column("warning") != nil; warns != a.Warns {
+		t.Errorf("%s warns: %v, but in the release: %v", what, warns, a.Warns)
 	}
 }
 
@@ -191,17 +240,18 @@ func compare(t *testing.T, what string, got, want []any, tolerance float64) {
 	}
 }
 
-func inputs(name string) frame.Source {
+// batch returns the rows of that name.
+func (r release) batch(name string) *frame.Batch {
 	batch := &frame.Batch{}
-	for column, raw := range decoded[map[string]json.RawMessage]("inputs.json")[name] {
+	for column, raw := range decoded[map[string]json.RawMessage](r.read("inputs.json"))[name] {
 		var (
-			numbers []float64
+			numbers []*float64
 			words   []string
 			matrix  [][]float64
 		)
 		switch {
 		case json.Unmarshal(raw, &numbers) == nil:
-			batch.Rows, batch.Columns = len(numbers), append(batch.Columns, frame.Numbers(column, numbers))
+			batch.Rows, batch.Columns = len(numbers), append(batch.Columns, frame.Numbers(column, nullAsNaN(numbers)))
 		case json.Unmarshal(raw, &words) == nil:
 			batch.Rows, batch.Columns = len(words), append(batch.Columns, frame.Strings(column, words))
 		default:
@@ -209,5 +259,16 @@ func inputs(name string) frame.Source {
 			batch.Rows, batch.Columns = len(matrix), append(batch.Columns, frame.RowMajor(column, slices.Concat(matrix...), len(matrix[0])))
 		}
 	}
-	return frame.Batches(batch)
+	return batch
+}
+
+func nullAsNaN(numbers []*float64) []float64 {
+	values := make([]float64, len(numbers))
+	for i, number := range numbers {
+		values[i] = math.NaN()
+		if number != nil {
+			values[i] = *number
+		}
+	}
+	return values
 }

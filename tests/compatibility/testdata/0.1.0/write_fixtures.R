@@ -1,10 +1,12 @@
 # Writes the RDS files of release 0.1.0, and the results that it gave.
-# It must be run with the package of commit 01bdb27, from this folder:
+# It must be run with the package of commit 01bdb27, from tests/compatibility:
 #
-#   Rscript write_fixtures.R FOLDER
+#   Rscript testdata/0.1.0/write_fixtures.R FOLDER
 library(lagcut)
 source("helper-results.R")
 folder <- commandArgs(TRUE)
+of_fits <- names(fit_questions)
+with_rows <- c(of_fits, "fitted", "residuals")
 
 set.seed(1)
 n <- 160
@@ -32,9 +34,9 @@ for (name in names(saved)) saveRDS(saved[[name]], file.path(folder, paste0(name,
 inputs <- list(series = river[c(1:14, 81:93), ], matrix = curves$x[1:4, ], moments = table[1:4, ])
 results <- list(
   inputs = inputs,
-  series = c(fit_results(saved$series, inputs$series), row_results(saved$series)),
-  matrix = c(fit_results(saved$matrix, inputs$matrix), row_results(saved$matrix)),
-  moments = fit_results(lagcut(saved$moments), inputs$moments),
-  doubled = fit_results(lagcut(saved$moments + saved$moments), inputs$moments)
+  series = answers(saved$series, inputs$series, with_rows),
+  matrix = answers(saved$matrix, inputs$matrix, with_rows),
+  moments = answers(lagcut(saved$moments), inputs$moments, of_fits),
+  doubled = answers(lagcut(saved$moments + saved$moments), inputs$moments, of_fits)
 )
 saveRDS(results, file.path(folder, "results.rds"))

@@ -14,7 +14,7 @@ import numpy as np
 import lagcut
 from lagcut.sklearn import LagcutClassifier, LagcutRegressor
 
-FORMAT_FIXTURES = Path(__file__).parents[2] / "engine" / "testdata" / "v1"
+FORMAT_FIXTURES = Path(__file__).parents[4] / "engine" / "testdata" / "v1"
 SERIES = {"y": "flow", "x": "rain", "max_lag": 10, "time": "date", "group": "site"}
 COUNTS = {"y": "count", "x": "dose", "max_lag": 8, "family": "poisson"}
 
