@@ -42,6 +42,11 @@ func Fit(ctx context.Context, source frame.Source, options Options) (*Model, err
 	if err != nil {
 		return nil, err
 	}
+	for curve, c := range r.state.Layout.Curves {
+		if c.Range != nil { // an effect that bends is an effect
+			c.Range.Probability = min(c.Range.Probability, r.state.Terms[curve].Distribution.Effect())
+		}
+	}
 	return &Model{*r.state}, nil
 }
 
@@ -92,7 +97,7 @@ func straighten(ctx context.Context, r *result, reader *rows.Reader) (*result, e
 		if c.Range.Probability, err = estimate.BendProbability(ctx, e.Solution, curve); err != nil {
 			return nil, err
 		}
-		if c.Range.Probability < 0.5 {
+		if min(c.Range.Probability, e.Terms[curve].Distribution.Effect()) < 0.5 {
 			straight[curve] = true
 		}
 	}
@@ -149,10 +154,7 @@ func advance(ctx context.Context, p *plan.Plan, read *model.Moments) (*model.Mod
 	if err != nil {
 		return nil, nil, err
 	}
-	state, err := model.Of(ctx, e)
-	if err != nil {
-		return nil, nil, err
-	}
+	state := model.Of(e)
 	state.Round = next.Round
 	return state, e, state.Check(ctx, checks.Subject{Estimate: e})
 }

@@ -5,12 +5,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/marginal"
 )
 
 // Mixture gives the posterior of linear functions of the coefficients: the
@@ -22,8 +22,7 @@ type Mixture struct {
 	total   float64
 	zero    float64 // the probability of no effect
 	freedom float64 // of each component's t distribution; infinite for a normal
-	student func() *student
-	room    sync.Pool // of *[]part
+	family  *marginal.Family
 }
 
 // faint is the probability below which a model is left out of a Mixture.
@@ -39,12 +38,7 @@ func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) {
 	if p.problem.Dispersion > 0 {
 		x.freedom = math.Inf(1)
 	}
-	count := 0
-	x.student = sync.OnceValue(func() *student { return newStudent(x.freedom) })
-	x.room.New = func() any {
-		parts := make([]part, 0, count)
-		return &parts
-	}
+	x.family = marginal.NewFamily(x.freedom)
 	sample := sampler{least: faint}
 	if p.Onsets != nil {
 		sample = sampler{least: sparse * floats.Sum(p.rungs), carried: 0.5, systematic: true}
@@ -68,7 +62,7 @@ func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) {
 		}
 		if len(kept) > 0 {
 			x.rungs, x.weights, x.noises = append(x.rungs, r.only(kept)), append(x.weights, weights), append(x.noises, noises)
-			x.total, count = x.total+floats.Sum(weights), count+len(kept)
+			x.total += floats.Sum(weights)
 		}
 	}
 	return x, nil
@@ -126,29 +120,24 @@ func (r *rung) draw(b []float64, c candidate, freedom float64, random *rand.Rand
 
 // Band returns the standard deviation of aᵀb and its equal-tailed interval.
 func (x *Mixture) Band(a []float64, level float64) (sd, lower, upper float64) {
-	room := x.room.Get().(*[]part)
-	defer x.room.Put(room)
-	d, mean, sd := x.marginal(a, (*room)[:0])
-	if sd == 0 {
-		return 0, 0, 0
-	}
-	return sd, d.quantile((1-level)/2, mean, sd), d.quantile((1+level)/2, mean, sd)
+	s := x.family.Summarise(func(visit marginal.Visit) { x.Components(a, visit) }, 0, level)
+	return s.SD, s.Lower, s.Upper
 }
 
-// marginal returns the distribution of aᵀb, with its mean and standard deviation.
-func (x *Mixture) marginal(a []float64, parts []part) (d marginal, mean, sd float64) {
-	zero, within := x.zero, 0.0
+// Components visits the t distribution of aᵀb under each model: its weight, its centre
+// and its squared scale. Both are zero for a model that does not reach a.
+func (x *Mixture) Components(a []float64, visit func(weight, centre, variance float64)) {
+	visit(x.zero, 0, 0)
 	u, start := make([]float64, len(a)), max(slices.IndexFunc(a, func(v float64) bool { return v != 0 }), 0)
 	for i, r := range x.rungs {
-		// A model that ends before a starts adds to the point mass.
 		reached, u := max(start-r.first, 0), u[:r.factor.Order()]
 		copy(u, a[r.first:])
 		r.factor.ForwardFrom(reached, u)
-		noise, level, spread := x.noises[i], 0.0, 0.0
+		level, spread := 0.0, 0.0
 		for k, weight := range x.weights[i] {
 			c := &r.candidates[k]
 			if r.first+c.kept <= start {
-				zero += weight
+				visit(weight, 0, 0)
 				continue
 			}
 			for ; reached < c.kept; reached++ {
@@ -158,24 +147,10 @@ func (x *Mixture) marginal(a []float64, parts []part) (d marginal, mean, sd floa
 			centre, variance := level, spread
 			for e := range c.pieces {
 				f, first := r.tail(c.kept, e)
-				along, pull := 0.0, 0.0
-				for j, v := range f {
-					along, pull = along+v*u[first+j], pull+v*r.z[first+j]
-				}
-				centre, variance = centre+along*pull, variance+along*along
+				along := shortDot(f, u[first:])
+				centre, variance = centre+along*shortDot(f, r.z[first:]), variance+along*along
 			}
-			if variance *= noise[k]; variance == 0 {
-				zero += weight
-				continue
-			}
-			parts = append(parts, part{weight, centre, 1 / math.Sqrt(variance)})
-			mean, within = mean+weight*centre, within+weight*variance
+			visit(weight, centre, variance*x.noises[i][k])
 		}
 	}
-	mean /= x.total
-	between := zero * mean * mean
-	for _, c := range parts {
-		between += c.weight * (c.centre - mean) * (c.centre - mean)
-	}
-	return marginal{parts, zero, x.total, x.student()}, mean, math.Sqrt((between + within/(1-2/x.freedom)) / x.total)
 }

@@ -1,6 +1,9 @@
 package posterior
 
-import "lagcut/engine/internal/kernel"
+import (
+	"lagcut/engine/basis"
+	"lagcut/engine/internal/kernel"
+)
 
 // Sample visits models in proportion to their probability: count in all, those of no effect
 // last. Each keeps size coefficients from first on. AddPrior adds its prior precision to a
@@ -22,22 +25,15 @@ func (x *Mixture) Sample(count int, visit func(first, size int, addPrior func(in
 // addPrior adds a model's posterior precision, Rᵀ(I + Σ fₑfₑᵀ)⁻¹R, less G. That is a band,
 // but for the pieces of an ending, which reach the last rows of R alone.
 func (r *rung) addPrior(c candidate, into []float64, stride int) {
-	size, total, reach := c.kept, len(r.problem.Cross), r.problem.Basis.Degree
-	if prior := r.problem.Prior; prior != nil {
-		reach = 2 * max(prior.Channels, 1)
-	}
+	size, band := c.kept, r.priorBand(c.kept)
 	add := func(i, j int, v float64) {
 		if into[i*stride+j] += v; i != j {
 			into[j*stride+i] += v
 		}
 	}
 	for i := range size {
-		for j := i; j < min(i+reach+1, size); j++ {
-			sum := -r.problem.Gram[(r.first+i)*total+r.first+j]
-			for k := range i + 1 {
-				sum += r.factor.At(k, i) * r.factor.At(k, j)
-			}
-			add(i, j, sum)
+		for j := i; j < min(i+band.Width, size); j++ {
+			add(i, j, band.At(i, j))
 		}
 	}
 	if c.pieces == 0 {
@@ -68,4 +64,23 @@ func (r *rung) addPrior(c candidate, into []float64, stride int) {
 			add(first+j, first+i, -shortDot(images[i], images[j]))
 		}
 	}
+}
+
+// priorBand returns RᵀR − G for the first coefficients of a rung.
+func (r *rung) priorBand(size int) basis.Band {
+	total, band := len(r.problem.Cross), basis.Band{Width: r.problem.Basis.Degree + 1}
+	if prior := r.problem.Prior; prior != nil {
+		band.Width = 2*max(prior.Channels, 1) + 1
+	}
+	band.Upper = make([]float64, size*band.Width)
+	for i := range size {
+		for j := i; j < min(i+band.Width, size); j++ {
+			sum := -r.problem.Gram[(r.first+i)*total+r.first+j]
+			for k := range i + 1 {
+				sum += r.factor.At(k, i) * r.factor.At(k, j)
+			}
+			band.Upper[i*band.Width+j-i] = sum
+		}
+	}
+	return band
 }

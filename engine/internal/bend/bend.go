@@ -11,6 +11,7 @@ import (
 // Range describes the values of a predictor whose effect was allowed to bend.
 type Range struct {
 	Low, Tenth, Median, Ninetieth, High float64
+	Extremes                            []float64 // the 1st and the 99th percentile; nil before format version 3
 	// Probability is that of any bend.
 	Probability float64
 }
@@ -25,6 +26,7 @@ func Of(values []float64) (Range, []Side) {
 	slices.Sort(values)
 	last := len(values) - 1
 	r := Range{Low: values[0], Tenth: values[last/10], Median: values[last/2], Ninetieth: values[last-last/10], High: values[last]}
+	r.Extremes = []float64{values[last/100], values[last-last/100]}
 	if len(slices.Compact(slices.Clone(values))) < 3 {
 		return r, nil
 	}
@@ -87,6 +89,14 @@ func (r *Range) Default() float64 {
 		}
 	}
 	return r.Low
+}
+
+// Shown returns the values at which an overview shows the effect, in order: the 1st, 10th,
+// 90th and 99th percentiles, without the median.
+func (r *Range) Shown() []float64 {
+	values := append([]float64{r.Tenth, r.Default()}, r.Extremes...)
+	slices.Sort(values)
+	return slices.DeleteFunc(slices.Compact(values), func(x float64) bool { return x == r.Median })
 }
 
 // Outside reports whether a value lies outside the range by more than rounding.

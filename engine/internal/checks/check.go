@@ -26,6 +26,8 @@ type Subject struct {
 	Warnings []Warning // so far
 
 	Estimate *estimate.Estimate
+	// Total comes with an estimate. It returns a linear curve's total, given that it has an effect.
+	Total    func(curve int) (estimate, lower, upper float64, err error)
 	Outcomes *Outcomes // where the response is not Gaussian
 	Rows     *Rows     // where they can be read again
 
@@ -56,7 +58,7 @@ type check func(context.Context, *Subject) error
 // every lists the checks, in the order of their warnings.
 var every = []check{
 	optional(ofCurves(names)),
-	ofCurves(noEffect, window, shortestCutoff, gridEdge),
+	ofCurves(noEffect, sameSum, window, shortestCutoff, gridEdge),
 	ofEstimate(convergence),
 	ofCurves(leftover),
 	ofEstimate(autocorrelatedMoments),

@@ -128,7 +128,7 @@ func convict(ctx context.Context, s *Subject, suspects []*suspect) ([]*suspect, 
 	if err != nil {
 		return nil, err
 	}
-	if clean == nil || !sways(ctx, whole, clean, suspects) {
+	if clean == nil || !sways(whole, clean, suspects) {
 		// A code that enters most rows leaves too few to show what it does.
 		return slices.DeleteFunc(suspects, func(own *suspect) bool {
 			return !looksLikeCode(own.worst) || clean != nil && 2*own.rows < whole.Sums.Lagged.Count()
@@ -140,7 +140,7 @@ func convict(ctx context.Context, s *Subject, suspects []*suspect) ([]*suspect, 
 		if err != nil {
 			return nil, err
 		}
-		if with != nil && sways(ctx, with, clean, suspects[i:i+1]) || looksLikeCode(suspects[i].worst) {
+		if with != nil && sways(with, clean, suspects[i:i+1]) || looksLikeCode(suspects[i].worst) {
 			guilty = append(guilty, suspects[i])
 		}
 	}

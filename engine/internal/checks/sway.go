@@ -1,21 +1,18 @@
 package checks
 
 import (
-	"context"
 	"math"
 	"slices"
 
 	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/rows"
-	"lagcut/engine/posterior"
 )
 
 // sways reports whether a fit with some suspects differs from the clean fit without them
 // by more than that one's uncertainty. A true extreme only sharpens a fit, so evidence
 // that the suspects add is no sway.
-func sways(ctx context.Context, with, clean *estimate.Estimate, suspects []*suspect) bool {
+func sways(with, clean *estimate.Estimate, suspects []*suspect) bool {
 	if noiseVariance(with) > 4*noiseVariance(clean) {
 		return true
 	}
@@ -34,7 +31,7 @@ func sways(ctx context.Context, with, clean *estimate.Estimate, suspects []*susp
 			return true
 		}
 	}
-	return slices.ContainsFunc(suspects, func(own *suspect) bool { return own.covariate >= 0 && covariateMoves(ctx, with, clean, own.covariate) })
+	return slices.ContainsFunc(suspects, func(own *suspect) bool { return own.covariate >= 0 && covariateMoves(with, clean, own.covariate) })
 }
 
 func noiseVariance(e *estimate.Estimate) float64 { return e.Curves[0].Noise * e.Regression.N }
@@ -65,37 +62,18 @@ func total(e *estimate.Estimate, curve int) float64 {
 	return kernel.Dot(totalWeights(e, curve), e.Curves[curve].Mean)
 }
 
-// totalError lets each effect reach the upper end of its interval. It is 0 where it cannot be found.
 func totalError(e *estimate.Estimate, curve int) float64 {
-	var weights []float64
-	kept := make([]posterior.Kept, len(e.Curves))
-	for i, c := range e.Curves {
-		if kept[i] = c.Kept(0.975); i == curve {
-			weights = append(weights, totalWeights(e, i)...)
-		} else {
-			weights = append(weights, make([]float64, len(c.Mean))...)
-		}
-	}
-	system, positions, err := e.Joint.System(kept)
-	if err != nil {
-		return 0
-	}
-	defer system.Release()
-	if len(positions) == 0 {
-		return 0
-	}
-	u := lists.Pick(weights, positions)
-	system.Factor().Forward(u)
-	return math.Sqrt(kernel.Dot(u, u) * e.Curves[curve].Noise)
+	weights := make([]float64, len(e.Joint.Cross))
+	copy(weights[e.Joint.Start(curve):], totalWeights(e, curve))
+	return math.Sqrt(e.RoughVariances(weights)[0] * e.Curves[curve].Noise)
 }
 
-func covariateMoves(ctx context.Context, with, clean *estimate.Estimate, covariate int) bool {
+func covariateMoves(with, clean *estimate.Estimate, covariate int) bool {
 	key := rows.Key{Covariate: covariate}
 	own, other := slices.Index(clean.Sums.Keys, key), slices.Index(with.Sums.Keys, key)
-	errors, err := clean.StandardErrors(ctx)
-	if err != nil || own < 0 || other < 0 {
+	if own < 0 || other < 0 {
 		return false
 	}
 	change := with.Predictor(with.Effects).Coefficients[other] - clean.Predictor(clean.Effects).Coefficients[own]
-	return math.Abs(change) > 3*errors[1+own]*math.Sqrt(noiseVariance(clean))
+	return math.Abs(change) > 3*clean.RoughErrors()[1+own]*math.Sqrt(noiseVariance(clean))
 }

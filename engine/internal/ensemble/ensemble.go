@@ -13,6 +13,7 @@ import (
 
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
+	"lagcut/engine/internal/marginal"
 	"lagcut/engine/internal/scratch"
 	"lagcut/engine/posterior"
 )
@@ -27,35 +28,58 @@ type Piece struct {
 type Ensemble struct {
 	Problem *posterior.Problem // the joint one, without a basis
 	Members [][]Piece
+
+	system *posterior.System // of the only member, if it is a smoothing spline
+}
+
+// Term is the posterior of one term, from which members take its model.
+type Term struct {
+	*posterior.Posterior
+	Models *posterior.Mixture
+}
+
+// Terms pairs posteriors with all their models.
+func Terms(ctx context.Context, posteriors ...*posterior.Posterior) ([]Term, error) {
+	terms := make([]Term, len(posteriors))
+	for i, p := range posteriors {
+		models, err := p.Mixture(ctx)
+		if err != nil {
+			return nil, err
+		}
+		terms[i] = Term{p, models}
+	}
+	return terms, nil
+}
+
+// OfSpline returns the one model of which a smoothing spline is the mean.
+func OfSpline(joint *posterior.Problem, penalties []posterior.Penalty) (*Ensemble, error) {
+	e := &Ensemble{joint, [][]Piece{{{Size: len(joint.Cross)}}}, &posterior.System{}}
+	return e, e.system.Reset(joint.Gram, len(joint.Cross), penalties...)
 }
 
 // Of samples the terms' posteriors, with as many members as their size allows.
-func Of(ctx context.Context, joint *posterior.Problem, terms []*posterior.Posterior, most int) (*Ensemble, error) {
-	mixtures, active := make([]*posterior.Mixture, len(terms)), 1.0
-	for i, p := range terms {
-		var err error
-		if mixtures[i], err = p.Mixture(ctx); err != nil {
-			return nil, err
-		}
-		active += p.Effect() * float64(len(p.Mean))
+func Of(joint *posterior.Problem, terms []Term, most int) *Ensemble {
+	active := 1.0
+	for _, t := range terms {
+		active += t.Effect() * float64(len(t.Mean))
 	}
 	count := int(max(8, min(2e10/(active*active*active), float64(most))))
-	e, start := &Ensemble{joint, make([][]Piece, count)}, 0
-	for i, mixture := range mixtures {
+	e, start := &Ensemble{Problem: joint, Members: make([][]Piece, count)}, 0
+	for i, t := range terms {
 		// The shuffle depends on the term, and not on its place among the others.
-		order := rand.New(rand.NewPCG(uint64(len(terms[i].Mean)), rank(terms, i))).Perm(count)
-		mixture.Sample(count, func(first, size int, addPrior func([]float64, int)) {
+		order := rand.New(rand.NewPCG(uint64(len(t.Mean)), rank(terms, i))).Perm(count)
+		t.Models.Sample(count, func(first, size int, addPrior func([]float64, int)) {
 			if size > 0 {
 				e.Members[order[0]] = append(e.Members[order[0]], Piece{start + first, size, addPrior})
 			}
 			order = order[1:]
 		})
-		start += len(terms[i].Mean)
+		start += len(t.Mean)
 	}
-	return e, nil
+	return e
 }
 
-func rank(terms []*posterior.Posterior, i int) (stronger uint64) {
+func rank(terms []Term, i int) (stronger uint64) {
 	for j, other := range terms {
 		if other.LogOdds > terms[i].LogOdds || other.LogOdds == terms[i].LogOdds && j < i {
 			stronger++
@@ -86,17 +110,9 @@ func (e *Ensemble) each(ctx context.Context, visit func(member int, n normal)) e
 				n.positions = append(n.positions, piece.First+k)
 			}
 		}
-		for _, row := range n.positions {
-			for _, piece := range pieces {
-				matrix = append(matrix, p.Gram[row*total+piece.First:][:piece.Size]...)
-			}
-		}
-		size, at := len(n.positions), 0
-		for _, piece := range pieces {
-			piece.AddPrior(matrix[at*(size+1):], size)
-			at += piece.Size
-		}
-		if !decompose(n.factor, matrix, size) {
+		if e.system != nil {
+			n.factor.CopyFrom(e.system.Factor(), total)
+		} else if matrix = e.precision(matrix, n.positions, pieces); !decompose(n.factor, matrix, len(n.positions)) {
 			return posterior.ErrSingular
 		}
 		cross := lists.Pick(p.Cross, n.positions)
@@ -108,6 +124,21 @@ func (e *Ensemble) each(ctx context.Context, visit func(member int, n normal)) e
 		visit(member, n)
 	}
 	return nil
+}
+
+// precision appends to an empty matrix a member's G plus its priors.
+func (e *Ensemble) precision(matrix []float64, positions []int, pieces []Piece) []float64 {
+	for _, row := range positions {
+		for _, piece := range pieces {
+			matrix = append(matrix, e.Problem.Gram[row*len(e.Problem.Cross)+piece.First:][:piece.Size]...)
+		}
+	}
+	size, at := len(positions), 0
+	for _, piece := range pieces {
+		piece.AddPrior(matrix[at*(size+1):], size)
+		at += piece.Size
+	}
+	return matrix
 }
 
 // decompose adds the least ridge that rounding calls for.
@@ -134,35 +165,58 @@ func (e *Ensemble) Mean(ctx context.Context) ([]float64, error) {
 	})
 }
 
-// Covariance returns that of the coefficients, row-major.
-func (e *Ensemble) Covariance(ctx context.Context) ([]float64, error) {
+// Moments returns the mean of the coefficients and their covariance, row-major. Inflation
+// takes a member's squared scale to its variance.
+func (e *Ensemble) Moments(ctx context.Context, inflation float64) (mean, covariance []float64, err error) {
 	total, share := len(e.Problem.Cross), 1/float64(len(e.Members))
-	covariance, means, centre := make([]float64, total*total), make([]float64, len(e.Members)*total), make([]float64, total)
-	err := e.each(ctx, func(member int, n normal) {
-		size := len(n.positions)
-		root := make([]float64, size*size)
-		if size > 0 {
-			n.factor.Invert(root, size)
-		}
+	mean, means, sum := make([]float64, total), make([]float64, len(e.Members)*total), kernel.NewOuter(total)
+	own, spread := make([]float64, total), make([]float64, total)
+	err = e.each(ctx, func(member int, n normal) {
+		clear(spread)
 		for i, at := range n.positions {
-			means[member*total+at], centre[at] = n.mean[i], centre[at]+share*n.mean[i]
-			for j := i; j < size; j++ {
-				covariance[at*total+n.positions[j]] += share * n.noise * kernel.Dot(root[i*size+j:(i+1)*size], root[j*size+j:])
+			means[member*total+at], mean[at] = n.mean[i], mean[at]+share*n.mean[i]
+			clear(own)
+			own[i] = 1
+			n.factor.Backward(own[:i+1])
+			for k, v := range own[:i+1] {
+				spread[n.positions[k]] = v
 			}
+			sum.Add(share*inflation*n.noise, 0, spread)
 		}
 	})
-	for mean := range slices.Chunk(means, total) {
-		kernel.Axpy(-1, centre, mean)
-		for i, v := range mean {
-			kernel.Axpy(share*v, mean[i:], covariance[i*(total+1):])
-		}
+	for member := range slices.Chunk(means, total) {
+		kernel.Axpy(-1, mean, member)
+		sum.Add(share, 0, member)
 	}
-	for i := range total {
-		for j := range i {
-			covariance[i*total+j] = covariance[j*total+i]
+	return mean, sum.Matrix(), err
+}
+
+// Components returns a function that visits the distribution of aᵀb in each member. It
+// keeps every member's R⁻¹, and is safe for concurrent use.
+func (e *Ensemble) Components(ctx context.Context) (func(a []float64, visit marginal.Visit), error) {
+	members, roots := make([]normal, len(e.Members)), make([][]float64, len(e.Members))
+	err := e.each(ctx, func(member int, n normal) {
+		size := len(n.positions)
+		members[member], roots[member] = normal{positions: slices.Clone(n.positions), mean: n.mean, noise: n.noise}, make([]float64, size*size)
+		if size > 0 {
+			n.factor.Invert(roots[member], size)
 		}
-	}
-	return covariance, err
+	})
+	return func(a []float64, visit marginal.Visit) {
+		room := make([]float64, len(a))
+		for member, n := range members {
+			size, centre := len(n.positions), 0.0
+			u := room[:size]
+			clear(u)
+			for i, at := range n.positions {
+				if a[at] != 0 {
+					centre += a[at] * n.mean[i]
+					kernel.Axpy(a[at], roots[member][i*(size+1):(i+1)*size], u[i:])
+				}
+			}
+			visit(1, centre, n.noise*kernel.Dot(u, u))
+		}
+	}, err
 }
 
 // Draws returns draws of the coefficients, in which the members take turns.

@@ -59,10 +59,11 @@ func withBends(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 		positions[k] = k
 	}
 	j := *s.Joint
-	all, err := ensemble.Of(ctx, &posterior.Problem{Gram: j.Gram, Cross: j.Cross, Square: j.Square, N: j.N, Freedom: j.Freedom, Dispersion: j.Dispersion}, posteriors, members)
+	terms, err := ensemble.Terms(ctx, posteriors...)
 	if err != nil {
 		return nil, err
 	}
+	all := ensemble.Of(&posterior.Problem{Gram: j.Gram, Cross: j.Cross, Square: j.Square, N: j.N, Freedom: j.Freedom, Dispersion: j.Dispersion}, terms, members)
 	mean, err := all.Mean(ctx)
 	if err != nil {
 		return nil, err

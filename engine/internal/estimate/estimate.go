@@ -5,11 +5,8 @@ package estimate
 import (
 	"context"
 
-	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/solve"
-	"lagcut/engine/posterior"
 )
 
 // Estimate is what a method makes of a solution.
@@ -69,39 +66,4 @@ func newEstimate(s *solve.Solution) *Estimate {
 // shared prepares a refit that is safe for concurrent use.
 func shared(r refit) func(context.Context) (func() refit, error) {
 	return func(context.Context) (func() refit, error) { return func() refit { return r }, nil }
-}
-
-// StandardErrors treats each curve as a penalised covariate that reaches to the
-// upper end of its interval, so that they allow for an uncertain cutoff.
-func (f *Estimate) StandardErrors(ctx context.Context) ([]float64, error) {
-	kept := make([]posterior.Kept, len(f.Curves))
-	for i, c := range f.Curves {
-		if kept[i] = c.Kept(0.975); f.Settings.Method == plan.Spline {
-			kept[i].Size, kept[i].Smoothing = len(c.Mean), f.Terms[i].Smoothing
-		}
-	}
-	system, positions, err := f.Joint.System(kept)
-	if err != nil {
-		return nil, err
-	}
-	defer system.Release()
-	inflation := func([]float64) float64 { return 1 }
-	if f.Settings.Robust {
-		spreads, err := solve.SpreadsOf(ctx, f.Solution, f.Effects)
-		if err != nil {
-			return nil, err
-		}
-		inflation = func(weights []float64) float64 {
-			shown, assumed := spreads(weights)
-			return max(1, shown/assumed)
-		}
-	}
-	return f.Regression.StandardErrors(ctx, func(weights []float64) float64 {
-		if len(positions) == 0 {
-			return 0
-		}
-		u := lists.Pick(f.Integrals(weights), positions)
-		system.Factor().Forward(u)
-		return kernel.Dot(u, u) / f.Joint.N
-	}, inflation)
 }

@@ -39,6 +39,9 @@ func attribute(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.
 		return each, err
 	}
 	_, lower, upper := Spread(a.totals, p.Level)
+	if !p.earlier() {
+		lower, upper = min(lower, a.total), max(upper, a.total)
+	}
 	return &frame.Batch{Rows: 2, Columns: []frame.Column{
 		frame.Strings("quantity", []string{"total", "fraction"}), frame.Numbers("estimate", []float64{a.total, a.total / a.response}),
 		frame.Numbers("lower", []float64{lower, min(lower/a.response, upper/a.response)}),
@@ -96,9 +99,9 @@ func (a *attribution) rows(ctx context.Context, b *rows.Block, links []float64) 
 }
 
 func (a *attribution) draw(ctx context.Context, b *rows.Block, links []float64) error {
-	level, _ := History(a.Model, a.curve, slices.Repeat([]float64{a.reference}, len(a.layout.Curves[a.curve].Lags)))
+	level, _ := Rises(a.Model, a.curve)(a.reference)
 	size := len(level)
-	draws, err := Draws(ctx, a.Model, a.curve, max(400, min(2000, 4e9/(size*max(b.Rows, 1)))), uint64(a.Settings.Seed))
+	draws, err := Infer(a.Model).Draws(ctx, a.curve, max(400, min(2000, 4e9/(size*max(b.Rows, 1)))), uint64(a.Settings.Seed))
 	if err != nil {
 		return err
 	}

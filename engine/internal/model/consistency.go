@@ -89,7 +89,7 @@ func consistentModel(s *Model) bool {
 		started := len(r.Origin.Effects) == len(s.Predictor.Effects) && len(r.Origin.Coefficients) == len(s.Predictor.Coefficients) && len(r.OriginEffects) == len(r.Effects)
 		return len(s.Terms) == 0 && s.Settings.Family != family.Gaussian && (started || math.IsInf(r.OriginDeviance, 1))
 	}
-	return len(s.Terms) == len(s.Layout.Curves)+len(s.Layout.Bends) && len(s.StandardErrors) == 1+len(s.Predictor.Keys) &&
+	return len(s.Terms) == len(s.Layout.Curves)+len(s.Layout.Bends) && (!s.earlier() || len(s.StandardErrors) == 1+len(s.Predictor.Keys)) &&
 		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm) && consistentJoint(s)
 }
 
@@ -106,9 +106,9 @@ func consistentJoint(s *Model) bool {
 	}
 	j, k, q := s.Joint, Start(s, len(s.Terms)), 1+len(s.Predictor.Keys)
 	if j == nil {
-		return s.Layout.Bends == nil
+		return s.Layout.Bends == nil && s.earlier()
 	}
-	return len(j.Links) == q*k && len(j.Covariance) == q*q && (len(s.Terms) == 1 || len(j.Cross) == k && len(j.Gram) == k*k)
+	return len(j.Links) == q*k && len(j.Covariance) == q*q && len(j.Excess)%(k+q) == 0 && (len(s.Terms) == 1 || len(j.Cross) == k && len(j.Gram) == k*k)
 }
 
 func consistentTerm(t estimate.Term) bool {

@@ -6,50 +6,99 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"gonum.org/v1/gonum/stat"
 
+	"lagcut/engine/internal/ensemble"
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/variance"
 )
 
-// Draws returns posterior draws of the coefficients of a curve's terms, side by side.
-func Draws(ctx context.Context, s *Model, curve, count int, seed uint64) ([][]float64, error) {
-	term := curve
-	if s.Layout.Bending(curve) {
-		term = -1
-	} else if s.Settings.Method != plan.Spline {
-		return mixtureDraws(ctx, s, curve, count, seed)
-	}
-	e, err := ensembleOf(ctx, s, term)
-	if err != nil {
-		return nil, err
-	}
-	draws, err := e.Draws(ctx, count, seed)
-	for i := 0; err == nil && term < 0 && i < count; i++ {
-		var own []float64
-		for _, t := range s.Layout.TermsOf(curve) {
-			own = append(own, draws[i][Start(s, t):Start(s, t+1)]...)
+// timingDraws is how many draws stand for a posterior in questions of when and where.
+const timingDraws = 2000
+
+// TimingDraws returns draws of a curve's terms for questions of when and where the effect
+// acts. These weigh the models by their evidence alone. With givenEffect none is zero.
+func (s *Inference) TimingDraws(ctx context.Context, curve int, givenEffect bool) ([][]float64, error) {
+	seed, bending := uint64(s.Settings.Seed), s.Layout.Bending(curve)
+	draws, known := s.draws[curve]
+	var err error
+	switch {
+	case bending && known:
+	case bending || !givenEffect:
+		if draws, err = s.drawsOrNone(ctx, curve, timingDraws, seed); err == nil {
+			err = s.widen(ctx, curve, draws)
 		}
-		draws[i] = own
+		s.draws[curve] = draws
+	default:
+		var own []ensemble.Term
+		if own, err = s.posteriors(ctx, curve, curve+1); err != nil {
+			return nil, err
+		}
+		draws = nil
+		own[0].Models.Draw(timingDraws, rand.New(rand.NewPCG(seed, 0x74696d696e67)), func(b []float64) { draws = append(draws, slices.Clone(b)) })
+		err = s.widen(ctx, curve, draws)
 	}
 	return draws, err
 }
 
-func mixtureDraws(ctx context.Context, s *Model, curve, count int, seed uint64) ([][]float64, error) {
-	p, err := Posterior(ctx, s, curve)
+// widen adds the noise that the errors miss to each draw with an effect.
+func (s *Inference) widen(ctx context.Context, curve int, draws [][]float64) error {
+	if s.Joint == nil || len(s.Joint.Excess) == 0 {
+		return nil
+	}
+	v, err := s.whole(ctx)
+	if err != nil {
+		return err
+	}
+	widen, err := v.Widener(ctx, uint64(s.Settings.Seed))
+	for _, b := range draws {
+		if err == nil && floats.Norm(b, 1) > 0 {
+			all := s.amongAll(curve, b)
+			widen(all)
+			copy(b, s.ofCurve(curve, all))
+		}
+	}
+	return err
+}
+
+// drawsOrNone returns draws of a curve's terms, among which no effect has its share.
+func (s *Inference) drawsOrNone(ctx context.Context, curve, count int, seed uint64) ([][]float64, error) {
+	bending, from, to := s.Layout.Bending(curve), curve, curve+1
+	if bending {
+		from, to = 0, len(s.Terms)
+	} else if s.Settings.Method != plan.Spline {
+		own, err := s.posteriors(ctx, from, to)
+		if err != nil {
+			return nil, err
+		}
+		return variance.Shuffled(own[0].Models, count, int(math.Round(own[0].Effect()*float64(count))), len(own[0].Mean), seed), nil
+	}
+	e, err := s.ensembleOrNone(ctx, from, to)
 	if err != nil {
 		return nil, err
 	}
-	mixture, err := p.Mixture(ctx)
+	draws, err := e.Draws(ctx, count, seed)
+	for i := 0; err == nil && bending && i < count; i++ {
+		draws[i] = s.ofCurve(curve, draws[i])
+	}
+	return draws, err
+}
+
+// ensembleOrNone returns the joint posterior of one term or of all, each of which may have no effect.
+func (s *Inference) ensembleOrNone(ctx context.Context, from, to int) (*ensemble.Ensemble, error) {
+	const members = 128
+	terms := s.Terms[from:to]
+	if s.Settings.Method == plan.Spline {
+		return ensemble.OfSpline(s.problem(terms), penalties(terms))
+	}
+	each, err := s.posteriors(ctx, from, to)
 	if err != nil {
 		return nil, err
 	}
-	random, draws := rand.New(rand.NewPCG(seed, 0x6472617773)), make([][]float64, 0, count)
-	mixture.Draw(int(math.Round(p.Effect()*float64(count))), random, func(b []float64) { draws = append(draws, slices.Clone(b)) })
-	for len(draws) < count {
-		draws = append(draws, make([]float64, len(p.Mean)))
-	}
-	random.Shuffle(count, func(i, j int) { draws[i], draws[j] = draws[j], draws[i] })
-	return draws, nil
+	return ensemble.Of(s.problem(terms), each, members), nil
 }
 
 // Quantile interpolates between order statistics, as R and NumPy do by default.
@@ -63,4 +112,13 @@ func Quantile(sorted []float64, p float64) float64 {
 func Spread(values []float64, level float64) (sd, lower, upper float64) {
 	slices.Sort(values)
 	return stat.StdDev(values, nil), Quantile(values, (1-level)/2), Quantile(values, (1+level)/2)
+}
+
+// Applied returns a linear function of each draw.
+func Applied(weights []float64, draws [][]float64) []float64 {
+	values := make([]float64, len(draws))
+	for i, b := range draws {
+		values[i] = kernel.Dot(weights, b)
+	}
+	return values
 }

@@ -2,6 +2,7 @@ package model
 
 import (
 	"fmt"
+	"slices"
 
 	"lagcut/engine/basis"
 	"lagcut/engine/frame"
@@ -20,27 +21,43 @@ func Designs(s *Model) (designs []*basis.Design) {
 	return designs
 }
 
-// History returns, for a curve with the given values in a block's order, the weights on its
-// terms' coefficients and what the estimate makes of it.
-func History(s *Model, curve int, values []float64) (weights []float64, effect float64) {
-	effects := s.Predictor.Effects
-	for term, design := range Designs(s) {
-		own := values
-		if s.Layout.CurveOf(term) == curve && term != curve {
-			own = nil
-			for side, piece := s.Layout.Bends[term-len(s.Layout.Curves)].Side, 0; piece < side.Pieces(); piece++ {
-				for _, x := range values {
-					own = append(own, side.At(piece, x))
-				}
+// History returns a function of a curve's values, in a block's order. It gives the weights on
+// the curve's terms' coefficients, and what the estimate makes of those values.
+func History(s *Model, curve int) func(values []float64) (weights []float64, effect float64) {
+	designs := Designs(s)
+	return func(values []float64) (weights []float64, effect float64) {
+		effects := s.Predictor.Effects
+		for term, design := range designs {
+			if s.Layout.CurveOf(term) == curve {
+				own := channels(&s.Layout, term, values)
+				weights, effect = append(weights, make([]float64, design.Size())...), effect+kernel.Dot(own, effects)
+				design.Apply(weights[len(weights)-design.Size():], own)
 			}
+			effects = effects[design.Lags:]
 		}
-		if s.Layout.CurveOf(term) == curve {
-			weights, effect = append(weights, make([]float64, design.Size())...), effect+kernel.Dot(own, effects)
-			design.Apply(weights[len(weights)-design.Size():], own)
-		}
-		effects = effects[design.Lags:]
+		return weights, effect
 	}
-	return weights, effect
+}
+
+// channels returns a term's values, given its curve's.
+func channels(l *layout.Layout, term int, values []float64) (own []float64) {
+	if term < len(l.Curves) {
+		return values
+	}
+	for side, piece := l.Bends[term-len(l.Curves)].Side, 0; piece < side.Pieces(); piece++ {
+		for _, x := range values {
+			own = append(own, side.At(piece, x))
+		}
+	}
+	return own
+}
+
+// Rises is History for a curve that stays at one value.
+func Rises(s *Model, curve int) func(x float64) (weights []float64, effect float64) {
+	history := History(s, curve)
+	return func(x float64) ([]float64, float64) {
+		return history(slices.Repeat([]float64{x}, len(s.Layout.Curves[curve].Lags)))
+	}
 }
 
 // Extrapolation returns the warning for a value outside a curve's range, if it is.

@@ -14,11 +14,11 @@ import (
 // intervals adds to each prediction its standard error, and the interval of the mean or of
 // a new observation.
 func intervals(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.Batch, error) {
-	covariance, size, err := Covariance(ctx, p.Model, "an interval for a prediction")
+	covariance, err := Infer(p.Model).Covariance(ctx, "an interval for a prediction")
 	if err != nil {
 		return nil, err
 	}
-	pass, intercept, image := rows.Pass{Maps: Designs(p.Model), Threads: p.threads}, Start(p.Model, len(p.Terms)), make([]float64, size)
+	pass, intercept, image := rows.Pass{Maps: Designs(p.Model), Threads: p.threads}, Start(p.Model, len(p.Terms)), make([]float64, covariance.Size)
 	f, reach, noise := p.Settings.Family, p.Model.Reference().Quantile((1+p.Level)/2), p.Sigma*p.Sigma
 	for _, partial := range partials(p.AR) {
 		noise /= 1 - partial*partial
@@ -28,7 +28,7 @@ func intervals(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.
 		ofSet := p.Predictor.Sets.Spread(b, p.Sigma*p.Sigma)
 		return [][]float64{links, se, lower, upper}, rows.Lines(ctx, pass, b, p.Predictor.Keys, func(row int, line []float64) {
 			line[intercept] = 1
-			kernel.MulVec(image, covariance, size, line)
+			kernel.MulVec(image, covariance.Matrix, covariance.Size, line)
 			link, variance, weight := links[row], max(kernel.Dot(line, image), 0)+ofSet(row), rows.WeightOf(b, row)
 			if math.IsNaN(link) {
 				return
@@ -39,14 +39,18 @@ func intervals(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.
 			if p.Interval == "observation" && f == family.Gaussian {
 				variance += noise / weight
 			}
-			lower[row], upper[row] = link-reach*math.Sqrt(variance), link+reach*math.Sqrt(variance)
+			centre := link + kernel.Dot(line, covariance.Shift)
+			if p.Predictor.Sets != nil { // a set's intercept would move too, by an amount that the model does not hold
+				centre, variance = link, variance+(centre-link)*(centre-link)
+			}
+			lower[row], upper[row] = min(centre-reach*math.Sqrt(variance), link), max(centre+reach*math.Sqrt(variance), link)
 			if f == family.Gaussian || p.Type == "link" {
 				return
 			}
 			_, gradient := f.Moments(link)
 			links[row], se[row], lower[row], upper[row] = f.Mean(link), gradient*se[row], f.Mean(lower[row]), f.Mean(upper[row])
 			if p.Interval == "observation" {
-				lower[row], upper[row] = f.Interval(links[row], se[row], weight, noise, p.Level)
+				lower[row], upper[row] = f.Interval(f.Mean(centre), se[row], weight, noise, p.Level)
 			}
 		})
 	}, "prediction", "se", "lower", "upper")

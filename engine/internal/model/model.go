@@ -27,7 +27,8 @@ type Model struct {
 	Terms []estimate.Term
 	Joint *Joint // nil in version 1
 
-	// StandardErrors is for the intercept and then each key, at unit noise variance.
+	// StandardErrors is for the intercept and then each key, at unit noise variance. Only
+	// versions 1 and 2 hold them.
 	StandardErrors []float64
 	AR             []float64
 	Gaps           int // across which the errors are correlated
@@ -50,7 +51,7 @@ type Model struct {
 func (s *Model) ResidualFreedom() float64 { return max(s.Observations-1-s.DF, 1) }
 
 // Of assembles the results of a Gaussian or working problem.
-func Of(ctx context.Context, f *estimate.Estimate) (*Model, error) {
+func Of(f *estimate.Estimate) *Model {
 	r := f.Regression
 	residual := r.Residual(f.Effects)
 	s := &Model{
@@ -68,10 +69,10 @@ func Of(ctx context.Context, f *estimate.Estimate) (*Model, error) {
 	if f.Settings.Robust {
 		s.DesignEffect = f.DesignEffect
 	}
-	var err error
-	s.StandardErrors, err = f.StandardErrors(ctx)
-	s.Joint = jointOf(f)
-	return s, err
+	if s.Joint = jointOf(f); s.earlier() {
+		s.StandardErrors = f.RoughErrors()
+	}
+	return s
 }
 
 // Finish replaces the working problem's measures of fit by the family's own.
@@ -88,6 +89,16 @@ func (s Model) Finish(t family.Tally) *Model {
 // Check runs the checks that a subject allows, and adds their warnings.
 func (s *Model) Check(ctx context.Context, subject checks.Subject) (err error) {
 	subject.Settings, subject.Layout, subject.Warnings = &s.Settings, &s.Layout, slices.Clip(s.Warnings)
+	if e := subject.Estimate; e != nil {
+		inference := Infer(s)
+		for term, c := range e.Curves {
+			inference.terms[term].Posterior = c.Posterior
+		}
+		subject.Total = func(curve int) (estimate, lower, upper float64, err error) {
+			z, err := inference.Total(ctx, curve)
+			return z.Estimate, z.Lower, z.Upper, err
+		}
+	}
 	s.Warnings, err = subject.Run(ctx)
 	s.Leads = subject.Leads
 	return err

@@ -46,16 +46,19 @@ func (a *Moments) Add(b *Moments) (*Moments, error) {
 }
 
 // sharedSettings returns the settings of a sum. Moments of version 1 name no profile, so
-// they add to any that hold the same features, and the sum keeps their even one.
+// they add to any that hold the same features, and the sum keeps their even one. It also
+// keeps the intervals of an earlier version.
 func sharedSettings(a, b *Moments) (plan.Settings, error) {
 	if b.Settings.Profile == "" {
 		a, b = b, a
 	}
-	other := b.Settings
+	own, other := a.Settings, b.Settings
+	own.GivenEffect = own.GivenEffect && other.GivenEffect
+	other.GivenEffect = own.GivenEffect
 	if a.Settings.Profile == "" {
 		other.Profile = ""
 	}
-	if !reflect.DeepEqual(a.Settings, other) {
+	if !reflect.DeepEqual(own, other) {
 		return other, fault.Input("moments can only be added if they were computed with the same options")
 	}
 	if a.Settings.Shaped() != b.Settings.Shaped() {
@@ -75,6 +78,7 @@ func Read(ctx context.Context, p *plan.Plan, reader *rows.Reader, current *Model
 	if current == nil {
 		return read, rows.Accumulate(ctx, p, reader, nil, &read.Sums, &read.Tally)
 	}
+	read.Settings.GivenEffect = current.Settings.GivenEffect
 	sums := &read.Sums
 	if current.Round.Final {
 		sums = nil

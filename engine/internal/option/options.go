@@ -145,7 +145,7 @@ type TableOptions struct {
 	T     []float64 `json:"t" most:"1000000"`
 	Level float64   `json:"level" range:"(0,1)"`
 	Share float64   `json:"share" range:"(0,1)"`
-	Kind  string    `json:"kind" choice:"posterior,bootstrap,none"`
+	Kind  string    `json:"kind" choice:"posterior,given_effect,bootstrap,none"`
 
 	// Values of the predictor.
 	At        []float64 `json:"at" most:"10000" range:"(-Inf,Inf)"`

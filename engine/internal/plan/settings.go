@@ -30,6 +30,8 @@ type Settings struct {
 
 	// Profile is the one asked for. It is empty in version 1, which knew only "even".
 	Profile string
+	// GivenEffect makes intervals leave out the model of no effect. It is unset in versions 1 and 2.
+	GivenEffect bool
 
 	Family               family.Family
 	Quadrature           basis.Rule
@@ -61,7 +63,8 @@ const (
 
 func defaultSettings(o *option.Options, curves int, hasSeries bool) Settings {
 	s := Settings{
-		Method: Bridge, Profile: "auto", Tuning: "auto", GroupWeights: "adaptive", Weighting: "precision", Family: family.Gaussian,
+		GivenEffect: true,
+		Method:      Bridge, Profile: "auto", Tuning: "auto", GroupWeights: "adaptive", Weighting: "precision", Family: family.Gaussian,
 		Quadrature: basis.Trapezoid, Gamma: defaultGamma, Degree: defaultDegree, PenaltyOrder: defaultOrder, Curves: make([]CurveSettings, curves),
 	}
 	if hasSeries {

@@ -126,3 +126,12 @@ func (s *Space) Rise() []float64 {
 	}
 	return rise
 }
+
+// Sums returns the weights on the features that add a history up: plainly, and by the quadrature.
+func (s *Space) Sums() [][]float64 {
+	sums := [][]float64{slices.Repeat([]float64{1}, s.Features())}
+	if s.Grid != nil {
+		sums = append(sums, s.Basis.Design(s.Grid, s.Rule).Effects(slices.Repeat([]float64{1}, s.Basis.Size())))
+	}
+	return sums
+}

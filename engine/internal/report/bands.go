@@ -6,8 +6,6 @@ import (
 	"slices"
 	"sort"
 
-	"gonum.org/v1/gonum/stat"
-
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/fault"
@@ -16,7 +14,6 @@ import (
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/parallel"
 	"lagcut/engine/internal/plan"
-	"lagcut/engine/posterior"
 )
 
 // functional is a linear function of a slope for each lag t: its value there,
@@ -54,25 +51,22 @@ func runningSum(b basis.Spline, lags []float64, rule basis.Rule) functional {
 	}
 }
 
-// band holds estimates with their standard errors and intervals.
-type band struct{ estimate, se, lower, upper []float64 }
-
 // curveView is one curve of a model, for computing its slope or running sum.
 type curveView struct {
 	*estimate.Term
-	state      *model.Model
+	state      *model.Inference
 	index      int
 	cumulative bool
 	lags       []float64 // increasing
 	zeroBefore float64
 
-	// The effect of one value against another is the term's times a scale, or where it
-	// bends has coefficients and posterior draws of its own.
+	// The effect of one value against another is the term's times a scale. Where it bends,
+	// the view has coefficients of its own, which are a slice through those of several terms.
 	scale float64
-	draws [][]float64
+	slice *slice
 }
 
-func newView(s *model.Model, curve int, cumulative bool) *curveView {
+func newView(s *model.Inference, curve int, cumulative bool) *curveView {
 	_, lags := basis.Ascending(s.Layout.Curves[curve].Lags)
 	v := &curveView{Term: &s.Terms[curve], state: s, index: curve, cumulative: cumulative, lags: lags, scale: 1}
 	v.zeroBefore = v.start() - 1e-12*max(lags[len(lags)-1], -lags[0])
@@ -100,81 +94,65 @@ func (v *curveView) evaluate(f functional, weights, coefficients []float64, t, c
 	return kernel.Dot(weights, coefficients)
 }
 
-// spread gives the standard error and the interval at lag t, around an estimate.
-type spread func(t, estimate float64) (se, lower, upper float64)
-
-func (v *curveView) band(ctx context.Context, at []float64, o *option.TableOptions) (band, error) {
-	blank := func() []float64 { return slices.Repeat([]float64{math.NaN()}, len(at)) }
-	b, own := band{blank(), blank(), blank(), blank()}, v.functional(v.Basis)
-	spread, err := v.spread(ctx, own, o)
+// band returns the slope or the running sum at some lags.
+func (v *curveView) band(ctx context.Context, at []float64, o *option.TableOptions) ([]model.Size, error) {
+	sizes, own := slices.Repeat([]model.Size{bare(math.NaN())}, len(at)), v.functional(v.Basis)
+	describe, err := v.describer(ctx, own, o)
 	if err != nil {
-		return b, err
+		return sizes, err
 	}
 	first, last := v.lags[0], v.lags[len(v.lags)-1]
 	slack := 1e-9 * (last - first)
-	return b, parallel.For(ctx, plan.Threads(o.Run), len(at), func(_, i int) error {
-		t := max(first, min(at[i], last))
-		switch {
-		case math.IsNaN(at[i]) || at[i] < first-slack || at[i] > last+slack && v.Cutoff >= last:
-			return nil
-		case at[i] > last+slack && !v.cumulative:
-			b.estimate[i] = 0 // the data say nothing of a band out here
-			return nil
+	return sizes, parallel.For(ctx, plan.Threads(o.Run), len(at), func(_, i int) error {
+		switch t, past := max(first, min(at[i], last)), at[i] > last+slack; {
+		case math.IsNaN(at[i]) || at[i] < first-slack || past && v.Cutoff >= last:
+		case past && !v.cumulative:
+			sizes[i] = bare(0) // the data say nothing of a band out here
+		default:
+			sizes[i] = describe(t, v.evaluate(own, own(t), v.Coefficients, t, v.Cutoff)).Times(v.scale)
 		}
-		if b.estimate[i] = v.evaluate(own, own(t), v.Coefficients, t, v.Cutoff); spread != nil {
-			se, lower, upper := spread(t, b.estimate[i])
-			b.se[i], b.lower[i], b.upper[i] = math.Abs(v.scale)*se, min(v.scale*lower, v.scale*upper), max(v.scale*lower, v.scale*upper)
-		}
-		b.estimate[i] *= v.scale
 		return nil
 	})
 }
 
-func (v *curveView) spread(ctx context.Context, own functional, o *option.TableOptions) (spread, error) {
-	switch {
-	case o.Kind == "none":
-		return nil, nil
-	case o.Kind == "bootstrap":
+// bare returns an estimate without an interval.
+func bare(estimate float64) model.Size {
+	return model.Size{Estimate: estimate, SE: math.NaN(), Lower: math.NaN(), Upper: math.NaN()}
+}
+
+// describer gives an estimate at lag t its standard error and its interval.
+type describer func(t, estimate float64) model.Size
+
+// describer returns the one that the options' kind asks for. Own is the estimate's functional.
+func (v *curveView) describer(ctx context.Context, own functional, o *option.TableOptions) (describer, error) {
+	switch o.Kind {
+	case "none":
+		return func(_, estimate float64) model.Size { return bare(estimate) }, nil
+	case "bootstrap":
 		return v.pivotal(own, o.Level)
-	case v.draws != nil:
-		return func(t, _ float64) (se, lower, upper float64) { return model.Spread(applied(own(t), v.draws), o.Level) }, nil
-	case v.state.Settings.Method == plan.Spline:
-		return v.splineSpread(own, o.Level)
 	}
-	mixture, err := v.mixture(ctx)
+	sizer, err := sizerFor(ctx, v.state, v.index, o)
 	f := v.functional(v.Problem.Basis)
-	return func(t, _ float64) (se, lower, upper float64) { return mixture.Band(f(t), o.Level) }, err
+	return func(t, estimate float64) model.Size { return sizer(v.slice.weights(f(t)), estimate) }, err
 }
 
-func (v *curveView) mixture(ctx context.Context) (*posterior.Mixture, error) {
-	post, err := model.Posterior(ctx, v.state, v.index)
-	if err != nil {
-		return nil, err
+// givenEffect is the kind of size that is never shrunk to zero.
+const givenEffect = "given_effect"
+
+func sizerFor(ctx context.Context, s *model.Inference, curve int, o *option.TableOptions) (model.Sizer, error) {
+	if o.Kind == "none" || o.Kind == "bootstrap" {
+		return nil, fault.Input(`kind must be "posterior" or %q for this table, not %q`, givenEffect, o.Kind)
 	}
-	return post.Mixture(ctx)
-}
-
-// splineSpread is the posterior of the one model that the spline is the mean of.
-func (v *curveView) splineSpread(f functional, level float64) (spread, error) {
-	var system posterior.System
-	p, size := &v.Problem, len(v.Problem.Cross)
-	err := system.Reset(p.Gram, size, posterior.Penalty{Size: size, Smoothing: v.Smoothing, Roughness: p.Basis.Roughness(p.Order)})
-	reach := v.state.Reference().Quantile((1 + level) / 2)
-	return func(t, estimate float64) (se, lower, upper float64) {
-		u := f(t)
-		system.Factor().Forward(u)
-		se = v.state.Sigma * math.Sqrt(kernel.Dot(u, u)/p.N)
-		return se, estimate - reach*se, estimate + reach*se
-	}, err
+	return s.Sizer(ctx, curve, o.Level, o.Kind == givenEffect)
 }
 
 // pivotal reflects the replicates' quantiles about the estimate.
-func (v *curveView) pivotal(f functional, level float64) (spread, error) {
+func (v *curveView) pivotal(f functional, level float64) (describer, error) {
 	if len(v.Replicates) == 0 {
 		return nil, fault.Input(`kind="bootstrap" needs replicates; fit with bootstrap=1000, or use kind="posterior"`)
 	}
 	size := len(v.Coefficients)
-	return func(t, estimate float64) (se, lower, upper float64) {
+	return func(t, estimate float64) model.Size {
 		weights, values := f(t), make([]float64, len(v.Replicates)/size)
 		for i := range values {
 			cutoff := v.Cutoff
@@ -183,14 +161,15 @@ func (v *curveView) pivotal(f functional, level float64) (spread, error) {
 			}
 			values[i] = v.evaluate(f, weights, v.Replicates[i*size:], t, cutoff)
 		}
-		slices.Sort(values)
-		return stat.StdDev(values, nil), 2*estimate - model.Quantile(values, (1+level)/2), 2*estimate - model.Quantile(values, (1-level)/2)
+		se, lower, upper := model.Spread(values, level)
+		return model.Size{Estimate: estimate, SE: se, Lower: 2*estimate - upper, Upper: 2*estimate - lower}
 	}, nil
 }
 
 // total returns the effect summed over the whole window.
-func (v *curveView) total(ctx context.Context, o *option.TableOptions) (band, error) {
+func (v *curveView) total(ctx context.Context, o *option.TableOptions) (model.Size, error) {
 	summed := *v
 	summed.cumulative = true
-	return summed.band(ctx, v.lags[len(v.lags)-1:], o)
+	sizes, err := summed.band(ctx, v.lags[len(v.lags)-1:], o)
+	return sizes[0], err
 }

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/model"
 )
 
 // table builds a batch value by value, row after row.
@@ -46,6 +47,8 @@ func (t *table) numbers(values ...float64) *table {
 	}
 	return t
 }
+
+func (t *table) size(z model.Size) { t.numbers(z.Estimate, z.SE, z.Lower, z.Upper) }
 
 func (t *table) logical(value bool) {
 	column := &t.columns[t.next()]

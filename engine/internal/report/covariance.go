@@ -22,17 +22,22 @@ type combination struct {
 
 // covarianceRows gives the covariance of the intercept, the covariates and the curves'
 // coefficients; or with t, of their slopes at those lags.
-func covarianceRows(ctx context.Context, s *model.Model, t *table, o *option.TableOptions) error {
+func covarianceRows(ctx context.Context, s *model.Inference, t *table, o *option.TableOptions) error {
 	if o.T != nil && len(s.Layout.Bends) > 0 {
 		return fault.Input("the slopes of an effect that bends depend on the predictor's value, so t does not apply; use draws with at")
 	}
-	covariance, size, err := model.Covariance(ctx, s, "the covariance")
+	joint, err := s.Covariance(ctx, "the covariance")
+	if err != nil {
+		return err
+	}
+	covariance, size := joint.Matrix, joint.Size
+	coefficients, err := coefficientsOf(ctx, s)
 	if err != nil {
 		return err
 	}
 	var all []combination
-	for _, c := range coefficientsOf(s) {
-		if all = append(all, combination{c.term, model.Start(s, len(s.Terms)) + c.position, []float64{1}}); math.IsNaN(c.estimate) {
+	for _, c := range coefficients {
+		if all = append(all, combination{c.term, model.Start(s.Model, len(s.Terms)) + c.position, []float64{1}}); math.IsNaN(c.estimate) {
 			all[len(all)-1].weights = nil
 		}
 	}
@@ -58,7 +63,7 @@ func covarianceRows(ctx context.Context, s *model.Model, t *table, o *option.Tab
 	return nil
 }
 
-func combinationsOf(s *model.Model, term int, lags []float64) (all []combination) {
+func combinationsOf(s *model.Inference, term int, lags []float64) (all []combination) {
 	curve, own := s.Layout.CurveOf(term), &s.Terms[term]
 	name, size := s.Layout.Curves[curve].Name, len(own.Problem.Cross)
 	var weights [][]float64
@@ -92,7 +97,7 @@ func combinationsOf(s *model.Model, term int, lags []float64) (all []combination
 		if lags != nil {
 			label = name + "(" + text.Number(lags[i]) + ")"
 		}
-		all = append(all, combination{label, model.Start(s, term), w})
+		all = append(all, combination{label, model.Start(s.Model, term), w})
 	}
 	return all
 }

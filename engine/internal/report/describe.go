@@ -38,7 +38,7 @@ func (d description) text(name string, values ...string) {
 	}
 }
 
-func modelRows(s *model.Model, t *table, _ *option.TableOptions) {
+func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	d, l := description{table: t}, &s.Layout
 	d.text("method", s.Settings.Method)
 	if s.Settings.Shaped() {
@@ -91,7 +91,7 @@ func modelRows(s *model.Model, t *table, _ *option.TableOptions) {
 	}
 }
 
-func describeCurve(s *model.Model, t *table, curve int) {
+func describeCurve(s *model.Inference, t *table, curve int) {
 	c, own := &s.Layout.Curves[curve], &s.Terms[curve]
 	d := description{t, c.Name}
 	lower, upper := own.Distribution.Interval(defaultLevel)

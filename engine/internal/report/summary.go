@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -34,8 +35,8 @@ func (r *page) line(format string, args ...any) {
 func short(x float64) string { return text.Digits(x, 4) }
 
 // Summary describes the fit for a reader.
-func Summary(ctx context.Context, s *model.Model) (string, error) {
-	r := &page{}
+func Summary(ctx context.Context, fit *model.Model) (string, error) {
+	s, r := model.Infer(fit), &page{}
 	r.line("lagcut fit of %s: %s, %s", text.Plain(s.Layout.Response), methodNames[s.Settings.Method], s.Settings.Family)
 	if s.Round != nil {
 		r.line("Pending after round %d: it needs another pass over the rows.", s.Round.Number)
@@ -49,10 +50,11 @@ func Summary(ctx context.Context, s *model.Model) (string, error) {
 	for i := range s.Layout.Curves {
 		summariseCurve(ctx, s, r, i)
 	}
-	if err := ctx.Err(); err != nil {
+	coefficients, err := coefficientsOf(ctx, s)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return "", err
 	}
-	summariseCovariates(s, r)
+	summariseCovariates(s, r, coefficients)
 	summariseFit(s, r)
 	for i, w := range s.Warnings {
 		if i == 0 {
@@ -68,7 +70,7 @@ func Summary(ctx context.Context, s *model.Model) (string, error) {
 	return aligned.String(), nil
 }
 
-func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
+func summariseCurve(ctx context.Context, s *model.Inference, r *page, curve int) {
 	c, t := &s.Layout.Curves[curve], &s.Terms[curve]
 	d := t.Distribution
 	lower, upper := d.Interval(defaultLevel)
@@ -95,7 +97,7 @@ func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
 		}
 		lag("Peak", peak)
 	}
-	r.line("  Total effect\t%s", totalInWords(ctx, view))
+	summariseTotal(ctx, view, r, "  Total effect\t", "  Given an effect\t")
 	r.line("  P(any effect)\t%s", checks.Probability(d.Effect()))
 	r.line("  P(outlasts window)\t%s", checks.Probability(d.Beyond()))
 	if c.Range != nil {
@@ -121,8 +123,10 @@ func summariseCurve(ctx context.Context, s *model.Model, r *page, curve int) {
 	}
 }
 
+// lagInWords gives a lag to two digits of its interval's width.
 func lagInWords(e estimated, c *layout.Curve) string {
-	return fmt.Sprintf("%s (95%% interval %s to %s)", checks.WithUnit(e.estimate, c), text.Digits(e.lower, 5), text.Digits(e.upper, 5))
+	round := func(lag float64) float64 { return text.Round(lag, e.upper-e.lower) }
+	return fmt.Sprintf("%s (95%% interval %s to %s)", checks.WithUnit(round(e.estimate), c), text.Digits(round(e.lower), 5), text.Digits(round(e.upper), 5))
 }
 
 // cutoffInWords gives the 95% interval, whose ends stop at the window even where the effect may not.
@@ -137,29 +141,37 @@ func cutoffInWords(d posterior.Distribution) string {
 	return text.Digits(lower, 5) + " to " + text.Digits(upper, 5)
 }
 
-func totalInWords(ctx context.Context, v *curveView) string {
-	total, _ := v.total(ctx, &option.TableOptions{Level: defaultLevel, Run: option.Run{Threads: 1}})
-	return fmt.Sprintf("%s (95%% interval %s to %s, standard error %s)", short(total.estimate[0]), short(total.lower[0]), short(total.upper[0]), short(total.se[0]))
+// summariseTotal writes the total, and that given an effect where it differs, each after its label.
+func summariseTotal(ctx context.Context, v *curveView, r *page, label, givenLabel string) {
+	total, given, differ, _ := v.totals(ctx)
+	r.line("%s%s", label, sizeInWords(total))
+	if differ {
+		r.line("%s%s", givenLabel, sizeInWords(given))
+	}
 }
 
-func summariseBends(ctx context.Context, s *model.Model, r *page, curve int) {
+func sizeInWords(z model.Size) string {
+	return fmt.Sprintf("%s, standard error %s)", strings.TrimSuffix(text.Interval(z.Estimate, z.Lower, z.Upper, z.SE), ")"), text.Within(z.SE, z.SE))
+}
+
+func summariseBends(ctx context.Context, s *model.Inference, r *page, curve int) {
 	c, d := &s.Layout.Curves[curve], s.Terms[curve].Distribution
-	f, err := newSurface(ctx, s, &table{}, curve, &option.TableOptions{})
-	if err != nil {
-		return
-	}
-	for _, x := range slices.Compact([]float64{c.Range.Tenth, c.Range.Default()}) {
-		if view := f.at(x, false); x != f.reference {
-			reach, _, _ := view.reachAndPeak(ctx, defaultShare, defaultLevel)
-			r.line("  At %s against %s\ttotal effect %s", short(x), short(f.reference), totalInWords(ctx, view))
-			r.line("\t90%% reach %s", lagInWords(reach, c))
-		}
+	f := newSurface(s, &table{}, curve, &option.TableOptions{})
+	for _, x := range c.Range.Shown() {
+		view := f.at(x, false)
+		reach, _, _ := view.reachAndPeak(ctx, defaultShare, defaultLevel)
+		summariseTotal(ctx, view, r, fmt.Sprintf("  At %s against %s\ttotal effect ", short(x), short(f.reference)), "\tgiven an effect ")
+		r.line("\t90%% reach %s", lagInWords(reach, c))
 	}
 	least, _ := f.minimum(ctx, defaultLevel)
-	r.line("  Least total effect\tat %s (95%% interval %s to %s)", short(least.estimate), short(least.lower), short(least.upper))
+	r.line("  Least total effect\tat %s", text.Interval(least.estimate, least.lower, least.upper, max(least.upper-least.lower, (c.Range.High-c.Range.Low)/100)))
 	r.line("  P(effect bends)\t%s", checks.Probability(c.Range.Probability))
 	r.line("  P(outlasts window)\t%s", checks.Probability(d.Beyond()))
-	r.line("  The values shown are the 10th and 90th percentiles, against the median; the data run from %s to %s.", short(c.Range.Low), short(c.Range.High))
+	shown := "1st, 10th, 90th and 99th"
+	if c.Range.Extremes == nil {
+		shown = "10th and 90th"
+	}
+	r.line("  The values shown are the %s percentiles, against the median; the data run from %s to %s.", shown, short(c.Range.Low), short(c.Range.High))
 }
 
 // stem returns what the columns of one basis or one factor share.
@@ -170,14 +182,14 @@ func stem(c coefficient) string {
 	return strings.TrimRight(c.covariate, "0123456789])")
 }
 
-func summariseCovariates(s *model.Model, r *page) {
+func summariseCovariates(s *model.Inference, r *page, all []coefficient) {
 	statistic := "t"
 	if s.Settings.Family.Dispersion() > 0 {
 		statistic = "z"
 	}
 	r.line("\n\tEstimate\tStd. error\t%s\tp", statistic)
 	const longest = 12 // run of rows that is worth reading
-	all, collapsed := coefficientsOf(s), []string{}
+	var collapsed []string
 	for i := 0; i < len(all); i++ {
 		c, run := all[i], 1
 		for i+run < len(all) && stem(all[i+run]) == stem(c) {
@@ -199,7 +211,7 @@ func summariseCovariates(s *model.Model, r *page) {
 		if pValue(s, c) < 1e-16 {
 			p = "< 1e-16"
 		}
-		r.line("%s\t%s\t%s\t%.2f\t%s", text.Plain(c.term), short(c.estimate), short(c.se), c.estimate/c.se, p)
+		r.line("%s\t%s\t%s\t%.2f\t%s", text.Plain(c.term), text.Within(c.estimate, c.se), text.Within(c.se, c.se), c.estimate/c.se, p)
 	}
 	for _, line := range collapsed {
 		r.line("%s", line)
@@ -209,7 +221,7 @@ func summariseCovariates(s *model.Model, r *page) {
 	}
 }
 
-func summariseFit(s *model.Model, r *page) {
+func summariseFit(s *model.Inference, r *page) {
 	r.line("")
 	// That of R's BIC: the parameters include the intercept, the errors' and any variance.
 	parameters := s.DF + 1 + float64(len(s.AR)) + 1 - s.Settings.Family.Dispersion()
@@ -244,7 +256,7 @@ func summariseFit(s *model.Model, r *page) {
 	}
 }
 
-func summariseGaps(s *model.Model, r *page) {
+func summariseGaps(s *model.Inference, r *page) {
 	if s.Gaps <= 0 {
 		return
 	}

@@ -3,7 +3,6 @@ package report
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,49 +15,71 @@ import (
 
 // surface is a curve's effect as a function of the predictor's value, against a reference.
 type surface struct {
-	state     *model.Model
+	state     *model.Inference
 	curve     int
 	reference float64
-	draws     [][]float64 // of its terms, if it bends and they are needed
 }
 
-func newSurface(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) (f *surface, err error) {
+func newSurface(s *model.Inference, t *table, curve int, o *option.TableOptions) *surface {
 	c := &s.Layout.Curves[curve]
-	f = &surface{state: s, curve: curve, reference: c.Reference(o.Reference)}
+	f := &surface{state: s, curve: curve, reference: c.Reference(o.Reference)}
 	for _, x := range append([]float64{f.reference}, o.At...) {
 		t.warning = cmp.Or(t.warning, model.Extrapolation(c, x))
 	}
-	if s.Layout.Bending(curve) && o.Kind != "none" {
-		f.draws, err = model.Draws(ctx, s, curve, timingDraws, uint64(s.Settings.Seed))
-	}
-	return f, err
+	return f
 }
 
-// collapse returns the coefficients of the slope at one value, given those of the terms.
-func (f *surface) collapse(x float64) func(terms []float64) []float64 {
-	l, size := &f.state.Layout, len(f.state.Terms[f.curve].Problem.Cross)
-	var rises [][]float64
+// slice cuts a surface at one value. For each term it holds how far each of its channels
+// rises from the reference to there.
+type slice struct {
+	size  int // of the slope's basis
+	rises [][]float64
+}
+
+func (f *surface) slice(x float64) *slice {
+	l := &f.state.Layout
+	s := &slice{len(f.state.Terms[f.curve].Problem.Cross), [][]float64{{x - f.reference}}}
 	for _, term := range l.TermsOf(f.curve)[1:] {
 		side := l.Bends[term-len(l.Curves)].Side
 		own := make([]float64, side.Pieces())
 		for piece := range own {
 			own[piece] = side.At(piece, x) - side.At(piece, f.reference)
 		}
-		rises = append(rises, own)
+		s.rises = append(s.rises, own)
 	}
-	return func(terms []float64) []float64 {
-		slope := floats.ScaleTo(make([]float64, size), x-f.reference, terms[:size])
-		terms = terms[size:]
-		for _, own := range rises {
-			for k := range slope {
-				for piece, rise := range own {
-					slope[k] += rise * terms[k*len(own)+piece]
-				}
+	return s
+}
+
+// slope returns the coefficients of the slope, given those of the terms. No slice leaves them be.
+func (s *slice) slope(terms []float64) []float64 {
+	if s == nil {
+		return terms
+	}
+	slope := make([]float64, s.size)
+	for _, own := range s.rises {
+		for k := range slope {
+			for piece, rise := range own {
+				slope[k] += rise * terms[k*len(own)+piece]
 			}
-			terms = terms[size*len(own):]
 		}
-		return slope
+		terms = terms[s.size*len(own):]
 	}
+	return slope
+}
+
+// weights takes weights on the slope's coefficients to those on the terms'.
+func (s *slice) weights(onSlope []float64) (onTerms []float64) {
+	if s == nil {
+		return onSlope
+	}
+	for _, own := range s.rises {
+		for _, weight := range onSlope {
+			for _, rise := range own {
+				onTerms = append(onTerms, weight*rise)
+			}
+		}
+	}
+	return onTerms
 }
 
 // at returns the view of the effect at one value.
@@ -68,15 +89,12 @@ func (f *surface) at(x float64, cumulative bool) *curveView {
 		v.scale = x - f.reference
 		return v
 	}
-	own, collapse := *v.Term, f.collapse(x)
-	own.Coefficients = nil
+	own := *v.Term
+	own.Coefficients, v.slice = nil, f.slice(x)
 	for _, term := range f.state.Layout.TermsOf(f.curve) {
 		own.Coefficients = append(own.Coefficients, f.state.Terms[term].Coefficients...)
 	}
-	v.Term, own.Coefficients = &own, collapse(own.Coefficients)
-	for _, b := range f.draws {
-		v.draws = append(v.draws, collapse(b))
-	}
+	v.Term, own.Coefficients = &own, v.slice.slope(own.Coefficients)
 	return v
 }
 
@@ -93,14 +111,11 @@ func (f *surface) value(o *option.TableOptions) (float64, error) {
 	return f.reference + 1, nil
 }
 
-func viewAt(ctx context.Context, s *model.Model, t *table, curve int, cumulative bool, o *option.TableOptions) (*curveView, error) {
+func viewAt(s *model.Inference, t *table, curve int, cumulative bool, o *option.TableOptions) (*curveView, error) {
 	if o.At == nil && !s.Layout.Bending(curve) {
 		return newView(s, curve, cumulative), nil
 	}
-	f, err := newSurface(ctx, s, t, curve, o)
-	if err != nil {
-		return nil, err
-	}
+	f := newSurface(s, t, curve, o)
 	x, err := f.value(o)
 	return f.at(x, cumulative), err
 }
@@ -117,57 +132,45 @@ func (f *surface) values(o *option.TableOptions, count int) ([]float64, error) {
 	return floats.Span(make([]float64, count), c.Range.Low, c.Range.High), nil
 }
 
-// totals returns the effect summed over the lags at each value, with its draws where it bends.
-func (f *surface) totals(values []float64) (estimates []float64, draws [][]float64) {
-	lags := len(f.state.Layout.Curves[f.curve].Lags)
-	base, level := model.History(f.state, f.curve, slices.Repeat([]float64{f.reference}, lags))
+// totals returns the effect summed over the lags at each value, with its weights on the terms.
+func (f *surface) totals(values []float64) (estimates []float64, weights [][]float64) {
+	rise := model.Rises(f.state.Model, f.curve)
+	base, level := rise(f.reference)
 	for _, x := range values {
-		weights, effect := model.History(f.state, f.curve, slices.Repeat([]float64{x}, lags))
-		kernel.Axpy(-1, base, weights)
-		estimates, draws = append(estimates, effect-level), append(draws, applied(weights, f.draws))
+		own, effect := rise(x)
+		kernel.Axpy(-1, base, own)
+		estimates, weights = append(estimates, effect-level), append(weights, own)
 	}
-	return estimates, draws
+	return estimates, weights
 }
 
-func applied(weights []float64, draws [][]float64) []float64 {
-	values := make([]float64, len(draws))
-	for i, b := range draws {
-		values[i] = kernel.Dot(weights, b)
-	}
-	return values
-}
-
-func exposureRows(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
-	f, err := newSurface(ctx, s, t, curve, o)
+func exposureRows(ctx context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
+	f := newSurface(s, t, curve, o)
+	values, err := f.values(o, 101)
 	if err != nil {
 		return err
 	}
-	values, err := f.values(o, 101)
+	sizer, err := sizerFor(ctx, s, curve, o)
 	if err != nil {
 		return err
 	}
 	name := s.Layout.Curves[curve].Name
 	if !s.Layout.Bending(curve) {
-		b, err := newView(s, curve, true).total(ctx, o)
+		total, err := newView(s, curve, true).total(ctx, o)
 		for _, x := range values {
-			by := x - f.reference
-			t.text(name).numbers(x, by*b.estimate[0], math.Abs(by)*b.se[0], min(by*b.lower[0], by*b.upper[0]), max(by*b.lower[0], by*b.upper[0]))
+			t.text(name).numbers(x).size(total.Times(x - f.reference))
 		}
 		return err
 	}
-	estimates, draws := f.totals(values)
-	for i, x := range values {
-		se, lower, upper := model.Spread(draws[i], o.Level)
-		t.text(name).numbers(x, estimates[i], se, lower, upper)
+	estimates, weights := f.totals(values)
+	for i := 0; i < len(values) && ctx.Err() == nil; i++ {
+		t.text(name).numbers(values[i]).size(sizer(weights[i], estimates[i]))
 	}
-	return nil
+	return ctx.Err()
 }
 
-func surfaceRows(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
-	f, err := newSurface(ctx, s, t, curve, o)
-	if err != nil {
-		return err
-	}
+func surfaceRows(ctx context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
+	f := newSurface(s, t, curve, o)
 	c, reach := &s.Layout.Curves[curve], unknown()
 	values, err := f.values(o, 41)
 	lags := firstOf(o.T, c.Lags)
@@ -175,15 +178,15 @@ func surfaceRows(ctx context.Context, s *model.Model, t *table, curve int, o *op
 		return fault.Input("a surface may have at most %d points, not %d; pass fewer values of at or t", mostCells, len(values)*len(lags))
 	}
 	for i := 0; err == nil && i < len(values); i++ {
-		v, b := f.at(values[i], false), band{}
-		if i == 0 || v.draws != nil {
+		v, b := f.at(values[i], false), []model.Size(nil)
+		if i == 0 || v.slice != nil {
 			reach, _, err = v.reachAndPeak(ctx, defaultShare, o.Level)
 		}
 		if err == nil {
 			b, err = v.band(ctx, lags, &option.TableOptions{Run: o.Run, Kind: "none"})
 		}
-		for j, slope := range b.estimate {
-			t.text(c.Name).numbers(values[i], lags[j], slope, reach.estimate)
+		for j, slope := range b {
+			t.text(c.Name).numbers(values[i], lags[j], slope.Estimate, reach.estimate)
 		}
 	}
 	return err
@@ -192,29 +195,25 @@ func surfaceRows(ctx context.Context, s *model.Model, t *table, curve int, o *op
 // minimum returns the value in the range with the least summed effect.
 func (f *surface) minimum(ctx context.Context, level float64) (estimated, error) {
 	values, err := f.values(&option.TableOptions{}, 401)
-	if err == nil && f.draws == nil {
-		f.draws, err = model.Draws(ctx, f.state, f.curve, timingDraws, uint64(f.state.Settings.Seed))
-	}
 	if err != nil || f.state.Terms[f.curve].Distribution.Effect() < 0.5 {
 		return unknown(), err
 	}
-	estimates, draws := f.totals(values)
-	lowest := make([]float64, len(f.draws))
-	for d := range lowest {
-		best := 0
-		for i := range values {
-			if draws[i][d] < draws[best][d] {
-				best = i
-			}
-		}
-		lowest[d] = values[best]
+	draws, err := f.state.TimingDraws(ctx, f.curve, false)
+	if err != nil {
+		return unknown(), err
+	}
+	estimates, weights := f.totals(values)
+	all, totals, lowest := slices.Concat(weights...), make([]float64, len(values)), make([]float64, len(draws))
+	for d, b := range draws {
+		kernel.MulVec(totals, all, len(b), b)
+		lowest[d] = values[floats.MinIdx(totals)]
 	}
 	e := ranked(lowest, level)
 	e.estimate = values[floats.MinIdx(estimates)]
 	return e, nil
 }
 
-func minimumRow(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
+func minimumRow(ctx context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
 	c := &s.Layout.Curves[curve]
 	if c.Range == nil {
 		return fault.Input("the effect of %s is linear, so it has no minimum; fit with nonlinear", c.Label())

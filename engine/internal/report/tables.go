@@ -19,31 +19,31 @@ import (
 var tableKinds = []struct {
 	name, columns string
 	options       []string
-	whole         func(context.Context, *model.Model, *table, *option.TableOptions) error
-	curve         func(context.Context, *model.Model, *table, int, *option.TableOptions) error
+	whole         func(context.Context, *model.Inference, *table, *option.TableOptions) error
+	curve         func(context.Context, *model.Inference, *table, int, *option.TableOptions) error
 }{
 	{"slope", "curve:text lag slope se lower upper", []string{"curve", "t", "level", "kind", "at", "reference"}, nil, bandRows(false)},
 	{"cumulative", "curve:text lag effect se lower upper", []string{"curve", "t", "level", "kind", "at", "reference"}, nil, bandRows(true)},
 	{"total", "curve:text effect se lower upper", []string{"curve", "level", "kind", "at", "reference"}, nil, totalRow},
 	{"interval", "curve:text cutoff lower upper p_effect p_beyond", []string{"curve", "level"}, nil, intervalRow},
 	{"timing", "curve:text quantity:text share estimate lower upper", []string{"curve", "level", "share", "at", "reference"}, nil, timingRows},
-	{"exposure", "curve:text value effect se lower upper", []string{"curve", "at", "reference", "level"}, nil, exposureRows},
+	{"exposure", "curve:text value effect se lower upper", []string{"curve", "at", "reference", "level", "kind"}, nil, exposureRows},
 	{"surface", "curve:text value lag slope reach", []string{"curve", "at", "reference", "t", "level"}, nil, surfaceRows},
 	{"minimum", "curve:text estimate lower upper", []string{"curve", "level"}, nil, minimumRow},
-	{"contrast", "curve:text estimate se lower upper", []string{"curve", "history", "baseline", "level"}, nil, contrastRow},
+	{"contrast", "curve:text estimate se lower upper", []string{"curve", "history", "baseline", "level", "kind"}, nil, contrastRow},
 	{"draws", "curve:text draw lag slope", []string{"curve", "t", "count", "seed", "at", "reference"}, nil, drawRows},
 	{"covariance", "term:text other:text covariance", []string{"t"}, covarianceRows, nil},
 	{"leads", "curve:text lead correlation limit", []string{"curve"}, nil, leadRows},
 	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, cutoffRows},
 	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical", []string{"curve"}, nil, tuningRows},
-	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level"}, stored(covariateRows), nil},
+	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level"}, covariateRows, nil},
 	{"warnings", "code:text message:text", nil, stored(warningRows), nil},
 	{"model", "curve:text name:text number text:text", nil, stored(modelRows), nil},
 }
 
 // stored adapts the rows of a table that computes nothing.
-func stored(rows func(*model.Model, *table, *option.TableOptions)) func(context.Context, *model.Model, *table, *option.TableOptions) error {
-	return func(_ context.Context, s *model.Model, t *table, o *option.TableOptions) error {
+func stored(rows func(*model.Inference, *table, *option.TableOptions)) func(context.Context, *model.Inference, *table, *option.TableOptions) error {
+	return func(_ context.Context, s *model.Inference, t *table, o *option.TableOptions) error {
 		rows(s, t, o)
 		return nil
 	}
@@ -52,7 +52,8 @@ func stored(rows func(*model.Model, *table, *option.TableOptions)) func(context.
 const defaultLevel = 0.95
 
 // Table builds the table of that name.
-func Table(ctx context.Context, s *model.Model, name string, options option.TableOptions) (*frame.Batch, error) {
+func Table(ctx context.Context, fit *model.Model, name string, options option.TableOptions) (*frame.Batch, error) {
+	s := model.Infer(fit)
 	var names []string
 	for _, kind := range tableKinds {
 		names = append(names, kind.name)
@@ -95,40 +96,40 @@ func Table(ctx context.Context, s *model.Model, name string, options option.Tabl
 	return model.WithWarning(t.batch(), t.warning), nil
 }
 
-func bandRows(cumulative bool) func(context.Context, *model.Model, *table, int, *option.TableOptions) error {
-	return func(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
+func bandRows(cumulative bool) func(context.Context, *model.Inference, *table, int, *option.TableOptions) error {
+	return func(ctx context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
 		c := &s.Layout.Curves[curve]
-		v, err := viewAt(ctx, s, t, curve, cumulative, o)
+		v, err := viewAt(s, t, curve, cumulative, o)
 		if err != nil {
 			return err
 		}
 		at := firstOf(o.T, c.Lags)
 		b, err := v.band(ctx, at, o)
 		for i, lag := range at {
-			t.text(c.Name).numbers(lag, b.estimate[i], b.se[i], b.lower[i], b.upper[i])
+			t.text(c.Name).numbers(lag).size(b[i])
 		}
 		return err
 	}
 }
 
-func totalRow(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
-	v, err := viewAt(ctx, s, t, curve, true, o)
+func totalRow(ctx context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
+	v, err := viewAt(s, t, curve, true, o)
 	if err != nil {
 		return err
 	}
-	b, err := v.total(ctx, o)
-	t.text(s.Layout.Curves[curve].Name).numbers(b.estimate[0], b.se[0], b.lower[0], b.upper[0])
+	total, err := v.total(ctx, o)
+	t.text(s.Layout.Curves[curve].Name).size(total)
 	return err
 }
 
-func intervalRow(_ context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
+func intervalRow(_ context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
 	d := s.Terms[curve].Distribution
 	lower, upper := d.Interval(o.Level)
 	t.text(s.Layout.Curves[curve].Name).numbers(s.Terms[curve].Cutoff, lower, upper, d.Effect(), d.Beyond())
 	return nil
 }
 
-func cutoffRows(_ context.Context, s *model.Model, t *table, curve int, _ *option.TableOptions) error {
+func cutoffRows(_ context.Context, s *model.Inference, t *table, curve int, _ *option.TableOptions) error {
 	d, cumulative := s.Terms[curve].Distribution, 0.0
 	for cell := range d.Knots {
 		mass := d.Probability[cell]
@@ -141,7 +142,7 @@ func cutoffRows(_ context.Context, s *model.Model, t *table, curve int, _ *optio
 	return nil
 }
 
-func leadRows(_ context.Context, s *model.Model, t *table, curve int, _ *option.TableOptions) error {
+func leadRows(_ context.Context, s *model.Inference, t *table, curve int, _ *option.TableOptions) error {
 	if curve >= len(s.Leads) {
 		return nil
 	}
@@ -152,7 +153,7 @@ func leadRows(_ context.Context, s *model.Model, t *table, curve int, _ *option.
 	return nil
 }
 
-func warningRows(s *model.Model, t *table, _ *option.TableOptions) {
+func warningRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	for _, w := range s.Warnings {
 		t.text(w.Code, w.Message)
 	}

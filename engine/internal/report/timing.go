@@ -4,9 +4,10 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"sort"
+
+	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
@@ -54,10 +55,7 @@ func (v *curveView) start() float64 {
 	return min(v.firstLagAt(first), v.Basis.Knots[first])
 }
 
-const (
-	defaultShare = 0.9
-	timingDraws  = 2000
-)
+const defaultShare = 0.9
 
 // reachAndPeak returns the lag by which a share of ∫|β| has arrived, and the lag of the
 // largest |β|: the medians and intervals of posterior draws.
@@ -76,7 +74,11 @@ func (v *curveView) reachAndPeak(ctx context.Context, share, level float64) (rea
 		firsts[i] = spline.At(lag, 0, values[i*width:(i+1)*width])
 	}
 	var reaches, peaks []float64
-	err = v.eachDraw(ctx, func(b []float64) {
+	draws, err := v.state.TimingDraws(ctx, v.index, true)
+	for _, b := range draws {
+		if b = v.slice.slope(b); floats.Norm(b, 1) == 0 {
+			continue
+		}
 		top := 0
 		for i, first := range firsts {
 			sum := 0.0
@@ -88,25 +90,8 @@ func (v *curveView) reachAndPeak(ctx context.Context, share, level float64) (rea
 			}
 		}
 		reaches, peaks = append(reaches, arrival(lags, sizes, share*kernel.Dot(sizes, weights), weights, rule)), append(peaks, lags[top])
-	})
+	}
 	return ranked(reaches, level), ranked(peaks, level), cmp.Or(err, ctx.Err())
-}
-
-// eachDraw visits posterior draws, given that there is an effect.
-func (v *curveView) eachDraw(ctx context.Context, visit func(b []float64)) error {
-	if v.draws != nil {
-		for _, b := range v.draws {
-			if slices.ContainsFunc(b, func(x float64) bool { return x != 0 }) {
-				visit(b)
-			}
-		}
-		return nil
-	}
-	mixture, err := v.mixture(ctx)
-	if err == nil {
-		mixture.Draw(timingDraws, rand.New(rand.NewPCG(uint64(v.state.Settings.Seed), 0x74696d696e67)), visit)
-	}
-	return err
 }
 
 // timingLags returns the lags, or of very many an even sample and those at the knots.
@@ -157,8 +142,8 @@ func ranked(values []float64, level float64) estimated {
 	return estimated{values[(len(values)-1)/2], values[outside], values[len(values)-1-outside]}
 }
 
-func timingRows(ctx context.Context, s *model.Model, t *table, curve int, o *option.TableOptions) error {
-	v, err := viewAt(ctx, s, t, curve, false, o)
+func timingRows(ctx context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
+	v, err := viewAt(s, t, curve, false, o)
 	if err != nil {
 		return err
 	}

@@ -14,7 +14,7 @@ import (
 )
 
 // tuningRows repeats the search, since a model keeps only its winner.
-func tuningRows(ctx context.Context, s *model.Model, t *table, curve int, _ *option.TableOptions) error {
+func tuningRows(ctx context.Context, s *model.Inference, t *table, curve int, _ *option.TableOptions) error {
 	name, own := s.Layout.Curves[curve].Name, &s.Terms[curve]
 	for _, c := range own.Path {
 		t.text(name).numbers(own.Smoothing, own.Shrinkage, c.Cutoff, c.DF, c.BIC, c.Score).logical(c.Cutoff == own.Cutoff)
@@ -33,11 +33,11 @@ func tuningRows(ctx context.Context, s *model.Model, t *table, curve int, _ *opt
 	return err
 }
 
-func search(ctx context.Context, s *model.Model, curve int) ([]bridge.Fit, error) {
+func search(ctx context.Context, s *model.Inference, curve int) ([]bridge.Fit, error) {
 	if s.Layout.Bending(curve) || s.Settings.Method != plan.Bridge && s.Settings.Method != plan.Spline {
 		return nil, nil
 	}
-	post, err := model.Posterior(ctx, s, curve)
+	post, err := model.Posterior(ctx, s.Model, curve)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,7 @@
 package saved
 
 // Version rises when an older release would misread what this one saves.
-const Version = 2
+const Version = 3
 
 // Model is a saved fit.
 type Model struct {
@@ -14,8 +14,8 @@ type Model struct {
 	Terms     []term
 	Round     *round
 	Joint     *struct {
-		Gram, Cross, Links, Covariance []float64
-		Square                         float64
+		Gram, Cross, Links, Covariance, Excess []float64
+		Square                                 float64
 	}
 
 	StandardErrors, AR     []float64
@@ -46,7 +46,7 @@ type settings struct {
 
 	Gamma                               float64
 	Degree, PenaltyOrder, AR, Bootstrap int
-	Robust, Unchecked                   bool
+	Robust, Unchecked, GivenEffect      bool
 	Seed                                int64
 	Curves                              []struct {
 		Intervals                   int
@@ -75,8 +75,11 @@ type curve struct {
 	Lags            []float64
 	Series, Counted bool
 	Before          *float64
-	Range           *struct{ Low, Tenth, Median, Ninetieth, High, Probability float64 }
-	First, Last     int
+	Range           *struct {
+		Low, Tenth, Median, Ninetieth, High, Probability float64
+		Extremes                                         []float64
+	}
+	First, Last int
 }
 
 type covariate struct {

@@ -2,7 +2,6 @@ package solve
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"lagcut/engine/internal/kernel"
@@ -119,41 +118,6 @@ func (r *regression) complete(effects []float64) (coefficients []float64, interc
 		coefficients[k] = alpha[i]
 	}
 	return coefficients, mean[r.Features] - kernel.Dot(effects, mean) - kernel.Dot(coefficients, mean[r.Features+1:])
-}
-
-// StandardErrors returns those of the intercept and of every covariate column,
-// NaN where it is not estimated, at unit noise variance. Each estimate depends
-// on the effects linearly; spread gives the variance of such a combination, and inflation
-// the design effect of one of all variables and the intercept's column.
-func (r *regression) StandardErrors(ctx context.Context, spread, inflation func(weights []float64) float64) ([]float64, error) {
-	q, mean := len(r.Kept), r.Moments.Mean
-	errors, weights := make([]float64, len(mean)-r.Features), make([]float64, r.Features)
-	for i := range errors {
-		errors[i] = math.NaN()
-	}
-	direction, influence := r.covariatesOf(make([]float64, q), mean), make([]float64, len(mean)+1)
-	for i := -1; i < q && ctx.Err() == nil; i++ {
-		if i >= 0 {
-			clear(direction)
-			direction[i] = 1
-		}
-		r.factor.Forward(direction)
-		kernel.MulVec(weights, r.links, q, direction)
-		at, variance := 0, kernel.Dot(direction, direction)
-		r.factor.Backward(direction)
-		clear(influence)
-		for j, k := range r.Kept {
-			influence[r.Features+1+k] = direction[j]
-		}
-		if i < 0 {
-			kernel.Axpy(-1, mean[:r.Features], weights)
-			variance, influence[len(mean)] = variance+1/r.Moments.Weight, -1/r.Moments.Weight
-		} else {
-			at = 1 + r.Kept[i]
-		}
-		errors[at] = math.Sqrt(variance*inflation(influence) + spread(weights))
-	}
-	return errors, ctx.Err()
 }
 
 // Respond reduces a new vector of errors, given its sums of products with every

@@ -32,6 +32,11 @@ type Solution struct {
 	// DesignEffect is how many rows are worth one independent row. The likelihood is
 	// tempered by it. It is 1 unless the fit is robust.
 	DesignEffect float64
+
+	// Excess has a row for each direction of noise that the errors miss, so that the rows' outer
+	// products sum to it. A row holds that noise in Joint.Cross, over σ²/n, and then in the
+	// intercept and each key's coefficient, given the curves'.
+	Excess []float64
 }
 
 // solve alternates between the posterior and the autoregression of its

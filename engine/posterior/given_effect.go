@@ -1,0 +1,74 @@
+package posterior
+
+import (
+	"math"
+
+	"lagcut/engine/internal/kernel"
+)
+
+// plainSignal is the size of a signal, ‖Ub‖/σ, from which its prior is flat in the
+// logarithm again. So an effect of that many standard errors is not reweighted.
+const plainSignal = 10
+
+// GivenEffect returns the posterior for the question how large the effect is. It leaves out
+// the model of no effect, and weights each other by the size of its signal. A ladder of κ is
+// flat in the logarithm of that size, which piles up effects that amount to none; the
+// weights make it flat in the size itself.
+func (x *Mixture) GivenEffect() *Mixture {
+	given := *x
+	given.zero, given.total, given.weights = 0, 0, make([][]float64, len(x.weights))
+	for i, r := range x.rungs {
+		for k, signal := range r.signals(x.noises[i]) {
+			weight := x.weights[i][k] * min(signal, plainSignal)
+			given.weights[i], given.total = append(given.weights[i], weight), given.total+weight
+		}
+	}
+	return &given
+}
+
+// signals returns each candidate's root mean square of ‖Ub‖/σ.
+func (r *rung) signals(noises []float64) []float64 {
+	prior, b := r.priorBand(r.factor.Order()), make([]float64, r.factor.Order())
+	// energy returns bᵀGb for b = R⁻¹v, which overwrites v.
+	energy := func(v []float64) float64 {
+		whole := kernel.Dot(v, v)
+		r.factor.Backward(v)
+		return max(whole-prior.Quadratic(v), 1e-12*whole)
+	}
+	signals, trace, reached := make([]float64, len(r.candidates)), 0.0, 0
+	for k, c := range r.candidates {
+		square := energy(r.centre(b, c)) / noises[k]
+		if square < plainSignal*plainSignal {
+			for ; reached < c.kept; reached++ {
+				trace += energy(unit(b, reached))
+			}
+			square += trace
+			for e := range c.pieces {
+				square += energy(r.piece(b, c, e))
+			}
+		}
+		signals[k] = math.Sqrt(square)
+	}
+	return signals
+}
+
+// centre returns R times a candidate's mean, in the memory of dst.
+func (r *rung) centre(dst []float64, c candidate) []float64 {
+	dst = dst[:c.kept]
+	copy(dst, r.z)
+	r.addPieces(dst, &c, 1)
+	return dst
+}
+
+// piece returns a candidate's fₑ in full, in the memory of dst.
+func (r *rung) piece(dst []float64, c candidate, e int) []float64 {
+	f, first := r.tail(c.kept, e)
+	clear(dst[:first])
+	return append(dst[:first], f...)
+}
+
+// unit returns the unit vector that ends at position k, in the memory of dst.
+func unit(dst []float64, k int) []float64 {
+	clear(dst[:k])
+	return append(dst[:k], 1)
+}
