@@ -21,8 +21,11 @@ func must[T any](value T, err error) T {
 }
 
 func newProblem(tb testing.TB, scenario, n, intervals int, seed uint64) *posterior.Problem {
+	return problemOn(tb, basis.Uniform(0, 1, intervals, 3), scenario, n, seed)
+}
+
+func problemOn(tb testing.TB, b basis.Spline, scenario, n int, seed uint64) *posterior.Problem {
 	s := must(simulate.Draw(tb.Context(), simulate.Design{Scenario: scenario, N: n, Points: 101, Seed: seed, SNR: 2}))
-	b := basis.Uniform(0, 1, intervals, 3)
 	design, u := b.Design(s.Lags, basis.Trapezoid), mat.NewDense(n, b.Size(), nil)
 	for i := range n {
 		design.Apply(u.RawRowView(i), s.X[i*101:])

@@ -22,6 +22,9 @@ func (s *search) exploreLadder(ctx context.Context, shrinkage []float64) error {
 	}
 	nearest := map[int]float64{0: centre}
 	for _, rung := range []int{-1, 1, -2, 2, -3} {
+		if s.decided() {
+			break
+		}
 		inwards := cmp.Compare(0, rung)
 		last, followed := nearest[rung+inwards]
 		rise := max(last-nearest[rung+2*inwards], 0)
@@ -55,6 +58,13 @@ func (s *search) fork() (fork Fit, found bool) {
 		}
 	}
 	return Fit{}, false
+}
+
+// decided reports that the last fit has the target's cutoff and is sure to be in the running.
+// No other could then win with another cutoff, which is all that a relaxed fit takes from the search.
+func (s *search) decided() bool {
+	fit, intervals := s.fits[len(s.fits)-1], len(s.groups.Weights)
+	return s.Relax && fit.Score <= 1 && Cell(fit.Coefficients, intervals) == min(s.target, intervals)
 }
 
 // hopeless reports that more shrinkage cannot bring a path back among the

@@ -100,3 +100,19 @@ func Initial(ctx context.Context, post *posterior.Posterior) (Fit, error) {
 	best.pad(whole.First)
 	return best, nil
 }
+
+// initialCoefficients returns those of Initial. Without a ladder to choose from, it spares the df.
+func initialCoefficients(ctx context.Context, post *posterior.Posterior) ([]float64, error) {
+	if post.Splines != nil {
+		fit, err := Initial(ctx, post)
+		return fit.Coefficients, err
+	}
+	whole := post.Whole(post.Smoothing)
+	p := post.Problem().From(whole.First)
+	var system posterior.System
+	defer system.Release()
+	if err := reset(&system, p, whole.Roughness, post.Smoothing); err != nil {
+		return nil, err
+	}
+	return append(make([]float64, whole.First), system.Solve(p.Cross)...), nil
+}

@@ -15,6 +15,7 @@ type Settings struct {
 	Gamma    float64
 	Adaptive bool // the group weights
 	ByBIC    bool // the paper's rule, in place of the posterior's
+	Relax    bool // fit the winner again up to its cutoff, where the posterior has profiles and chooses κ and λ
 
 	// The values of κ and λ to try; from the data where empty.
 	Smoothing, Shrinkage []float64
@@ -42,7 +43,11 @@ func (f *Fit) pad(first int) {
 type Tuning struct {
 	Fits   []Fit
 	Chosen int
-	Groups Groups // at the chosen λ, from the onset on
+	Groups Groups // at the winner's λ, from the onset on
+
+	// Winner is the fit that placed the cutoff. It is the chosen one, unless that is its Relaxation.
+	Winner     int
+	Relaxation *Relaxation
 }
 
 // rough is the tolerance along a path. Whichever fit wins is then made exact.
@@ -69,17 +74,22 @@ type search struct {
 // Tune fits the bridge at each κ and λ that could win, and chooses one. With
 // describe, every fit gets its DF and BIC.
 func Tune(ctx context.Context, post *posterior.Posterior, settings Settings, describe bool) (*Tuning, error) {
-	initial, err := Initial(ctx, post)
+	initial, err := initialCoefficients(ctx, post)
 	if err != nil {
 		return nil, err
 	}
-	s := newSearch(post, initial.Coefficients, settings, describe)
+	settings.Relax = relaxes(post, settings)
+	s := newSearch(post, initial, settings, describe)
 	defer s.release()
 	if err := s.explore(ctx); err != nil {
 		return nil, err
 	}
-	chosen, err := s.choose(ctx)
-	return s.tuning(chosen), err
+	winner, err := s.choose(ctx)
+	var relaxation *Relaxation
+	if err == nil && s.Relax {
+		relaxation, err = s.relax(ctx, s.fits[winner])
+	}
+	return s.tuning(winner, relaxation), err
 }
 
 func newSearch(post *posterior.Posterior, initial []float64, settings Settings, describe bool) *search {
@@ -103,12 +113,16 @@ func (s *search) release() {
 	s.solver.Release()
 }
 
-func (s *search) tuning(chosen int) *Tuning {
-	s.groups.Shrinkage = s.fits[chosen].Shrinkage
+func (s *search) tuning(winner int, relaxation *Relaxation) *Tuning {
+	s.groups.Shrinkage = s.fits[winner].Shrinkage
 	for i := range s.fits {
 		s.fits[i].pad(len(s.post.Mean) - len(s.initial))
 	}
-	return &Tuning{s.fits, chosen, s.groups}
+	t := &Tuning{Fits: s.fits, Chosen: winner, Groups: s.groups, Winner: winner, Relaxation: relaxation}
+	if relaxation != nil {
+		t.Chosen = len(s.fits) - 1
+	}
+	return t
 }
 
 // followPosterior takes the groups' weights from the posterior mean, and starts without
@@ -175,7 +189,7 @@ func (s *search) follow(ctx context.Context, smoothing float64, shrinkage, start
 		}
 		s.fits = append(s.fits, fit)
 		nearest = min(nearest, fit.Score)
-		if s.hopeless(fit, nearest) {
+		if s.hopeless(fit, nearest) || s.decided() {
 			break
 		}
 	}
@@ -185,26 +199,38 @@ func (s *search) follow(ctx context.Context, smoothing float64, shrinkage, start
 func (s *search) settle(ctx context.Context, smoothing, shrinkage, tolerance float64) (Fit, error) {
 	s.groups.Shrinkage = shrinkage
 	converged, err := s.solver.Settle(ctx, tolerance, s.groups)
-	b := slices.Clone(s.solver.Coefficients())
-	fit := Fit{Smoothing: smoothing, Shrinkage: shrinkage, Coefficients: b, Converged: converged, exact: tolerance == Exact}
+	fit := s.measure(&s.system, s.solver.Coefficients())
+	fit.Smoothing, fit.Shrinkage, fit.Converged, fit.exact = smoothing, shrinkage, converged, tolerance == Exact
+	s.least = min(s.least, fit.Score)
+	return fit, err
+}
+
+// measure scores the solution of a system, which may end before the window does.
+func (s *search) measure(system *posterior.System, b []float64) Fit {
 	p, kept := s.problem, b[:support(b)]
-	kernel.MulVec(s.work[:len(kept)], p.Gram, len(b), kept)
-	energy := kernel.Dot(kept, s.work)
-	fit.Score = (energy - 2*kernel.Dot(kept, s.gramMean) + s.meanEnergy) / s.post.Noise
-	if s.post.Onsets != nil {
-		// Fits nearer than this differ by rounding alone, which must not choose among them.
-		fit.Score = max(fit.Score, 1e-4)
-	}
-	fit.DF, fit.BIC = math.NaN(), math.NaN()
+	score, energy := s.distance(kept)
+	fit := Fit{Coefficients: make([]float64, len(p.Cross)), Score: score, DF: math.NaN(), BIC: math.NaN()}
+	copy(fit.Coefficients, b)
 	if s.describe {
-		fit.DF = s.system.DF(b)
+		fit.DF = system.DF(b)
 		fit.BIC = p.BIC(p.Square-2*kernel.Dot(kept, p.Cross)+energy, fit.DF)
 	}
 	if s.ByBIC {
 		fit.Score = fit.BIC
 	}
-	s.least = min(s.least, fit.Score)
-	return fit, err
+	return fit
+}
+
+// distance returns (b − m)ᵀG(b − m) in units of σ̂²/n, and bᵀGb. A missing tail of b is zero.
+func (s *search) distance(b []float64) (score, energy float64) {
+	kernel.MulVec(s.work[:len(b)], s.problem.Gram, len(s.work), b)
+	energy = kernel.Dot(b, s.work)
+	score = (energy - 2*kernel.Dot(b, s.gramMean) + s.meanEnergy) / s.post.Noise
+	if s.post.Onsets != nil {
+		// Fits nearer than this differ by rounding alone, which must not choose among them.
+		score = max(score, 1e-4)
+	}
+	return score, energy
 }
 
 // choose returns the winner once it is exact. Making a fit exact can shorten
