@@ -1,32 +1,30 @@
 package posterior
 
 import (
-	"math"
-
 	"lagcut/engine/internal/kernel"
 )
 
-// plainSignal is the size of a signal, ‖Ub‖/σ, from which its prior is flat in the
-// logarithm again. So an effect of that many standard errors is not reweighted.
+// plainSignal is the size of a signal, ‖Ub‖/σ, from which models are not reweighted.
 const plainSignal = 10
 
 // GivenEffect returns the posterior for the question how large the effect is. It leaves out
-// the model of no effect, and weights each other by the size of its signal. A ladder of κ is
-// flat in the logarithm of that size, which piles up effects that amount to none; the
-// weights make it flat in the size itself.
+// the model of no effect, and weights each other by its signal. A ladder of κ is flat in the
+// logarithm of the signal, which piles up effects that amount to none. Weighting each draw by
+// its signal would make that flat in the signal itself. A model's weight cannot tilt the draws
+// within it, so it is the signal's mean square: the mean alone leaves sizes too small.
 func (x *Mixture) GivenEffect() *Mixture {
 	given := *x
 	given.zero, given.total, given.weights = 0, 0, make([][]float64, len(x.weights))
 	for i, r := range x.rungs {
-		for k, signal := range r.signals(x.noises[i]) {
-			weight := x.weights[i][k] * min(signal, plainSignal)
+		for k, square := range r.signals(x.noises[i]) {
+			weight := x.weights[i][k] * min(square, plainSignal*plainSignal)
 			given.weights[i], given.total = append(given.weights[i], weight), given.total+weight
 		}
 	}
 	return &given
 }
 
-// signals returns each candidate's root mean square of ‖Ub‖/σ.
+// signals returns each candidate's mean square of ‖Ub‖/σ, or less where that is plain anyway.
 func (r *rung) signals(noises []float64) []float64 {
 	prior, b := r.priorBand(r.factor.Order()), make([]float64, r.factor.Order())
 	// energy returns bᵀGb for b = R⁻¹v, which overwrites v.
@@ -47,7 +45,7 @@ func (r *rung) signals(noises []float64) []float64 {
 				square += energy(r.piece(b, c, e))
 			}
 		}
-		signals[k] = math.Sqrt(square)
+		signals[k] = square
 	}
 	return signals
 }
