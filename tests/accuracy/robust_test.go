@@ -3,6 +3,7 @@ package accuracy
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -82,16 +83,179 @@ func TestRobustErrors(t *testing.T) {
 	}
 }
 
+// stormy draws showers, and a response with noise of a size that may depend on the last two.
+func stormy(r *rand.Rand, slope []float64, size func(now, before float64) float64) (x, y []float64) {
+	for _, v := range autoregression(r, 2000, 0.5) {
+		x = append(x, math.Pow(max(v, 0), 2))
+	}
+	y = convolve(x, slope)
+	for i := range y {
+		y[i] += r.NormFloat64() * size(x[i], x[max(i-1, 0)])
+	}
+	return x, y
+}
+
+func afterStorms(now, before float64) float64 { return 0.3 + now + 0.5*before }
+
+// Storms make the noise large just where the first lags are learnt. Plain intervals hold those
+// half the time, and one factor for all lags leaves them too narrow or the rest too wide.
+func TestRobustErrorsWidenOnlyTheLagsThatNeedIt(t *testing.T) {
+	slope := sampled(func(l float64) float64 { return math.Exp(-l/1.5) + 0.08*math.Exp(-l/10)*indicator(l < 30) }, 40)
+	count := replicates(40)
+	study := func(size func(now, before float64) float64) figures {
+		return average(t, count, func(seed uint64) figures {
+			x, y := stormy(generator(seed), slope, size)
+			plain, robust := fitLags(x, y, 40, client.Request{"checks": false}), fitLags(x, y, 40, client.Request{"checks": false, "robust": true})
+			own, band := totalFigures(robust, floats.Sum(slope)), robust.Table("slope", client.Request{})
+			narrow := plain.Table("slope", client.Request{})
+			own["first"], own["late"] = (holds(band, 0, slope[0])+holds(band, 1, slope[1]))/2, band["se"][15]/narrow["se"][15]
+			own["widening"] = own["width"] / totalFigures(plain, 0)["width"]
+			own["moved"] = floats.Distance(band["slope"], narrow["slope"], 1)
+			return own
+		})
+	}
+	uneven, even := study(afterStorms), study(func(_, _ float64) float64 { return 1.5 })
+	within(t, "total covered", uneven["covers"], 0.92-allowance(0.92, count), 1)
+	within(t, "first two lags covered", uneven["first"], 0.92-allowance(0.92, 2*count), 1)
+	within(t, "widening of the total", uneven["widening"], 1.4, 1.8)
+	within(t, "widening at lag 15", uneven["late"], 1, 1.3)
+	within(t, "change of the estimate", uneven["moved"], 0, 0)
+	within(t, "widening under even noise", even["widening"], 1, 1.15)
+}
+
+func TestStormyNoiseDoesNotPassForAnEffect(t *testing.T) {
+	count := replicates(40)
+	for _, method := range []string{"bridge", "average"} {
+		got := average(t, count, func(seed uint64) figures {
+			x, y := stormy(generator(seed), nil, afterStorms)
+			own := totalFigures(fitLags(x, y, 40, client.Request{"checks": false, "robust": true, "method": method}), 0)
+			own["large"] = indicator(math.Abs(own["total"]) > own["width"]/4)
+			return own
+		})
+		within(t, method+": false effect", got["effect"], 0, 0.04+allowance(0.04, count))
+		within(t, method+": a large total", got["large"], 0, 0.04+allowance(0.04, count))
+	}
+}
+
+// With plain errors, storms pass for a bend in nine tenths of these fits.
+func TestStormyNoiseDoesNotPassForABend(t *testing.T) {
+	count := replicates(20)
+	for _, bend := range []float64{0, 2} {
+		got := average(t, count, func(seed uint64) figures {
+			x, y := stormy(generator(seed), fading, afterStorms)
+			for i, v := range x {
+				y[i] += bend * min(v, 1)
+			}
+			fit := fitLags(x, y, 12, client.Request{"checks": false, "robust": true, "nonlinear": true})
+			return figures{"bend": indicator(fit.Numbers("p_nonlinear")[0] >= 0.5)}
+		})
+		if bend == 0 {
+			within(t, "false bend", got["bend"], 0, 0.08+allowance(0.08, count))
+		} else {
+			within(t, "real bend", got["bend"], 0.9, 1)
+		}
+	}
+}
+
+// Overdispersion raises the noise in every direction, however fine.
+func TestRobustPoissonErrorsAreAsWideAsQuasiPoissonOnes(t *testing.T) {
+	r := generator(1)
+	x, y := autoregression(r, 3000, 0.3), make([]float64, 3000)
+	for i, link := range convolve(x, fading) {
+		y[i] = 6 * distuv.Poisson{Lambda: 3 * math.Exp(0.1*link), Src: r}.Rand()
+	}
+	errors := func(options client.Request) []float64 {
+		options = options.With(client.Request{"method": "spline", "smoothing": 1e-9, "checks": false})
+		return fitLags(x, y, 40, options).Table("slope", client.Request{})["se"]
+	}
+	ratios := errors(client.Request{"family": "poisson", "robust": true})
+	floats.Div(ratios, errors(client.Request{"family": "quasipoisson"}))
+	within(t, "least ratio", floats.Min(ratios), 0.85, 1.05)
+	within(t, "greatest ratio", floats.Max(ratios), 0.95, 1.25)
+}
+
+// The positive part of one matrix for all these columns would widen both by a sixth.
+func TestManyColumnsDoNotWidenRobustErrors(t *testing.T) {
+	got := average(t, replicates(10), func(seed uint64) figures {
+		r := generator(seed)
+		x, z, y := autoregression(r, 2000, 0.5), autoregression(r, 2000, 0), autoregression(r, 2000, 0)
+		floats.Add(y, convolve(x, fading))
+		own := figures{"total": 1, "covariate": 1}
+		for power, robust := range map[float64]bool{-1: false, 1: true} {
+			fit := client.New(client.Request{"x": "x", "max_lag": 100, "covariates": "z", "trend": 100, "robust": robust, "checks": false},
+				frame.Numbers("y", y), frame.Numbers("x", x), frame.Numbers("z", z))
+			own["total"] *= math.Pow(totalFigures(fit, 0)["width"], power)
+			own["covariate"] *= math.Pow(fit.Table("covariates", client.Request{})["se"][1], power)
+		}
+		return own
+	})
+	within(t, "widening of the total", got["total"], 1, 1.15)
+	within(t, "widening of a covariate", got["covariate"], 1, 1.1)
+}
+
+// Forty clusters differ in level, and so does a covariate. The variance of its coefficient is
+// that of a cluster's mean over the covariate's sum of squares between clusters.
+func TestClustersWidenEveryStatementOfACovariate(t *testing.T) {
+	const clusters, each, lags = 40, 30, 21
+	count := replicates(40)
+	got := average(t, count, func(seed uint64) figures {
+		r := generator(seed)
+		x, y := autoregression(r, clusters*each*lags, 0), autoregression(r, clusters*each, 0)
+		levels, treated := autoregression(r, clusters, 0), make([]float64, len(y))
+		cluster := make([]float64, len(y))
+		for i := range y {
+			cluster[i], treated[i] = float64(i%clusters), float64(i%2)
+			y[i] += levels[i%clusters] + treated[i] + floats.Dot(fading, x[i*lags:][:len(fading)])
+		}
+		fit := client.New(client.Request{"group": "cluster", "covariates": "treated", "robust": true, "quadrature": "sum", "checks": false},
+			frame.Numbers("y", y), frame.RowMajor("x", x, lags), frame.Numbers("treated", treated), frame.Numbers("cluster", cluster))
+		se, covariance := fit.Table("covariates", client.Request{})["se"][1], fit.Table("covariance", client.Request{})["covariance"]
+		mean := fit.PredictTable(client.Request{"interval": "mean"}, frame.Numbers("treated", []float64{1}), frame.RowMajor("x", make([]float64, lags), lags))
+		return figures{"se": se, "apart": math.Abs(math.Sqrt(covariance[int(math.Sqrt(float64(len(covariance))))+1])/se - 1), "covers": holds(mean, 0, 1)}
+	})
+	within(t, "standard error over the true one", got["se"]/math.Sqrt((1+1.0/each)*4/clusters), 0.93, 1.07)
+	within(t, "covariance against the table", got["apart"], 0, 1e-9)
+	within(t, "mean covered", got["covers"], 0.9-allowance(0.9, count), 1)
+}
+
 func TestRobustErrorsCostLittleWhereTheyAreNotNeeded(t *testing.T) {
 	var widths []float64
 	for _, robust := range []bool{false, true} {
-		widths = append(widths, average(t, replicates(30), func(seed uint64) figures {
+		widths = append(widths, average(t, replicates(100), func(seed uint64) figures {
 			r := generator(seed)
 			x := autoregression(r, 400, 0.5)
 			return totalFigures(fitLags(x, floats.AddTo(make([]float64, 400), convolve(x, fading), autoregression(r, 400, 0)), 20, client.Request{"robust": robust}), 0)
 		})["width"])
 	}
 	within(t, "widening", widths[1]/widths[0], 1, 1.1)
+}
+
+// A river's odd and even water years must agree to within their standard errors. Under plain
+// errors the sums of the first five lags lie over three of those apart.
+func TestHalvesOfRiversAgree(t *testing.T) {
+	const days, beforeOctober = 7305, 273
+	rivers := slices.Collect(slices.Chunk(client.Data(t, "rivers.csv")[1:], days))
+	got := average(t, len(rivers), func(seed uint64) figures {
+		var sums [2]map[string][]float64
+		own := figures{}
+		for half := range sums {
+			var rain, flow []float64
+			for day, row := range rivers[seed-1] {
+				if rain, flow = append(rain, row[2]), append(flow, row[3]); int(float64(day-beforeOctober)/365.25+1)%2 != half {
+					flow[day] = math.NaN()
+				}
+			}
+			fit := fitLags(rain, flow, 100, client.Request{"season": 365.25, "robust": true, "checks": false})
+			sums[half], own["effect"] = fit.Table("cumulative", client.Request{}), own["effect"]+fit.Numbers("p_effect")[0]/2
+		}
+		for name, lag := range map[string]int{"first": 4, "total": 100} {
+			own[name] = math.Pow((sums[0]["effect"][lag]-sums[1]["effect"][lag])/math.Hypot(sums[0]["se"][lag], sums[1]["se"][lag]), 2)
+		}
+		return own
+	})
+	within(t, "root mean square z of the first five lags", math.Sqrt(got["first"]), 0.5, 1.4)
+	within(t, "root mean square z of the total", math.Sqrt(got["total"]), 0.5, 1.4)
+	within(t, "p_effect", got["effect"], 0.999, 1)
 }
 
 func absorbedPanel(rho float64) func(*rand.Rand) client.Fit {

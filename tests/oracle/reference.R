@@ -211,3 +211,37 @@ mixture_band <- function(weights, centres, scales, freedom) {
     upper = sapply(seq_along(slope), quantile_at, 0.975)
   )
 }
+
+# A regression on the columns of x, with its plain covariance and one of the package sandwich.
+# Row i lies in cluster i modulo 40. Like HC3, the other two take the residuals that rows
+# would have if left out; "usual" is their default form.
+sandwiches <- function(x, y, z, weights, family, kind, lag) {
+  x <- matrix(x, nrow = length(y), byrow = TRUE)
+  fit <- glm(y ~ z + x, family, weights = weights, control = list(epsilon = 1e-14))
+  if (family == "gaussian") fit <- lm(y ~ z + x, weights = weights)
+  left_out <- fit
+  left_out$residuals <- fit$residuals / (1 - hatvalues(fit))
+  cluster <- (seq_along(y) - 1) %% 40
+  newey_west <- function(m) sandwich::NeweyWest(m, lag = lag, prewhite = FALSE)
+  list(
+    plain = vcov(fit),
+    exact = switch(kind,
+      rows = sandwich::vcovHC(fit, "HC3"),
+      clusters = sandwich::vcovCL(left_out, cluster, type = "HC0"),
+      time = newey_west(left_out)
+    ),
+    usual = switch(kind,
+      rows = sandwich::vcovHC(fit),
+      clusters = sandwich::vcovCL(fit, cluster),
+      time = newey_west(fit)
+    )
+  )
+}
+
+# The lags that the rule of Andrews gives Bartlett's weights, for the residuals of a regression.
+andrews_lags <- function(x, y, z, weights, family) {
+  x <- matrix(x, nrow = length(y), byrow = TRUE)
+  e <- residuals(glm(y ~ z + x, family, weights = weights), "pearson")
+  rho <- cor(e[-1], e[-length(e)])
+  list(lag = floor(1.1447 * (length(e) * (2 * rho / (1 - rho^2))^2)^(1 / 3)))
+}

@@ -10,7 +10,7 @@ import (
 
 func shortestCutoff(s *Subject, curve int) {
 	t, p := &s.Estimate.Terms[curve], s.Estimate.Curves[curve].Posterior
-	if t.Truncated && t.Cutoff == t.Path[0].Cutoff && len(t.Path) > 1 && p.Effect() >= 0.5 && !outlasts(p) {
+	if t.Truncated && t.Cutoff == t.Path[0].Cutoff && len(t.Path) > 1 && t.Distribution.Effect() >= 0.5 && !outlasts(p) {
 		s.warn("edge", `the cutoff of %s is the shortest that this method tries, a fifth of the window; shorten the window or use method="bridge"`,
 			s.Layout.Curves[curve].Label())
 	}

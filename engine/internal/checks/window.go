@@ -13,7 +13,7 @@ func window(s *Subject, curve int) {
 	p, c := s.Estimate.Curves[curve].Posterior, &s.Layout.Curves[curve]
 	end, terms := slices.Max(p.Knots), s.Layout.TermsOf(curve)
 	at := slices.IndexFunc(terms, func(term int) bool {
-		return s.Estimate.Curves[term].Effect() >= 0.5 && outlasts(s.Estimate.Curves[term].Posterior)
+		return s.Estimate.Distribution(term).Effect() >= 0.5 && outlasts(s.Estimate.Curves[term].Posterior)
 	})
 	if at < 0 {
 		return

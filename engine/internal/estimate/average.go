@@ -12,6 +12,9 @@ func byAverage(_ context.Context, s *solve.Solution) (*Estimate, error) {
 	e.coefficients = means(s.Curves)
 	for i, c := range s.Curves {
 		e.Terms[i].Cutoff, kept[i] = c.Cutoff(c.End()), c.Kept(0.5)
+		if c.Effect() >= 0.5 && e.Terms[i].Distribution.Effect() < 0.5 { // robust errors explain it away
+			e.coefficients[i], e.Terms[i].Cutoff, kept[i].Size = make([]float64, len(c.Mean)), c.Cutoff(0), 0
+		}
 	}
 	system, _, err := s.Joint.System(kept)
 	if err != nil {

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"lagcut/engine/basis"
 	"lagcut/engine/internal/ensemble"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/plan"
@@ -19,31 +18,24 @@ import (
 // in for a line, or for each other. So each is weighed alone, beside a line that is all but
 // free at every knot.
 func BendProbability(ctx context.Context, s *solve.Solution, curve int) (float64, error) {
-	terms, kept := s.Layout.TermsOf(curve), make([]posterior.Kept, len(s.Curves))
-	for term, c := range s.Curves {
-		if !slices.Contains(terms, term) {
-			kept[term] = c.Kept(0.975)
+	kept, probability := s.Straight(curve), 1.0
+	for _, joint := range s.BendSums(curve) {
+		straight := 1.0
+		for _, term := range s.Layout.TermsOf(curve)[1:] {
+			reduced, err := joint.Reduce(term, kept)
+			if err != nil {
+				return 0, err
+			}
+			reduced.Problem.Prior = &profile.Prior{Step: s.Spaces[term].Step, Channels: s.Spaces[term].Channels}
+			own, err := posterior.Of(ctx, reduced.Problem, nil)
+			if err != nil {
+				return 0, err
+			}
+			straight *= 1 - own.Effect()
 		}
+		probability = min(probability, 1-straight)
 	}
-	start, size, total := s.Joint.Start(curve), len(s.Curves[curve].Mean), len(s.Joint.Cross)
-	kept[curve] = posterior.Kept{Size: size, Smoothing: 1 / s.Joint.N, Roughness: basis.Band{Width: 1, Upper: make([]float64, size)}}
-	for k := range size {
-		kept[curve].Roughness.Upper[k] = s.Joint.Gram[(start+k)*(total+1)]
-	}
-	straight := 1.0
-	for _, term := range terms[1:] {
-		reduced, err := s.Joint.Reduce(term, kept)
-		if err != nil {
-			return 0, err
-		}
-		reduced.Problem.Prior = &profile.Prior{Step: s.Spaces[term].Step, Channels: s.Spaces[term].Channels}
-		own, err := posterior.Of(ctx, reduced.Problem, nil)
-		if err != nil {
-			return 0, err
-		}
-		straight *= 1 - own.Effect()
-	}
-	return 1 - straight, nil
+	return probability, nil
 }
 
 // withBends estimates the curves that bend by their joint posterior mean: a line and its
@@ -111,7 +103,7 @@ func latestCutoff(s *solve.Solution, curve int) posterior.Distribution {
 	for cell := range d.Probability {
 		upTo := 1.0
 		for _, term := range s.Layout.TermsOf(curve) {
-			upTo *= floats.Sum(s.Curves[term].Probability[:cell*max(s.Spaces[term].Channels, 1)+1])
+			upTo *= floats.Sum(s.Distribution(term).Probability[:cell*max(s.Spaces[term].Channels, 1)+1])
 		}
 		d.Probability[cell], before = max(upTo-before, 0), upTo
 	}

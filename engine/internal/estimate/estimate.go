@@ -56,9 +56,9 @@ func Of(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 
 func newEstimate(s *solve.Solution) *Estimate {
 	e := &Estimate{Solution: s, Converged: true}
-	for _, c := range s.Curves {
+	for i, c := range s.Curves {
 		e.coefficients = append(e.coefficients, make([]float64, len(c.Mean)))
-		e.Terms = append(e.Terms, Term{Basis: c.Reduction.Problem.Basis, Smoothing: c.Smoothing, Problem: *c.Reduction.Problem, Distribution: c.Distribution, Onsets: c.Onsets})
+		e.Terms = append(e.Terms, Term{Basis: c.Reduction.Problem.Basis, Smoothing: c.Smoothing, Problem: *c.Reduction.Problem, Distribution: s.Distribution(i), Onsets: c.Onsets})
 	}
 	return e
 }

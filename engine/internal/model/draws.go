@@ -74,7 +74,7 @@ func (s *Inference) drawsOrNone(ctx context.Context, curve, count int, seed uint
 		if err != nil {
 			return nil, err
 		}
-		return variance.Shuffled(own[0].Models, count, int(math.Round(own[0].Effect()*float64(count))), len(own[0].Mean), seed), nil
+		return variance.Shuffled(own[0].Models, count, int(math.Round(s.Terms[curve].Distribution.Effect()*float64(count))), len(own[0].Mean), seed), nil
 	}
 	e, err := s.ensembleOrNone(ctx, from, to)
 	if err != nil {

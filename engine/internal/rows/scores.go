@@ -5,148 +5,236 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/moments"
 )
 
-// fewestClusters is the number of groups from which their own sums show how they vary.
-const fewestClusters = 20
+// Scoring says which scores a pass over the rows is to sum. A row's scores are its
+// coordinates along some directions, times the residual that it would have if left out.
+// All weights apply to the whitened variables about Mean, followed by the intercept's column.
+type Scoring struct {
+	Mean       []float64
+	Residual   []float64
+	Directions [][]float64 // orthonormal over the rows
 
-// Scores returns Ω, the covariance of the sum of the scores: the whitened variables and
-// the intercept's column, times the residual Σ coefficients[j]·variable j about its mean.
-// Scores are summed within groups where there are many, and otherwise over nearby times.
-// Each residual is what it would be had its row, of that leverage, been left out.
-// It also returns the residuals' mean square. The sums must hold their rows.
-func (e Errors) Scores(ctx context.Context, mean, coefficients []float64, leverage func(line []float64) float64) (covariance []float64, square float64, err error) {
+	// The fit follows the last len(Smoother) directions only as far as this matrix says,
+	// and the others fully. That gives each row's leverage.
+	Smoother [][]float64
+
+	// Scores are summed within clusters, or else under Bartlett's weights, which fall to
+	// zero at Bandwidth steps. With neither, the rows are independent.
+	Clustered bool
+	Bandwidth int
+}
+
+// ScoreSums holds sums of outer products, row-major. They add over parts of the data that
+// keep each cluster whole, and that share the rows within a bandwidth of their edges.
+type ScoreSums struct {
+	Rows   []float64 // of each row's scores
+	Shared []float64 // of the clusters' sums, or under Bartlett's weights; nil with neither
+}
+
+// Dependence holds the sums that show which rows may share their errors.
+type Dependence struct {
+	Ordered bool // the rows follow each other in time
+	// Clusters counts the groups that have rows, or where there are neither groups nor an
+	// order, the absorbed sets.
+	Clusters int
+	// Serial pairs each residual with the one before it in its group, and LogSteps sums the
+	// logarithms of the steps between them.
+	Serial   family.Serial
+	LogSteps float64
+}
+
+// place says where a row lies: in which cluster, and at which step of time.
+type place struct{ cluster, step int }
+
+func ordered(h *held) bool {
+	l := h.block.layout
+	return l.HasSeries() || l.Time != "" || l.HasPattern() || h.pass.Depth > 0
+}
+
+// eachWhitened visits the counted rows, by group and time. The sums must hold their rows.
+func (e Errors) eachWhitened(ctx context.Context, mean []float64, visit func(at place, line []float64)) error {
 	h, size := e.sums.held, len(mean)+1
-	shrunk := func([]float64) float64 { return 0 }
-	each := func(visit func(row int, residual float64, line []float64) error) error {
-		return h.pass.Whiten(ctx, h.block, h.target, e.Whitening(mean), func(rows []int, values []float64) error {
-			for i, row := range rows {
-				line := values[i*size:][:size]
-				if err := visit(row, kernel.Dot(coefficients, line)/(1-shrunk(line)), line); err != nil {
-					return err
-				}
-			}
-			return ctx.Err()
-		})
+	b, cuts, group, hidden := h.block, h.block.cuts, 0, 0
+	var sets []int32
+	if b.layout.Group == "" && !ordered(h) {
+		sets = b.sets().Codes
 	}
-	var serial family.Serial
-	before := 0.0
-	err = each(func(_ int, residual float64, _ []float64) error {
-		serial.Add(before, residual)
-		before, square = residual, square+residual*residual
-		return nil
-	})
-	if err != nil {
-		return nil, 0, err
-	}
-	var scale float64
-	sum := &products{ctx: ctx, size: size, threads: h.pass.Threads}
-	shrunk = leverage
-	if clusters, count, used := clustersOf(h.block); used >= fewestClusters {
-		scale, err = float64(used)/float64(used-1), sum.byCluster(each, clusters, count)
-	} else {
-		reach := 1
-		if l := h.block.layout; l.HasSeries() || l.Time+l.Group != "" || l.HasPattern() || h.pass.Depth > 0 {
-			reach = bandwidth(serial.Correlation(), serial.Pairs, size)
-		}
-		scale, err = 1/float64(reach), sum.byWindow(each, reach)
-	}
-	if err = cmp.Or(err, sum.flush()); err != nil {
-		return nil, 0, err
-	}
-	return sum.aboutZero(scale), square / float64(serial.Pairs), nil
-}
-
-// bandwidth returns the reach of Bartlett's weights: Andrews' rule for errors of a
-// lag-one correlation, and at least Newey and West's.
-func bandwidth(rho float64, rows, size int) int {
-	n, strength := float64(rows), 2*rho/(1-rho*rho)
-	return max(1, int(min(max(1.1447*math.Cbrt(strength*strength*n), 4*math.Pow(n/100, 2.0/9))+1, n/5, 2e7/float64(size))))
-}
-
-// clustersOf returns each row's group, or where the rows have no order its absorbed set;
-// the number of those; and how many have rows.
-func clustersOf(b *Block) (clusters []int32, count, used int) {
-	clusters, count = b.sets().Codes, len(b.sets().Levels)
-	if l := b.layout; l.Group != "" || l.HasSeries() || l.Time != "" {
-		clusters, count = make([]int32, b.Rows), 1
-		for row, cuts := 0, b.cuts; row < b.Rows; row++ {
+	return h.pass.Whiten(ctx, b, h.target, e.Whitening(mean), func(rows []int, values []float64) error {
+		for i, row := range rows {
 			for ; len(cuts) > 0 && cuts[0].point <= b.start+row; cuts = cuts[1:] {
 				if cuts[0].hidden == groupEdge {
-					count++
+					group++
+				} else {
+					hidden += cuts[0].hidden
 				}
 			}
-			clusters[row] = int32(count - 1)
+			at := place{group, row + hidden}
+			if sets != nil {
+				at.cluster = int(sets[row])
+			}
+			visit(at, values[i*size:][:size])
 		}
-	}
-	seen := make([]bool, count)
-	for row, cluster := range clusters {
-		if b.Counted(row) && !seen[cluster] {
-			seen[cluster], used = true, used+1
-		}
-	}
-	return clusters, count, used
+		return ctx.Err()
+	})
 }
 
-type eachScore = func(visit func(row int, residual float64, line []float64) error) error
+// Dependence measures the residuals of a scoring, which needs no directions yet.
+func (e Errors) Dependence(ctx context.Context, s *Scoring) (Dependence, error) {
+	d, seen := Dependence{Ordered: ordered(e.sums.held)}, map[int]bool{}
+	last, before := place{cluster: -1}, 0.0
+	err := e.eachWhitened(ctx, s.Mean, func(at place, line []float64) {
+		residual := kernel.Dot(s.Residual, line)
+		if at.cluster != last.cluster {
+			seen[at.cluster] = true
+		} else if d.Ordered {
+			d.Serial.Add(before, residual)
+			d.LogSteps += math.Log(float64(at.step - last.step))
+		}
+		last, before = at, residual
+	})
+	d.Clusters = len(seen)
+	return d, err
+}
 
-// products sums the outer products of vectors.
+// Scores sums the scores of the rows.
+func (e Errors) Scores(ctx context.Context, s *Scoring) (ScoreSums, error) {
+	size, threads := len(s.Directions), e.sums.held.pass.Threads
+	own, shared := &products{ctx: ctx, size: size, threads: threads}, &products{ctx: ctx, size: size, threads: threads}
+	var pool interface {
+		add(at place, scores []float64)
+		finish()
+	}
+	if s.Clustered {
+		pool = &clusterSums{into: shared}
+	} else if s.Bandwidth > 1 {
+		pool = &movingSum{into: shared, width: s.Bandwidth, sum: make([]float64, size)}
+	}
+	scores := make([]float64, size)
+	err := e.eachWhitened(ctx, s.Mean, func(at place, line []float64) {
+		s.score(scores, line)
+		if own.add(1, scores); pool != nil {
+			pool.add(at, scores)
+		}
+	})
+	sums := ScoreSums{Rows: own.total()}
+	if pool != nil {
+		pool.finish()
+		sums.Shared = shared.total()
+	}
+	return sums, cmp.Or(err, own.err, shared.err)
+}
+
+// score sets dst to the scores of a whitened row.
+func (s *Scoring) score(dst, line []float64) {
+	const mostLeverage = 0.9 // a row that is fitted exactly has only rounding error left
+	for j, direction := range s.Directions {
+		dst[j] = kernel.Dot(direction, line)
+	}
+	free, smoothed := dst[:len(dst)-len(s.Smoother)], dst[len(dst)-len(s.Smoother):]
+	leverage := kernel.Dot(free, free)
+	for j, row := range s.Smoother {
+		leverage += smoothed[j] * kernel.Dot(row, smoothed)
+	}
+	kernel.Scale(dst, kernel.Dot(s.Residual, line)/(1-min(leverage, mostLeverage)), dst)
+}
+
+// clusterSums sums the scores within each cluster.
+type clusterSums struct {
+	into *products
+	sums [][]float64
+}
+
+func (c *clusterSums) add(at place, scores []float64) {
+	for len(c.sums) <= at.cluster {
+		c.sums = append(c.sums, make([]float64, len(scores)))
+	}
+	kernel.Axpy(1, scores, c.sums[at.cluster])
+}
+
+func (c *clusterSums) finish() {
+	for _, sum := range c.sums {
+		c.into.add(1, sum)
+	}
+}
+
+// movingSum sums the scores in a window that slides over each group's steps. Two rows share
+// width − distance of its positions, so its products have Bartlett's weights.
+type movingSum struct {
+	into  *products
+	width int
+
+	now    place // of the window's latest step, which is yet to be counted
+	sum    []float64
+	steps  []int // of the rows in the window, oldest first
+	scores []float64
+}
+
+func (m *movingSum) add(at place, scores []float64) {
+	if at.cluster != m.now.cluster {
+		m.finish()
+	}
+	m.slide(at.step)
+	m.now, m.steps, m.scores = at, append(m.steps, at.step), append(m.scores, scores...)
+	kernel.Axpy(1, scores, m.sum)
+}
+
+// slide counts the window at each position before a step. Its sum changes only when a row leaves.
+func (m *movingSum) slide(to int) {
+	for len(m.steps) > 0 && m.now.step < to {
+		leaves := m.steps[0] + m.width
+		next := min(leaves, to)
+		m.into.add(float64(next-m.now.step)/float64(m.width), m.sum)
+		if m.now.step = next; next == leaves {
+			kernel.Axpy(-1, m.scores[:len(m.sum)], m.sum)
+			m.steps, m.scores = m.steps[1:], m.scores[len(m.sum):]
+		}
+	}
+}
+
+func (m *movingSum) finish() {
+	m.slide(math.MaxInt)
+	clear(m.sum)
+}
+
+// products sums the weighted outer products of vectors, many at a time.
 type products struct {
 	ctx           context.Context
 	size, threads int
 	waiting       []float64
-	total         moments.Moments
+	sum           moments.Moments
+	err           error
 }
 
-func (p *products) byCluster(each eachScore, clusters []int32, count int) error {
-	p.waiting = make([]float64, count*p.size)
-	return each(func(row int, residual float64, line []float64) error {
-		kernel.Axpy(residual, line, p.waiting[int(clusters[row])*p.size:])
-		return nil
-	})
+func (p *products) add(weight float64, vector []float64) {
+	p.waiting = append(p.waiting, vector...)
+	last := p.waiting[len(p.waiting)-p.size:]
+	if kernel.Scale(last, math.Sqrt(weight), last); len(p.waiting) >= 1<<18 {
+		p.flush()
+	}
 }
 
-// byWindow adds the moving sums of the scores, whose products have Bartlett's weights.
-func (p *products) byWindow(each eachScore, reach int) error {
-	ring, window, at := make([]float64, reach*p.size), make([]float64, p.size), 0
-	push := func(_ int, residual float64, line []float64) error {
-		oldest := ring[at%reach*p.size:][:p.size]
-		kernel.Axpy(-1, oldest, window)
-		kernel.Scale(oldest, residual, line)
-		kernel.Axpy(1, oldest, window)
-		if p.waiting, at = append(p.waiting, window...), at+1; len(p.waiting) < 1<<19 {
-			return nil
+func (p *products) flush() {
+	if len(p.waiting) > 0 && p.err == nil {
+		var part *moments.Moments
+		strip := moments.Strip{Float64: p.waiting, Width: p.size, Stride: p.size}
+		if part, p.err = moments.Of(p.ctx, moments.Rows{Count: len(p.waiting) / p.size, Strips: []moments.Strip{strip}}, p.threads); p.err == nil {
+			p.sum.Merge(part)
 		}
-		return p.flush()
 	}
-	err := each(push)
-	for i := 1; err == nil && i < reach; i++ {
-		err = push(0, 0, window)
-	}
-	return err
+	p.waiting = p.waiting[:0]
 }
 
-func (p *products) flush() error {
-	if len(p.waiting) == 0 {
-		return nil
+// total returns the products about zero.
+func (p *products) total() []float64 {
+	p.flush()
+	total := make([]float64, p.size*p.size)
+	copy(total, p.sum.Cross)
+	for i, mean := range p.sum.Mean {
+		kernel.Axpy(p.sum.Weight*mean, p.sum.Mean, total[i*p.size:])
 	}
-	strip := moments.Strip{Float64: p.waiting, Width: p.size, Stride: p.size}
-	part, err := moments.Of(p.ctx, moments.Rows{Count: len(p.waiting) / p.size, Strips: []moments.Strip{strip}}, p.threads)
-	if p.waiting = p.waiting[:0]; err == nil {
-		p.total.Merge(part)
-	}
-	return err
-}
-
-func (p *products) aboutZero(scale float64) []float64 {
-	for i, mean := range p.total.Mean {
-		kernel.Axpy(p.total.Weight*mean, p.total.Mean, p.total.Cross[i*p.size:])
-	}
-	floats.Scale(scale, p.total.Cross)
-	return p.total.Cross
+	return total
 }

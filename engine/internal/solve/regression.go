@@ -107,17 +107,28 @@ func (r *regression) Residual(effects []float64) float64 {
 // complete returns the least-squares coefficient of every covariate column and
 // the intercept, given the features' effects.
 func (r *regression) complete(effects []float64) (coefficients []float64, intercept float64) {
-	q, mean := len(r.Kept), r.Moments.Mean
-	alpha := slices.Clone(r.links[r.Features*q:])
-	for j, effect := range effects {
-		kernel.Axpy(-effect, r.links[j*q:(j+1)*q], alpha)
-	}
-	r.factor.Backward(alpha)
-	coefficients = make([]float64, len(mean)-r.Features-1)
-	for i, k := range r.Kept {
-		coefficients[k] = alpha[i]
-	}
+	mean := r.Moments.Mean
+	coefficients = r.regress(slices.Clone(r.links[r.Features*len(r.Kept):]), effects)
 	return coefficients, mean[r.Features] - kernel.Dot(effects, mean) - kernel.Dot(coefficients, mean[r.Features+1:])
+}
+
+// cancel returns the covariate columns' coefficients that best cancel the features' effects.
+func (r *regression) cancel(effects []float64) []float64 {
+	return r.regress(make([]float64, len(r.Kept)), effects)
+}
+
+// regress returns the coefficients of a variable less the effects, and overwrites its link.
+func (r *regression) regress(link, effects []float64) []float64 {
+	q := len(r.Kept)
+	for j, effect := range effects {
+		kernel.Axpy(-effect, r.links[j*q:(j+1)*q], link)
+	}
+	r.factor.Backward(link)
+	coefficients := make([]float64, len(r.Moments.Mean)-r.Features-1)
+	for i, k := range r.Kept {
+		coefficients[k] = link[i]
+	}
+	return coefficients
 }
 
 // Respond reduces a new vector of errors, given its sums of products with every

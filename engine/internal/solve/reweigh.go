@@ -32,9 +32,9 @@ type round struct {
 
 	Separated bool
 
-	DesignEffect float64 // of a robust fit, once it has settled without one
-
 	Looks []Look // once the steps are short
+
+	DesignEffect float64 // never set, but part of the saved format
 }
 
 const (
@@ -52,11 +52,16 @@ type Pending struct {
 // whole fit. For the others it is one round, which moves to the pilot estimate of the
 // working problem, and gives a solution only once that stays put.
 func Advance(ctx context.Context, p *plan.Plan, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
+	s, next, err := advance(ctx, p, sums, tally, current)
+	if err == nil && s != nil && p.Settings.Robust {
+		err = widen(ctx, s)
+	}
+	return s, next, err
+}
+
+func advance(ctx context.Context, p *plan.Plan, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
 	if p.Settings.Family == family.Gaussian {
-		s, err := solve(ctx, p, sums, nil, 1)
-		if err == nil && p.Settings.Robust {
-			err = temper(ctx, s)
-		}
+		s, err := solve(ctx, p, sums, nil)
 		return s, Pending{}, err
 	}
 	if tally.Rows > 1 && tally.Least == tally.Most {
@@ -75,7 +80,7 @@ func Advance(ctx context.Context, p *plan.Plan, sums *rows.Sums, tally family.Ta
 	if !suits(p, next.Looks) {
 		next.Looks = nil
 	}
-	s, err := solve(ctx, p, sums, next.Looks, next.DesignEffect)
+	s, err := solve(ctx, p, sums, next.Looks)
 	if err != nil {
 		return nil, Pending{}, err
 	}
@@ -105,14 +110,7 @@ func Advance(ctx context.Context, p *plan.Plan, sums *rows.Sums, tally family.Ta
 		next.Damping /= 2 // the evidence moves with the weights, so steps can circle
 	}
 	if step*next.Damping*next.Damping < 1e-10 || next.Number >= mostRounds {
-		if !p.Settings.Robust || next.DesignEffect > 0 {
-			return s.conclude(next, step < 1e-2)
-		}
-		d, err := designEffect(ctx, s)
-		if err != nil {
-			return nil, Pending{}, err
-		}
-		next, step = round{Number: 2, Damping: 1, Effects: next.Effects, DesignEffect: d}, math.Inf(1)
+		return s.conclude(next, step < 1e-2)
 	}
 	next.Origin, next.OriginEffects, next.OriginDeviance = current.Predictor, next.Effects, tally.Deviance
 	next.Effects, next.Step = blend(next.Effects, effects, next.Damping), step

@@ -3,94 +3,230 @@ package solve
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
+	"lagcut/engine/internal/rows"
+	"lagcut/engine/posterior"
 )
 
-// temper weighs the curves again, with as many rows as theirs are worth.
-func temper(ctx context.Context, s *Solution) (err error) {
-	if s.DesignEffect, err = designEffect(ctx, s); err != nil || s.DesignEffect == 1 {
-		return err
-	}
-	return s.weigh(ctx, nil)
+// sandwich is what a robust fit knows before it sums the scores. Their directions are the
+// intercept's, the covariates' and the slopes', in that order.
+type sandwich struct {
+	*Solution
+	coefficients, effects []float64 // of the pilot, which gives the residuals
+	noise                 float64   // σ²
+
+	system    *posterior.System // the linear smoother that stands for the pilot
+	positions []int
+
+	covariates, slopes *directions
+	aside              []matrix // the covariates that are too wide to measure
+	dependence         rows.Dependence
 }
 
-// Spreads returns the variance of a combination of the scores, given its weights on the
-// variables and the intercept's column: as the rows show it, and as the model assumes it.
-type Spreads func(weights []float64) (shown, assumed float64)
+// widen finds the noise that plain errors miss, and the evidence that is left beside it.
+func widen(ctx context.Context, s *Solution) error {
+	w, err := newSandwich(ctx, s)
+	if err != nil {
+		return err
+	}
+	defer w.system.Release()
+	if w.dependence, err = s.Errors.Dependence(ctx, w.scoring()); err != nil {
+		return err
+	}
+	extra, err := w.measure(ctx)
+	if err != nil {
+		return err
+	}
+	s.Excess, s.DesignEffect = w.inUnits(extra), w.designEffect(w.slopes.images(extra.slopes))
+	if s.discounted.logOdds, err = w.discountedOdds(ctx, extra); err != nil {
+		return err
+	}
+	s.discounted.bends = make([]*posterior.Joint, len(s.Layout.Curves))
+	for curve := 0; curve < len(s.Layout.Curves) && err == nil; curve++ {
+		if s.Layout.Bending(curve) {
+			s.discounted.bends[curve], err = w.discountedBends(ctx, curve)
+		}
+	}
+	return cmp.Or(err, ctx.Err())
+}
 
-// SpreadsOf measures the scores under the features' effects. The fit must be robust.
-func SpreadsOf(ctx context.Context, s *Solution, effects []float64) (Spreads, error) {
-	m := s.Regression.Moments
-	coefficients, _ := s.Residual(effects)
-	system, positions, err := wholeSystem(s)
+// measure sums the scores over the rows, and finds their extra noise.
+func (w *sandwich) measure(ctx context.Context) (extraNoise, error) {
+	scoring := w.scoring()
+	scoring.Clustered, scoring.Bandwidth = pooling(w.Solution, w.dependence)
+	sums, err := w.Errors.Scores(ctx, scoring)
+	if err != nil {
+		return extraNoise{}, err
+	}
+	return w.extraNoise(ctx, w.spread(scoring, sums)), ctx.Err()
+}
+
+func newSandwich(ctx context.Context, s *Solution) (*sandwich, error) {
+	pilot, err := pilotCoefficients(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	defer system.Release()
-	// Among many rows none has a leverage that matters.
-	const manyRows, mostLeverage = 20_000, 0.5
-	covariance, square, err := s.Errors.Scores(ctx, m.Mean, coefficients, func(line []float64) float64 {
-		r := s.Regression
-		if r.N > manyRows {
-			return 0
-		}
-		features, rest := r.Respond(line, 0)
-		u := lists.Pick(s.Integrals(features), positions)
-		system.Factor().Forward(u)
-		return min(r.N*(kernel.Dot(u, u)-rest), mostLeverage)
-	})
-	size, noise := len(m.Mean), cmp.Or(s.Settings.Family.Dispersion(), square*s.Regression.N/s.Regression.Freedom())
-	image := make([]float64, size+1)
-	return func(weights []float64) (shown, assumed float64) {
-		kernel.MulVec(image, covariance, size+1, weights)
-		shown = kernel.Dot(weights, image)
-		kernel.MulVec(image[:size], m.Cross, size, weights[:size])
-		return shown, noise * (kernel.Dot(weights[:size], image) + m.Weight*weights[size]*weights[size])
-	}, err
+	w := &sandwich{Solution: s, coefficients: slices.Concat(pilot...), effects: s.EffectsOf(pilot)}
+	if w.system, w.positions, err = pilotSystem(ctx, s); err != nil {
+		return nil, err
+	}
+	r := s.Regression
+	w.noise = cmp.Or(s.Settings.Family.Dispersion(), r.N*r.Residual(w.effects)/max(r.Freedom()-w.system.DF(nil), 1))
+	measured, aside := covariateBlocks(ctx, s)
+	w.covariates, w.slopes, w.aside = newDirections(ctx, len(r.Kept), measured, aliased/100), slopeDirections(ctx, s), aside
+	return w, ctx.Err()
 }
 
-// designEffect returns tr(CΩ) / (σ² tr(CUᵀU)), with C the posterior covariance and Ω that
-// of the scores. That is a mean over the directions of the slope, and slow errors weigh
-// most on a total effect, so it is raised to any total's own, and to 1.
-func designEffect(ctx context.Context, s *Solution) (float64, error) {
-	effects, err := s.pilot(ctx)
-	if err != nil {
-		return 0, err
-	}
-	spreads, err := SpreadsOf(ctx, s, effects)
-	if err != nil {
-		return 0, err
-	}
-	system, positions, err := wholeSystem(s)
-	if err != nil {
-		return 0, err
-	}
-	defer system.Release()
-	level, _ := s.Regression.complete(make([]float64, len(effects)))
-	along := func(direction []float64) (shown, assumed float64) {
-		own := s.EffectsOf(s.Split(direction, positions))
-		covariates, _ := s.Regression.complete(own)
-		kernel.Axpy(-1, level, covariates)
-		return spreads(slices.Concat(own, []float64{0}, covariates, []float64{0}))
-	}
-	var shown, assumed float64
-	for k := 0; k < len(positions) && ctx.Err() == nil; k++ {
-		direction := make([]float64, len(positions))
-		direction[k] = 1
-		system.Factor().Backward(direction)
-		a, b := along(direction)
-		shown, assumed = shown+a, assumed+b
-	}
-	effect, start := max(1, shown/assumed), 0
-	for i := range s.Layout.Curves {
-		rise := make([]float64, len(effects))
-		start += copy(rise[start:], s.Spaces[i].Rise())
-		if a, b := along(system.Solve(lists.Pick(s.Integrals(rise), positions))); b > 0 {
-			effect = max(effect, a/b)
+// scoring writes the directions in terms of the rows' variables. The slopes' are freed of
+// the covariates.
+func (w *sandwich) scoring() *rows.Scoring {
+	r, mean := w.Regression, w.Regression.Moments.Mean
+	all := zeros(1+len(w.covariates.rows), len(mean)+1)
+	all[0][len(mean)] = 1 / math.Sqrt(r.Moments.Weight)
+	for i, weights := range w.covariates.weights(w.covariates.rows) {
+		for j, k := range r.Kept {
+			all[1+i][r.Features+1+k] = weights[j]
 		}
 	}
-	return effect, ctx.Err()
+	for _, weights := range w.slopes.weights(w.slopes.rows) {
+		effects := w.EffectsOf(w.byTerm(weights))
+		direction := slices.Concat(effects, []float64{0}, r.cancel(effects), []float64{0})
+		floats.Scale(1/math.Sqrt(r.N), direction)
+		all = append(all, direction)
+	}
+	residual, _ := w.Residual(w.effects)
+	followed := w.smoothed(w.slopes.images(w.slopes.rows))
+	return &rows.Scoring{Mean: mean, Residual: residual, Directions: all, Smoother: followed.dots(followed)}
+}
+
+// smoothed returns R⁻ᵀc for each of some changes c of the joint Cross, where RᵀR = G + κV.
+func (w *sandwich) smoothed(changes matrix) (all matrix) {
+	for _, change := range changes {
+		own := lists.Pick(change, w.positions)
+		w.system.Factor().Forward(own)
+		all = append(all, own)
+	}
+	return all
+}
+
+// pooling says which rows may share their errors. Many clusters show that by their own sums.
+// Otherwise rows in time get Bartlett's weights over a quarter of the longest window, and at
+// least as far as the rules of Andrews and of Newey and West say.
+func pooling(s *Solution, d rows.Dependence) (clustered bool, bandwidth int) {
+	const manyClusters = 20
+	if d.Clusters >= manyClusters || !d.Ordered {
+		return d.Clusters >= manyClusters || d.Clusters > 1 && s.Layout.Group != "", 0
+	}
+	n, rho := s.Regression.N, d.Serial.Correlation()
+	if !(math.Abs(rho) < 1) {
+		rho = 0
+	}
+	strength, spacing := 2*rho/(1-rho*rho), math.Exp(d.LogSteps/float64(max(d.Serial.Pairs, 1)))
+	lags := spacing * max(1.1447*math.Cbrt(strength*strength*n), 4*math.Pow(n/100, 2.0/9))
+	for _, c := range s.Layout.Curves {
+		if c.Series {
+			lags = max(lags, float64(c.Last-c.First)/4)
+		}
+	}
+	return false, 1 + int(min(lags, spacing*n/5))
+}
+
+// spread brings the sums to unit noise. It makes up for the mean that the clusters' sums have
+// lost, and for the columns whose leverage the scores lack.
+func (w *sandwich) spread(scoring *rows.Scoring, sums rows.ScoreSums) spread {
+	r, size, first := w.Regression, len(scoring.Directions), 1+len(w.covariates.rows)
+	s := spread{assumed: zeros(size, size)}
+	s.assumed[0][0] = 1
+	for i, row := range w.covariates.products() {
+		copy(s.assumed[1+i][1:], row)
+	}
+	for i, row := range w.slopes.products() {
+		copy(s.assumed[first+i][first:], row)
+	}
+	floats.Scale(r.N/(r.Freedom()+float64(first))/w.noise, sums.Rows)
+	if floats.Scale(1/w.noise, sums.Shared); scoring.Clustered {
+		floats.Scale(float64(w.dependence.Clusters)/float64(w.dependence.Clusters-1), sums.Shared)
+	}
+	for _, sum := range [][]float64{sums.Rows, sums.Shared} {
+		if sum != nil {
+			s.shown = append(s.shown, slices.Collect(slices.Chunk(sum, size)))
+		}
+	}
+	return s
+}
+
+// extraNoise holds independent parts of the noise that plain errors miss, in units of σ. Each
+// has an entry or a row in every field, the rows laid out as those of directions are.
+type extraNoise struct {
+	intercept          []float64
+	covariates, slopes matrix
+}
+
+// extraNoise measures the excess. The directions that the scores leave out, such as the fine
+// detail of late lags, get that of a typical one.
+func (w *sandwich) extraNoise(ctx context.Context, s spread) extraNoise {
+	first, size, ends := 1+len(w.covariates.rows), len(s.assumed), []int{1}
+	for _, end := range w.covariates.ends {
+		ends = append(ends, 1+end)
+	}
+	for _, end := range w.slopes.ends {
+		ends = append(ends, first+end)
+	}
+	root := s.excess(ends)
+	extra := extraNoise{
+		slices.Concat(root.columns(0, 1)...),
+		root.columns(1, first).times(w.covariates.rows, 2*w.covariates.size), root.columns(first, size).times(w.slopes.rows, 2*w.slopes.size),
+	}
+	if factor := s.block(first, size).typical(w.slopes.ends); factor > 1 {
+		every, _ := slopeBlocks(w.Solution, 0)
+		covariates, slopes := w.covariates.rest(ctx, w.aside), w.slopes.rest(ctx, every)
+		for _, row := range slices.Concat(covariates, slopes) {
+			floats.Scale(math.Sqrt(factor-1), row)
+			extra.intercept = append(extra.intercept, 0)
+		}
+		extra.covariates = slices.Concat(extra.covariates, covariates, zeros(len(slopes), 2*w.covariates.size))
+		extra.slopes = slices.Concat(extra.slopes, zeros(len(covariates), 2*w.slopes.size), slopes)
+	}
+	return extra
+}
+
+// inUnits returns the extra noise as Solution.Excess holds it.
+func (w *sandwich) inUnits(extra extraNoise) []float64 {
+	r, sigma, k := w.Regression, math.Sqrt(w.noise), w.slopes.size
+	width, means := k+1+len(w.Sums.Keys), r.covariatesOf(make([]float64, len(r.Kept)), r.Moments.Mean)
+	all := make([]float64, len(extra.intercept)*width)
+	for i, level := range extra.intercept {
+		row, covariates := all[i*width:], extra.covariates[i]
+		kernel.Scale(row, math.Sqrt(r.N)/sigma, extra.slopes[i][k:])
+		row[k] = sigma * (level/math.Sqrt(r.Moments.Weight) - kernel.Dot(means, covariates))
+		for j, key := range r.Kept {
+			row[k+1+key] = sigma * covariates[j]
+		}
+	}
+	return all
+}
+
+// designEffect returns the factor by which some extra noise in the joint Cross raises the
+// variance of the fitted effects. That is a mean over the directions of the slope, and slow
+// errors weigh most on a total effect, so it is raised to any total's own.
+func (w *sandwich) designEffect(changes matrix) float64 {
+	smoothed, added := w.smoothed(changes), 0.0
+	for _, row := range smoothed {
+		added += kernel.Dot(row, row)
+	}
+	excess, start := added/max(w.system.DF(nil), 1e-12), 0
+	for _, sp := range w.Spaces[:len(w.Layout.Curves)] {
+		rise := make([]float64, len(w.effects))
+		start += copy(rise[start:], sp.Rise())
+		total := w.smoothed(matrix{w.Integrals(rise)})
+		moves := total.dots(smoothed)[0]
+		excess = max(excess, kernel.Dot(moves, moves)/kernel.Dot(total[0], total[0]))
+	}
+	return 1 + excess
 }

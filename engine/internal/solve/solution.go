@@ -29,20 +29,21 @@ type Solution struct {
 	Joint      *posterior.Joint
 	Curves     []posterior.Curve
 
-	// DesignEffect is how many rows are worth one independent row. The likelihood is
-	// tempered by it. It is 1 unless the fit is robust.
+	// DesignEffect is the factor by which robust errors raise the effects' variance, or 1.
 	DesignEffect float64
 
 	// Excess has a row for each direction of noise that the errors miss, so that the rows' outer
 	// products sum to it. A row holds that noise in Joint.Cross, over σ²/n, and then in the
 	// intercept and each key's coefficient, given the curves'.
 	Excess []float64
+
+	discounted discounted
 }
 
 // solve alternates between the posterior and the autoregression of its
 // residuals, until that settles.
 // It keeps any looks that it is given.
-func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look, designEffect float64) (*Solution, error) {
+func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look) (*Solution, error) {
 	const (
 		mostRounds   = 100
 		freeRounds   = 20 // after these the order stays, or it might flip for ever
@@ -52,7 +53,7 @@ func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look, des
 	)
 	own := *p
 	own.Spaces = slices.Clone(p.Spaces)
-	s := &Solution{Plan: &own, Sums: sums, DesignEffect: max(designEffect, 1), Errors: sums.Independent(errorRule(&p.Settings))}
+	s := &Solution{Plan: &own, Sums: sums, DesignEffect: 1, Errors: sums.Independent(errorRule(&p.Settings))}
 	searched := s.Errors
 	for round, searches := 0, 0; ; round++ {
 		if round > 0 && searches < mostSearches && s.Errors.Drift(searched) > stale {
@@ -123,18 +124,22 @@ func (s *Solution) update(ctx context.Context, looks []Look) error {
 }
 
 // weighCurves finds each curve's posterior on the knots that it has.
-func (s *Solution) weighCurves(ctx context.Context, priors []*profile.Prior) (err error) {
+func (s *Solution) weighCurves(ctx context.Context, priors []*profile.Prior) error {
 	r := s.Regression
-	cross, tempering := s.Integrals(r.Cross()), min(s.DesignEffect, r.Freedom()/(LeastFreedom+1e-9))
-	tempering = max(tempering, 1)
-	s.Joint = &posterior.Joint{
+	cross := s.Integrals(r.Cross())
+	joint := &posterior.Joint{
 		Order: s.Settings.PenaltyOrder, Gram: s.gram(len(cross)), Cross: cross, Square: r.Square(),
-		N: r.N / tempering, Freedom: r.Freedom() / tempering, Dispersion: s.Settings.Family.Dispersion(), Priors: priors,
+		N: r.N, Freedom: r.Freedom(), Dispersion: s.Settings.Family.Dispersion(), Priors: priors,
 	}
 	for _, sp := range s.Spaces {
-		s.Joint.Bases = append(s.Joint.Bases, sp.Basis)
+		joint.Bases = append(joint.Bases, sp.Basis)
 	}
-	s.Curves, err = s.Joint.Curves(ctx, append(s.Settings.Ladders(), make([][]float64, len(s.Layout.Bends))...))
+	return s.weighJoint(ctx, joint)
+}
+
+func (s *Solution) weighJoint(ctx context.Context, joint *posterior.Joint) (err error) {
+	s.Joint = joint
+	s.Curves, err = joint.Curves(ctx, append(s.Settings.Ladders(), make([][]float64, len(s.Layout.Bends))...))
 	if errors.Is(err, posterior.ErrSingular) {
 		return fault.Input("the curves carry no information that these splines can use; check their scale, or pass a lower penalty_order or fewer intervals")
 	}
@@ -163,26 +168,27 @@ func (s *Solution) gram(size int) []float64 {
 	return gram
 }
 
-// pilot returns the features' effects that drive an outer iteration: those of
-// the posterior mean, or of the spline if that is the estimate.
+// pilot returns the features' effects that drive an outer iteration.
 func (s *Solution) pilot(ctx context.Context) ([]float64, error) {
-	if s.Settings.Method == plan.Spline {
-		all, err := s.FitSplines(ctx)
-		if err != nil {
-			return nil, err
-		}
-		return s.EffectsOf(s.Split(all.System.Solve(s.Joint.Cross), all.Positions)), nil
+	coefficients, err := pilotCoefficients(ctx, s)
+	if err != nil {
+		return nil, err
 	}
-	if len(s.Layout.Bends) == 0 {
-		return s.EffectsOf(s.means()), nil
+	return s.EffectsOf(coefficients), nil
+}
+
+// pilotCoefficients returns the posterior means, or the spline if that is the estimate. A line
+// and its bends overlap, so their separate means need not add up to a good fit.
+func pilotCoefficients(ctx context.Context, s *Solution) ([][]float64, error) {
+	if s.Settings.Method != plan.Spline && len(s.Layout.Bends) == 0 {
+		return s.means(), nil
 	}
-	// A line and its bends overlap, so their separate means need not add up to a good fit.
-	system, positions, err := wholeSystem(s)
+	system, positions, err := pilotSystem(ctx, s)
 	if err != nil {
 		return nil, err
 	}
 	defer system.Release()
-	return s.EffectsOf(s.Split(system.Solve(lists.Pick(s.Joint.Cross, positions)), positions)), nil
+	return s.Split(system.Solve(lists.Pick(s.Joint.Cross, positions)), positions), nil
 }
 
 func (s *Solution) means() [][]float64 {
@@ -211,6 +217,11 @@ func (s *Solution) Split(values []float64, positions []int) [][]float64 {
 	for i, at := range positions {
 		all[at] = values[i]
 	}
+	return s.byTerm(all)
+}
+
+// byTerm returns views of each term's part of all coefficients.
+func (s *Solution) byTerm(all []float64) [][]float64 {
 	parts := make([][]float64, len(s.Curves))
 	for i, b := range s.Joint.Bases {
 		parts[i], all = all[:b.Size():b.Size()], all[b.Size():]
@@ -250,8 +261,16 @@ func (s *Solution) losesEvidence(current, next []float64, t family.Tally) bool {
 		r.N*min(kernel.Dot(current, r.Image(current)), kernel.Dot(next, r.Image(next))) < decisive
 }
 
-// wholeSystem keeps every term to the window's end, at the roughness that its posterior picks.
-func wholeSystem(s *Solution) (*posterior.System, []int, error) {
+// pilotSystem keeps every term to the window's end, at the roughness that its posterior picks,
+// or at the spline's if that is the estimate.
+func pilotSystem(ctx context.Context, s *Solution) (*posterior.System, []int, error) {
+	if s.Settings.Method == plan.Spline {
+		all, err := s.FitSplines(ctx)
+		if err != nil {
+			return nil, nil, err
+		}
+		return all.System, all.Positions, nil
+	}
 	kept := make([]posterior.Kept, len(s.Curves))
 	for i, c := range s.Curves {
 		kept[i] = c.Whole(c.Smoothing)
