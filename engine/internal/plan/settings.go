@@ -30,7 +30,8 @@ type Settings struct {
 
 	// Profile is the one asked for. It is empty in version 1, which knew only "even".
 	Profile string
-	// GivenEffect makes intervals leave out the model of no effect. It is unset in versions 1 and 2.
+	// GivenEffect makes intervals leave out the model of no effect, and the bridge relax. It is
+	// unset in versions 1 and 2, whose results stay as they were.
 	GivenEffect bool
 
 	Family               family.Family
@@ -203,7 +204,7 @@ func (s *Settings) Ladders() [][]float64 {
 // ForBridge returns a curve's settings for package bridge.
 func (s *Settings) ForBridge(curve int) bridge.Settings {
 	c := s.Curves[curve]
-	return bridge.Settings{Gamma: s.Gamma, Adaptive: s.GroupWeights == "adaptive", ByBIC: s.Tuning == "bic", Smoothing: c.Smoothing, Shrinkage: c.Shrinkage}
+	return bridge.Settings{Gamma: s.Gamma, Adaptive: s.GroupWeights == "adaptive", ByBIC: s.Tuning == "bic", Relax: s.GivenEffect, Smoothing: c.Smoothing, Shrinkage: c.Shrinkage}
 }
 
 // Zeroed reports that the bridge of a curve is zero for want of evidence. A
