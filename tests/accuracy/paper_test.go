@@ -28,12 +28,15 @@ var published = []struct {
 }
 
 func TestDefaultFitIsAsAccurateAsThePapers(t *testing.T) {
-	rmse, logRatio := 0.0, 0.0
+	count, rmse, logRatio := 200, 0.0, 0.0
+	if *long {
+		count = 1000
+	}
 	for _, row := range published {
-		got := row.study(t, 200, "", client.Request{})
+		got := row.study(t, count, "", client.Request{})
 		t.Logf("%v: cutoff RMSE %.3f, MISE %.4f", row.cell, got["rmse"], got["mise"])
 		within(t, "  coverage", got["covers"], 0.93, 1)
-		within(t, "  MISE over the paper's", got["mise"]/row.bridgeMISE, 0, 1.3)
+		within(t, "  MISE over the paper's", got["mise"]/row.bridgeMISE, 0, 1.1)
 		rmse += got["rmse"] / 6
 		logRatio += math.Log(got["mise"]/row.bridgeMISE) / 6
 	}
