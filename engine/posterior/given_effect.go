@@ -1,6 +1,10 @@
 package posterior
 
 import (
+	"context"
+
+	"gonum.org/v1/gonum/floats"
+
 	"lagcut/engine/internal/kernel"
 )
 
@@ -12,16 +16,26 @@ const plainSignal = 10
 // logarithm of the signal, which piles up effects that amount to none. Weighting each draw by
 // its signal would make that flat in the signal itself. A model's weight cannot tilt the draws
 // within it, so it is the signal's mean square: the mean alone leaves sizes too small.
-func (x *Mixture) GivenEffect() *Mixture {
+func (x *Mixture) GivenEffect(ctx context.Context) (*Mixture, error) {
+	// A fixed κ can make every effect improbable. Its models are then faint only beside no effect.
+	if effect := floats.Sum(x.of.rungs); effect < 0.01 && x.of.Onsets == nil {
+		var err error
+		if x, err = x.of.mixture(ctx, faint*effect); err != nil {
+			return nil, err
+		}
+	}
 	given := *x
 	given.zero, given.total, given.weights = 0, 0, make([][]float64, len(x.weights))
 	for i, r := range x.rungs {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		for k, square := range r.signals(x.noises[i]) {
 			weight := x.weights[i][k] * min(square, plainSignal*plainSignal)
 			given.weights[i], given.total = append(given.weights[i], weight), given.total+weight
 		}
 	}
-	return &given
+	return &given, nil
 }
 
 // signals returns each candidate's mean square of ‖Ub‖/σ, or less where that is plain anyway.

@@ -16,6 +16,7 @@ import (
 // Mixture gives the posterior of linear functions of the coefficients: the
 // slope at a lag, or a sum over lags. It is safe for concurrent use.
 type Mixture struct {
+	of      *Posterior
 	rungs   []*rung
 	weights [][]float64
 	noises  [][]float64 // σ̂²/n of each model
@@ -33,13 +34,16 @@ const faint = 1e-7
 const sparse = 5e-4
 
 // Mixture factors again the rungs that carry weight.
-func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) {
-	x := &Mixture{zero: p.Probability[0], total: p.Probability[0], freedom: p.problem.Freedom}
+func (p *Posterior) Mixture(ctx context.Context) (*Mixture, error) { return p.mixture(ctx, faint) }
+
+// mixture leaves out the models below a probability, unless a search found them.
+func (p *Posterior) mixture(ctx context.Context, least float64) (*Mixture, error) {
+	x := &Mixture{of: p, zero: p.Probability[0], total: p.Probability[0], freedom: p.problem.Freedom}
 	if p.problem.Dispersion > 0 {
 		x.freedom = math.Inf(1)
 	}
 	x.family = marginal.NewFamily(x.freedom)
-	sample := sampler{least: faint}
+	sample := sampler{least: least}
 	if p.Onsets != nil {
 		sample = sampler{least: sparse * floats.Sum(p.rungs), carried: 0.5, systematic: true}
 	}

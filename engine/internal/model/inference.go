@@ -62,7 +62,7 @@ func (s *Inference) varianceOf(ctx context.Context, from, to int) (*variance.Var
 	if err != nil {
 		return nil, err
 	}
-	return variance.Of(s.problem(terms), each), nil
+	return variance.Of(ctx, s.problem(terms), each)
 }
 
 // whole returns the variance of all terms.

@@ -39,7 +39,7 @@ type terms interface {
 
 // Of returns the variance of a joint problem, given each term's own posterior. One term's is
 // exact, and several take a sample of their models.
-func Of(joint *posterior.Problem, each []ensemble.Term) *Variance {
+func Of(ctx context.Context, joint *posterior.Problem, each []ensemble.Term) (*Variance, error) {
 	const members, mostCells = 128, 8_000_000
 	v := &Variance{freedom: joint.Freedom, size: len(joint.Cross)}
 	if joint.Dispersion > 0 {
@@ -47,12 +47,16 @@ func Of(joint *posterior.Problem, each []ensemble.Term) *Variance {
 	}
 	given := make([]ensemble.Term, len(each))
 	for i, t := range each {
-		given[i] = ensemble.Term{Posterior: t.Posterior, Models: t.Models.GivenEffect()}
+		models, err := t.Models.GivenEffect(ctx)
+		if err != nil {
+			return nil, err
+		}
+		given[i] = ensemble.Term{Posterior: t.Posterior, Models: models}
 	}
 	if v.terms = (single{given[0].Models}); len(given) > 1 {
 		v.terms = ensemble.Of(joint, given, min(members, mostCells/(v.size*v.size)))
 	}
-	return v
+	return v, nil
 }
 
 // OfSpline returns the variance of a smoothing spline, whose joint problem has a known dispersion.
