@@ -167,11 +167,19 @@ func (s *Inference) CovariateErrors(ctx context.Context) ([]float64, error) {
 	}
 	c, err := s.Covariance(ctx, "")
 	for i := 0; err == nil && i < len(errors); i++ {
-		if errors[i] = math.Sqrt(c.Matrix[(c.Size-len(errors)+i)*(c.Size+1)]); s.Joint.Covariance[i*(len(errors)+1)] == 0 {
+		if errors[i] = math.Sqrt(c.Matrix[(c.Size-len(errors)+i)*(c.Size+1)]); s.Aliased(i) {
 			errors[i] = math.NaN()
 		}
 	}
 	return errors, err
+}
+
+// Aliased reports whether a column is not estimated. The intercept is 0, and the keys follow.
+func (s *Inference) Aliased(i int) bool {
+	if s.earlier() {
+		return math.IsNaN(s.Sigma * s.StandardErrors[i])
+	}
+	return s.Joint.Covariance[i*(len(s.Predictor.Keys)+2)] == 0
 }
 
 // Draws returns draws of the coefficients of a curve's terms, side by side. Those of several

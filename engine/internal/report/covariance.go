@@ -31,12 +31,8 @@ func covarianceRows(ctx context.Context, s *model.Inference, t *table, o *option
 		return err
 	}
 	covariance, size := joint.Matrix, joint.Size
-	coefficients, err := coefficientsOf(ctx, s)
-	if err != nil {
-		return err
-	}
 	var all []combination
-	for _, c := range coefficients {
+	for _, c := range bareCoefficients(s) {
 		if all = append(all, combination{c.term, model.Start(s.Model, len(s.Terms)) + c.position, []float64{1}}); math.IsNaN(c.estimate) {
 			all[len(all)-1].weights = nil
 		}

@@ -3,7 +3,9 @@ package report
 import (
 	"context"
 	"math"
+	"slices"
 
+	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/solve"
@@ -22,6 +24,15 @@ func coefficientsOf(ctx context.Context, s *model.Inference) ([]coefficient, err
 	if err != nil {
 		return nil, err
 	}
+	return coefficientsWith(s, errors), nil
+}
+
+// bareCoefficients has no standard errors, which would take the whole posterior.
+func bareCoefficients(s *model.Inference) []coefficient {
+	return coefficientsWith(s, slices.Repeat([]float64{math.NaN()}, 1+len(s.Predictor.Keys)))
+}
+
+func coefficientsWith(s *model.Inference, errors []float64) []coefficient {
 	p := &s.Predictor
 	all := []coefficient{{term: "(Intercept)", estimate: p.Intercept, se: errors[0]}}
 	for i, key := range p.Keys {
@@ -33,12 +44,12 @@ func coefficientsOf(ctx context.Context, s *model.Inference) ([]coefficient, err
 		if covariate.Categorical || c.pattern {
 			c.term += "[" + key.Level + "]"
 		}
-		if math.IsNaN(c.se) {
+		if s.Aliased(1 + i) {
 			c.estimate = math.NaN()
 		}
 		all = append(all, c)
 	}
-	return all, nil
+	return all
 }
 
 func pValue(s *model.Inference, c coefficient) float64 {
@@ -49,8 +60,16 @@ func pValue(s *model.Inference, c coefficient) float64 {
 	return 2 * s.Reference().CDF(-math.Abs(statistic))
 }
 
-func covariateRows(ctx context.Context, s *model.Inference, t *table, o *option.TableOptions) error {
-	all, err := coefficientsOf(ctx, s)
+func covariateRows(ctx context.Context, s *model.Inference, t *table, o *option.TableOptions) (err error) {
+	var all []coefficient
+	switch o.Kind {
+	case "none":
+		all = bareCoefficients(s)
+	case "", "posterior":
+		all, err = coefficientsOf(ctx, s)
+	default:
+		return fault.Input(`kind must be "posterior" or "none" for this table, not %q`, o.Kind)
+	}
 	reach := s.Reference().Quantile((1 + o.Level) / 2)
 	for _, c := range all {
 		t.text(c.term, c.covariate, c.level).numbers(c.estimate, c.se, c.estimate/c.se, pValue(s, c), c.estimate-reach*c.se, c.estimate+reach*c.se)

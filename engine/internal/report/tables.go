@@ -36,7 +36,7 @@ var tableKinds = []struct {
 	{"leads", "curve:text lead correlation limit", []string{"curve"}, nil, leadRows},
 	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, cutoffRows},
 	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical", []string{"curve"}, nil, tuningRows},
-	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level"}, covariateRows, nil},
+	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level", "kind"}, covariateRows, nil},
 	{"warnings", "code:text message:text", nil, stored(warningRows), nil},
 	{"model", "curve:text name:text number text:text", nil, stored(modelRows), nil},
 }

@@ -24,7 +24,7 @@ _EXCEPTIONS: dict[int, type[Exception]] = {
     abi.Status.STREAM: OSError,
 }
 _FILE_ERRORS = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.ENOSPC, errno.EROFS)
-_STORED_TABLES = ("model", "warnings", "covariates", "interval", "cutoff")  # over at once
+_STORED_TABLES = ("model", "warnings", "interval", "cutoff")  # over at once
 
 
 def version() -> str:
