@@ -12,7 +12,7 @@ func usable(uncertainty float64) bool { return uncertainty > 1e-300 && uncertain
 
 // Round rounds a value to the second digit of its uncertainty, if it has one.
 func Round(x, uncertainty float64) float64 {
-	if !usable(uncertainty) {
+	if !usable(uncertainty) || math.Abs(x) > 1e15*uncertainty {
 		return x
 	}
 	unit := math.Pow10(-decimals(uncertainty))
