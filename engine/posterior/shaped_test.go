@@ -103,9 +103,10 @@ func denseCovariance(u *mat.Dense, knots []float64, s profile.Shape, kept, piece
 	return covariance
 }
 
-// denseModel returns the log Bayes factor of y ~ N(0, σ²(I + UCUᵀ)), and the posterior mean and variance.
-func denseModel(u *mat.Dense, y *mat.VecDense, covariance *mat.Dense, dispersion float64) (evidence float64, mean, variance []float64) {
-	n, size := u.Dims()
+// denseModel returns the log Bayes factor of y ~ N(0, σ²(I + UCUᵀ)), the posterior's mean and
+// covariance, and the mean square of ‖Ub‖/σ.
+func denseModel(u *mat.Dense, y *mat.VecDense, covariance *mat.Dense, dispersion float64) (evidence float64, mean *mat.VecDense, variance *mat.Dense, signal float64) {
+	n, _ := u.Dims()
 	var across, marginal, gain, shrunk mat.Dense
 	across.Mul(u, covariance)
 	marginal.Mul(&across, u.T())
@@ -120,13 +121,16 @@ func denseModel(u *mat.Dense, y *mat.VecDense, covariance *mat.Dense, dispersion
 	shrunk.Mul(across.T(), &gain)
 	logDet, _ := mat.LogDet(&marginal)
 	evidence, noise := -logDet/2-float64(n)/2*math.Log(mat.Dot(y, &white)/mat.Dot(y, y)), mat.Dot(y, &white)/float64(n-2)
+	scale := mat.Dot(y, &white) / float64(n)
 	if dispersion > 0 {
-		evidence, noise = -logDet/2+(mat.Dot(y, y)-mat.Dot(y, &white))/(2*dispersion), dispersion
+		evidence, noise, scale = -logDet/2+(mat.Dot(y, y)-mat.Dot(y, &white))/(2*dispersion), dispersion, dispersion
 	}
-	for k := range size {
-		variance = append(variance, noise*(covariance.At(k, k)-shrunk.At(k, k)))
-	}
-	return evidence, b.RawVector().Data, variance
+	var gram, spread mat.Dense
+	gram.Mul(u.T(), u)
+	shrunk.Sub(covariance, &shrunk)
+	spread.Mul(&gram, &shrunk)
+	shrunk.Scale(noise, &shrunk)
+	return evidence, &b, &shrunk, mat.Inner(&b, &gram, &b)/scale + mat.Trace(&spread)
 }
 
 var everyProfile = []profile.Profile{
@@ -152,13 +156,17 @@ func compareWithDense(t *testing.T, u *mat.Dense, y *mat.VecDense, problem *Prob
 	knots, s := problem.Basis.Knots, problem.Prior.Shapes[0]
 	size, ends := len(knots), len(knots)-s.Onset-s.Order
 	cells, mean, square := make([]float64, size+1), make([]float64, size), make([]float64, size)
+	all, given := newDenseMixture(size), newDenseMixture(size)
+	all.total = 1 // no effect
 	weigh := func(kept, pieces int, prior float64) {
-		evidence, own, variance := denseModel(u, y, denseCovariance(u, knots, s, kept, pieces), problem.Dispersion)
+		evidence, own, variance, signal := denseModel(u, y, denseCovariance(u, knots, s, kept, pieces), problem.Dispersion)
 		weight := prior * math.Exp(evidence)
 		cells[s.Onset+kept] += weight
-		for k := range size {
-			mean[k], square[k] = mean[k]+weight*own[k], square[k]+weight*(own[k]*own[k]+variance[k])
+		for k, b := range own.RawVector().Data {
+			mean[k], square[k] = mean[k]+weight*b, square[k]+weight*(b*b+variance.At(k, k))
 		}
+		all.add(weight, own, variance)
+		given.add(weight*min(signal, 100), own, variance)
 	}
 	beyond := map[bool]float64{false: 0.1, true: 0.5}[s.Power > 0]
 	length := func(kept int) float64 { return math.Log(1 + (knots[s.Onset+kept]-knots[s.Onset])/20) }
@@ -182,6 +190,9 @@ func compareWithDense(t *testing.T, u *mat.Dense, y *mat.VecDense, problem *Prob
 		t.Errorf("log odds %v, cutoff %v and mean %v;\nwant %v, %v and %v", post.LogOdds, post.Probability, post.Mean, math.Log(effect), cells, mean)
 	}
 	mixture, _ := post.Mixture(t.Context())
+	all.compare(t, "the mixture", mixture)
+	weighted, _ := mixture.GivenEffect(t.Context())
+	given.compare(t, "given an effect", weighted)
 	unit, draws := make([]float64, size), []float64{}
 	unit[s.Onset] = 1
 	want := math.Sqrt(square[s.Onset] - mean[s.Onset]*mean[s.Onset])
@@ -193,6 +204,40 @@ func compareWithDense(t *testing.T, u *mat.Dense, y *mat.VecDense, problem *Prob
 	want = math.Sqrt(square[s.Onset]/post.Effect() - centre*centre)
 	if got, sd := stat.MeanStdDev(draws, nil); len(draws) != 4000 || math.Abs(got-centre) > 0.07*want || math.Abs(sd/want-1) > 0.1 {
 		t.Errorf("%d draws have mean %v and standard deviation %v, want %v and %v", len(draws), got, sd, centre, want)
+	}
+}
+
+// denseMixture sums the first two moments of weighted models.
+type denseMixture struct {
+	total  float64
+	first  *mat.VecDense
+	second *mat.Dense
+}
+
+func newDenseMixture(size int) *denseMixture {
+	return &denseMixture{first: mat.NewVecDense(size, nil), second: mat.NewDense(size, size, nil)}
+}
+
+func (d *denseMixture) add(weight float64, mean *mat.VecDense, covariance *mat.Dense) {
+	var square mat.Dense
+	square.RankOne(covariance, 1, mean, mean)
+	d.total += weight
+	d.first.AddScaledVec(d.first, weight, mean)
+	floats.AddScaled(d.second.RawMatrix().Data, weight, square.RawMatrix().Data)
+}
+
+// compare allows for the models that a mixture samples, each of which stands for 1 in 2,000.
+func (d *denseMixture) compare(t *testing.T, what string, x *Mixture) {
+	t.Helper()
+	var mean mat.VecDense
+	var covariance mat.Dense
+	mean.ScaleVec(1/d.total, d.first)
+	covariance.Scale(1/d.total, d.second)
+	covariance.RankOne(&covariance, -1, &mean, &mean)
+	gotMean, gotCovariance, err := x.Moments(t.Context())
+	if scale := mat.Max(&covariance); err != nil || !(floats.Distance(gotMean, mean.RawVector().Data, math.Inf(1)) < 0.01*math.Sqrt(scale)) ||
+		!(floats.Distance(gotCovariance, covariance.RawMatrix().Data, math.Inf(1)) < 0.01*scale) {
+		t.Errorf("%s: mean %v and covariance %v (%v);\nwant %v and %v", what, gotMean, gotCovariance, err, mean.RawVector().Data, covariance.RawMatrix().Data)
 	}
 }
 

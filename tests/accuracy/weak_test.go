@@ -62,24 +62,70 @@ func (s shape) measureWeak(seed uint64, z float64) figures {
 }
 
 func TestAWeakEffectGetsAnIntervalThatHolds(t *testing.T) {
-	count, sizes := replicates(10), []float64{0, 1, 2, 3, 4, 6}
-	covers, peak := 0.0, 0.0
-	for _, z := range sizes {
-		for _, s := range weakShapes {
-			got, name := average(t, count, func(seed uint64) figures { return s.measureWeak(seed, z) }), fmt.Sprintf("%s, z = %v: ", s.name, z)
-			within(t, name+"total covered", got["covers"], 0.89-allowance(0.89, count), 1)
-			within(t, name+"width over that of least squares", got["width"], 0.5, 1)
-			if covers += got["covers"] / 24; z > 0 {
-				peak += got["peak"] / 20
+	count := 10
+	if *long {
+		count = 600 // with 200, a cell that is covered 92% of the time falls under its bound in one study of twenty
+	}
+	var covers, peaks []float64
+	for _, z := range []float64{0, 1, 2, 3, 4, 6} {
+		t.Run(fmt.Sprint("z=", z), func(t *testing.T) {
+			for _, s := range weakShapes {
+				got := average(t, count, func(seed uint64) figures { return s.measureWeak(seed, z) })
+				within(t, s.name+": total covered", got["covers"], 0.89-allowance(0.89, count), 1)
+				within(t, s.name+": width over that of least squares", got["width"], 0.5, 1)
+				if covers = append(covers, got["covers"]); z > 0 {
+					peaks = append(peaks, got["peak"])
+				}
+				if z >= 2 {
+					noise := allowance(0.5, count) * 2 / z // two standard errors of a mean whose own is 1/z
+					within(t, s.name+": given_effect over the truth", got["given"]/got["truth"], 0.75-noise, 1.25+noise)
+				}
 			}
-			if z >= 2 {
-				noise := allowance(0.5, count) * 2 / z // two standard errors of a mean whose own is 1/z
-				within(t, name+"given_effect over the truth", got["given"]/got["truth"], 0.75-noise, 1.25+noise)
+		})
+	}
+	if len(covers) == 24 { // unless -run chose some
+		within(t, "total covered in all cells", stat.Mean(covers, nil), 0.94-allowance(0.94, 24*count), 1)
+		within(t, "peak covered in cells with an effect", stat.Mean(peaks, nil), 0.85-allowance(0.85, 20*count), 1)
+	}
+}
+
+func TestWhatFollowsFromAWeakEffectIsCovered(t *testing.T) {
+	const n, maxLag = 600, 7
+	count := replicates(30)
+	for _, family := range []string{"gaussian", "poisson"} {
+		z, level := 2.5, 0.0
+		if family == "poisson" {
+			z, level = z/math.Sqrt(20), math.Log(20)
+		}
+		got := average(t, count, func(seed uint64) figures {
+			r, y := generator(seed), make([]float64, n)
+			x := autoregression(r, n, 0.6)
+			slope, signal := weakShapes[0].scaled(x, z)
+			due := 0.0 // to x, against -1
+			for i, link := range signal {
+				rise := link + floats.Sum(slope)
+				if y[i] = link + r.NormFloat64(); family == "poisson" {
+					y[i] = distuv.Poisson{Lambda: math.Exp(level + link), Src: r}.Rand()
+					rise = -y[i] * math.Expm1(-rise)
+				}
+				due += rise * indicator(i >= maxLag)
 			}
+			fit := fitLags(x, y, maxLag, client.Request{"family": family, "checks": false})
+			own := figures{
+				"contrast":    holds(fit.Table("contrast", client.Request{"history": []float64{2, 2, -1, 0, 0, 0, 0, 0}, "baseline": 0}), 0, 2*slope[0]+2*slope[1]-slope[2]),
+				"attribution": holds(fit.PredictTable(client.Request{"type": "attribution_total", "reference": -1}, frame.Numbers("x", x), frame.Numbers("y", y)), 0, due),
+			}
+			x = autoregression(r, n, 0.6)
+			means := fit.PredictTable(client.Request{"type": "link", "interval": "mean"}, frame.Numbers("x", x))
+			for i, link := range convolve(x, slope)[maxLag:] {
+				own["mean"] += holds(means, maxLag+i, level+link) / (n - maxLag)
+			}
+			return own
+		})
+		for _, name := range []string{"contrast", "attribution", "mean"} {
+			within(t, family+": "+name+" covered", got[name], 0.9-allowance(0.9, count), 1)
 		}
 	}
-	within(t, "total covered in all cells", covers, 0.94-allowance(0.94, 24*count), 1)
-	within(t, "peak covered in cells with an effect", peak, 0.85-allowance(0.85, 20*count), 1)
 }
 
 func TestWeakEffectsOnCountsAreCovered(t *testing.T) {

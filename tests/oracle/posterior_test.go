@@ -34,8 +34,15 @@ func comparePosterior(t *testing.T, fit client.Fit, want map[string][]float64) {
 	agree(t, "interval and cutoff", []float64{interval["lower"][0], interval["upper"][0], interval["cutoff"][0]},
 		append(want["interval"], want["cutoff"]...), 1e-12)
 	slope := fit.Table("slope", client.Request{})
-	agree(t, "slope", slope["slope"], want["slope"], 1e-6)
+	agree(t, "slope", slope["slope"], want["average"], 1e-6)
 	// The band leaves out the faintest models.
+	given := fit.Table("slope", client.Request{"kind": "given_effect"})
+	for _, column := range []string{"slope", "se", "lower", "upper"} {
+		agree(t, column+" given an effect", given[column], want[column], 1e-3)
+	}
+	for l, estimate := range want["average"] {
+		want["lower"][l], want["upper"][l] = min(want["lower"][l], estimate), max(want["upper"][l], estimate)
+	}
 	for _, column := range []string{"se", "lower", "upper"} {
 		agree(t, column, slope[column], want[column], 1e-3)
 	}

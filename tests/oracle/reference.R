@@ -161,10 +161,13 @@ dense_posterior <- function(x, y, lags, intervals, z = NULL) {
     root <- chol(diag(freedom) + u %*% model$prior %*% t(u))
     white <- backsolve(root, y, transpose = TRUE)
     link <- backsolve(root, u %*% model$prior, transpose = TRUE)
-    variance <- rowSums(d$basis %*% (model$prior - crossprod(link)) * d$basis)
+    mean <- crossprod(link, white)
+    covariance <- model$prior - crossprod(link)
+    noise <- sum(white^2) / freedom
     list(
-      cell = model$cell, mean = d$basis %*% crossprod(link, white),
-      scale = sqrt(pmax(variance, 0) * sum(white^2) / freedom),
+      cell = model$cell, mean = d$basis %*% mean,
+      scale = sqrt(pmax(rowSums(d$basis %*% covariance * d$basis), 0) * noise),
+      signal = sum((u %*% mean)^2) / noise + n * sum(gram * covariance),
       score = log(model$probability * share) - sum(log(diag(root))) -
         freedom / 2 * log(sum(white^2))
     )
@@ -178,6 +181,7 @@ dense_posterior <- function(x, y, lags, intervals, z = NULL) {
   weights <- exp(field("score") - max(field("score")))
   weights <- weights / sum(weights)
   cells <- tapply(weights, field("cell"), sum)
+  given <- weights * pmin(field("signal"), 100)
   edge <- function(probability, side) {
     cell <- which(cumsum(cells) >= probability)[1] - 1
     if (cell == 0) 0 else d$knots[min(cell + side, intervals + 1)]
@@ -186,9 +190,10 @@ dense_posterior <- function(x, y, lags, intervals, z = NULL) {
     list(
       probability = c(cells[1:intervals], sum(cells[intervals + 1:2])),
       p_effect = sum(cells[-1]), p_beyond = cells[intervals + 2],
-      cutoff = edge(0.5, 1), interval = c(edge(0.025, 0), edge(0.975, 1))
+      cutoff = edge(0.5, 1), interval = c(edge(0.025, 0), edge(0.975, 1)),
+      average = drop(field("mean") %*% weights)
     ),
-    mixture_band(weights, field("mean"), field("scale"), freedom)
+    mixture_band(given / sum(given), field("mean"), field("scale"), freedom)
   )
 }
 
