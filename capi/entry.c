@@ -79,6 +79,13 @@ int lagcut_table(const struct LagcutBytes *model, const char *name, const char *
                .table = out);
 }
 
+int lagcut_figure(const struct LagcutBytes *model, const char *kind, struct ArrowArrayStream *data,
+                  const char *options, const struct LagcutMonitor *monitor, struct LagcutTable *out,
+                  struct LagcutError *error) {
+  return ENTER(lagcutGoFigure, .first = model, .text = kind, .data = data, .options = options,
+               .monitor = monitor, .table = out);
+}
+
 int lagcut_summary(const struct LagcutBytes *model, const struct LagcutMonitor *monitor,
                    struct LagcutBytes *text, struct LagcutError *error) {
   return ENTER(lagcutGoSummary, .first = model, .monitor = monitor, .bytes = text);

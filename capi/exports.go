@@ -50,6 +50,21 @@ func lagcutGoTable(arguments *C.struct_LagcutCall) C.int {
 	})
 }
 
+//export lagcutGoFigure
+func lagcutGoFigure(arguments *C.struct_LagcutCall) C.int {
+	return answerTable(arguments, func(c *call) (*frame.Batch, error) {
+		var options engine.FigureOptions
+		model, kind := decode(c, "model", arguments.first, parseModel), c.text("kind")
+		switch c.options(&options, &options.Run); {
+		case c.err != nil:
+			return nil, c.err
+		case arguments.data == nil:
+			return model.Figure(c.ctx, kind, nil, options)
+		}
+		return model.Figure(c.ctx, kind, c.data, options)
+	})
+}
+
 //export lagcutGoSummary
 func lagcutGoSummary(arguments *C.struct_LagcutCall) C.int {
 	return answerBytes(arguments, "text", func(c *call) ([]byte, error) {

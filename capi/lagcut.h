@@ -96,6 +96,14 @@ LAGCUT_API int lagcut_table(const struct LagcutBytes *model, const char *name, c
                             const struct LagcutMonitor *monitor, struct LagcutTable *out,
                             struct LagcutError *error);
 
+/* Lays out the plot `kind`, such as "slope" or "cutoff", as a table of marks to draw.
+ * `data` is NULL unless the plot shows rows. Borrows `model`, consumes `data`; the
+ * caller releases `out`. */
+LAGCUT_API int lagcut_figure(const struct LagcutBytes *model, const char *kind,
+                             struct ArrowArrayStream *data, const char *options,
+                             const struct LagcutMonitor *monitor, struct LagcutTable *out,
+                             struct LagcutError *error);
+
 /* Describes a model. Borrows `model`; the caller frees `text`. */
 LAGCUT_API int lagcut_summary(const struct LagcutBytes *model, const struct LagcutMonitor *monitor,
                               struct LagcutBytes *text, struct LagcutError *error);

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/figure"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/report"
 )
@@ -22,6 +23,12 @@ func wrap(state *model.Model, err error) (*Model, error) {
 // Table returns one of the tables that docs/requests.md lists.
 func (m *Model) Table(ctx context.Context, name string, options TableOptions) (*frame.Batch, error) {
 	return report.Table(ctx, &m.state, name, options)
+}
+
+// Figure lays out one of the plots that docs/figures.md lists, as a table of marks. Only the
+// figures that show rows need a source; it is nil otherwise.
+func (m *Model) Figure(ctx context.Context, kind string, rows frame.Source, options FigureOptions) (*frame.Batch, error) {
+	return figure.Marks(ctx, &m.state, kind, rows, options)
 }
 
 // Summary describes the fit for a reader.

@@ -26,6 +26,8 @@ type (
 	PredictOptions = option.PredictOptions
 	// TableOptions describes a table.
 	TableOptions = option.TableOptions
+	// FigureOptions describes a figure.
+	FigureOptions = option.FigureOptions
 	// SmoothOptions describes curves to smooth.
 	SmoothOptions = option.SmoothOptions
 )

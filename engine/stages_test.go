@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-var stages = []string{"plan", "rows", "solve", "estimate", "checks", "model", "report"}
+var stages = []string{"plan", "rows", "solve", "estimate", "checks", "model", "report", "figure"}
 
 // Every other package of the engine is a library, which knows of no stage.
 func TestAStageImportsOnlyEarlierOnes(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"time"
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/fault"
@@ -41,6 +42,15 @@ func (l *Timeline) Row(position int) int {
 
 // Time returns the time at a position, for a message.
 func (l *Timeline) Time(position int) string { return l.times.format(l.Row(position)) }
+
+// At returns the time at a position of rows that have times: an instant in its own zone if
+// they are dated, and otherwise a number.
+func (l *Timeline) At(position int) (instant time.Time, number float64, dated bool) {
+	if l.times.dated() {
+		return l.times.instant(l.Row(position)), 0, true
+	}
+	return time.Time{}, l.times.number(l.Row(position)), false
+}
 
 // Rows describes the rows to arrange.
 type Rows struct {

@@ -30,6 +30,35 @@ TEST(a_default_fit_recovers_the_slope_and_predicts) {
   lagcut_bytes_free(&model);
 }
 
+TEST(a_figure_is_a_table_of_marks) {
+  struct LagcutBytes model;
+  struct ArrowArrayStream data;
+  struct LagcutTable out;
+  CHECK_OK(fit_sample(NULL, &model, &error));
+  CHECK_OK(lagcut_figure(&model, "slope", NULL, NULL, NULL, &out, &error));
+  const double *x = lagcut_table_doubles(&out, "x"), *y = lagcut_table_doubles(&out, "y");
+  int drawn = 0, size;
+  for (int64_t i = 0; i < out.array.length; i++) {
+    const char *role = lagcut_table_text(&out, "role", i, &size);
+    if (size != 8 || memcmp(role, "estimate", 8) != 0 || x[i] != floor(x[i])) continue;
+    CHECK(fabs(y[i] - true_slope((int)x[i])) < 0.1);
+    drawn++;
+  }
+  CHECK(drawn >= 2);
+  lagcut_table_release(&out);
+
+  CHECK(lagcut_figure(&model, "residuals", NULL, NULL, NULL, &out, &error) == LAGCUT_ERROR_INPUT);
+  const double fitted[] = {1, 2}, response[] = {1.5, 1};
+  lagcut_stream_init(&data, 2);
+  lagcut_stream_add_doubles(&data, "fitted", fitted);
+  lagcut_stream_add_doubles(&data, "y", response);
+  CHECK_OK(lagcut_figure(&model, "residuals", &data, NULL, NULL, &out, &error));
+  y = lagcut_table_doubles(&out, "y") + out.array.length;
+  CHECK(y[-2] == 0.5 && y[-1] == -1);
+  lagcut_table_release(&out);
+  lagcut_bytes_free(&model);
+}
+
 TEST(every_layout_of_a_curve_gives_one_fit) {
   static double transposed[WIDTH][ROWS];
   const double *columns[WIDTH];

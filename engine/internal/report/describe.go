@@ -124,6 +124,7 @@ func describeCurve(s *model.Inference, t *table, curve int) {
 		d.numbers("reference", r.Median)
 		d.numbers("at", r.Default())
 		d.numbers("tenth", r.Tenth)
+		d.numbers("shown", r.Shown()...)
 		d.numbers("low", r.Low)
 		d.numbers("high", r.High)
 	}
