@@ -128,7 +128,7 @@ def test_slopes_and_totals_are_drawn_at_values(bent, straight):
 
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert len(lines(bent.plot())) == 2
+        assert len(lines(bent.plot())) == 4
     drawn = lines(bent.plot(at=[-1, 1, 2], reference=0))[2].get_ydata()
     np.testing.assert_allclose(drawn, bent.slope(at=2, reference=0))
     x, y = straight.plot("exposure").lines[1].get_data()
@@ -141,7 +141,23 @@ def test_diagnostics_show_the_innovations(straight, series):
     loaded = pickle.loads(pickle.dumps(straight))
     for axes in (straight.plot("diagnostics"), loaded.plot("diagnostics", data=series[::-1])):
         assert len(axes) == 4
-        shown = axes[0].collections[0].get_offsets()[8:, 1]
+        shown = axes[0].collections[0].get_offsets()[:, 1]
         np.testing.assert_allclose(shown, straight.innovations[8:])
     unchecked = lagcut.fit_series(series, "flow", "rain", 8, checks=False)
     assert "did not run" in unchecked.plot("diagnostics")[3].texts[0].get_text()
+
+
+@pytest.mark.filterwarnings("ignore::lagcut.LagcutWarning")
+def test_every_size_can_be_had_given_an_effect_where_the_estimate_is_zero():
+    x, noise = np.random.default_rng(3).normal(size=(2, 400))
+    fit, kind = lagcut.fit_series({"x": x, "y": 0.08 * x + noise}, "y", "x", 4), "given_effect"
+    total = fit.total_effect(kind=kind).estimate
+    assert fit.total_effect().estimate == 0
+    assert abs(total) > 0.01
+    slopes, (lower, upper) = fit.table("slope", kind=kind)["slope"], fit.band(kind=kind)
+    assert slopes.sum() == pytest.approx(total)
+    assert ((lower <= slopes) & (slopes <= upper)).all()
+    assert fit.cumulative(4, kind=kind).estimate == pytest.approx(total)
+    assert fit.contrast(3, 1, kind=kind).estimate == pytest.approx(2 * total)
+    assert fit.table("exposure", at=2, kind=kind)["effect"] == pytest.approx(2 * total)
+    assert "given an effect" in fit.plot().get_legend_handles_labels()[1]

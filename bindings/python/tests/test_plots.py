@@ -19,6 +19,14 @@ def _close_figures():
     pyplot.close("all")
 
 
+def drawn(ax, role):
+    return [artist for artist in ax.get_children() if artist.get_gid() == role]
+
+
+def heights(boxes):
+    return np.array([path.vertices[:, 1].max() for path in boxes.get_paths()])
+
+
 def test_the_slope_plot_shows_the_fit(fitted):
     ax = fitted.plot(level=0.8)
     lines = {line.get_label(): line for line in ax.lines}
@@ -67,7 +75,8 @@ def test_a_model_without_rows_takes_them_as_arguments(curves, fitted):
     assert not pyplot.get_fignums()
     points = bare.plot("residuals", data=X, y=y).collections[0].get_offsets()
     np.testing.assert_allclose(points, np.c_[fitted.fitted_values, fitted.residuals])
-    np.testing.assert_array_equal(bare.plot("curves", data=X).lines[2].get_ydata(), X[2])
+    shown = bare.plot("curves", data=X).lines[0].get_ydata().reshape(100, -1)
+    np.testing.assert_array_equal(shown[:, :-1], X[:100])
 
 
 def test_several_series_get_a_panel_each(series):
@@ -91,7 +100,11 @@ def test_ratios_are_the_exponential(curves):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"kind": "slop"}, "slope, cutoff"), ({"ratio": True}, "gaussian"), ({"color": "r"}, "color")],
+    [
+        ({"kind": "slop"}, '"slope", "cutoff"'),
+        ({"ratio": True}, "gaussian"),
+        ({"color": "r"}, "color"),
+    ],
 )
 def test_bad_options_are_refused(fitted, options, message):
     with pytest.raises(lagcut.InputError, match=message):
@@ -118,7 +131,7 @@ def test_new_curves_are_drawn_at_their_own_lags(curves, named):
     frame = pd.DataFrame(X, columns=lags)
     fit = lagcut.fit({"a": frame if named else X}, y, lags)
     line = fit.plot("curves", data={"a": frame.iloc[:, ::-1]}).lines[0]
-    np.testing.assert_array_equal(line.get_xydata(), np.column_stack([lags, X[0]]))
+    np.testing.assert_array_equal(line.get_xydata()[: len(lags)], np.c_[lags, X[0]])
 
 
 @pytest.mark.parametrize(
@@ -137,8 +150,9 @@ def test_arguments_that_cannot_be_used_are_refused(fitted, options, message):
 
 def test_curves_that_are_all_missing_leave_an_empty_plot(curves):
     X, y, lags = curves
-    fit = lagcut.fit(pa.array([None] * 40 + X[40:].tolist()), y, lags, missing="drop")
-    assert not fit.plot("curves").lines
+    rows = pa.array([None] * 100 + X.tolist())
+    fit = lagcut.fit(rows, np.r_[np.zeros(100), y], lags, missing="drop")
+    assert np.isnan(drawn(fit.plot("curves"), "data")[0].get_ydata()).all()
 
 
 def test_a_window_that_is_too_short_is_shown_as_such(series):
@@ -149,11 +163,46 @@ def test_a_window_that_is_too_short_is_shown_as_such(series):
         assert all(message in shown for message in fit.warnings)
     ax = fit.plot("cutoff")
     assert "95% interval beyond 3" in ax.get_legend_handles_labels()[1]
-    none, beyond = (bars[0] for bars in ax.containers)
-    assert beyond.get_x() > 3
-    assert beyond.get_height() == fit.p_beyond
-    inside = ax.patches[0].get_data().values.sum()
-    assert none.get_height() + inside + beyond.get_height() == pytest.approx(1)
+    assert drawn(ax, "no_cutoff")[0].get_paths()[0].vertices[:, 0].min() > 3
+    assert f"no\ncutoff\n{fit.p_beyond:.2f}" in [text.get_text() for text in ax.texts]
+
+
+def test_the_odets_cutoff_and_its_bar_for_no_cutoff_can_both_be_read(shared):
+    fit = lagcut.fit_series(shared("odet.csv"), "flow", "rain", 150, time="date")
+    ax = fit.plot("cutoff")
+    cells, bar = (heights(drawn(ax, role)[0]) for role in ("estimate", "no_cutoff"))
+    assert cells.sum() == pytest.approx(fit.p_effect - fit.p_beyond)
+    assert fit.p_beyond > 10 * cells.max()
+    assert 0.3 * ax.get_ylim()[1] < cells.max() < bar[0] < ax.get_ylim()[1]
+    assert f"no\ncutoff\n{fit.p_beyond:.2f}" in [text.get_text() for text in ax.texts]
+
+
+def test_the_plot_of_chicagos_temperature_shows_its_extremes(shared):
+    data = shared("chicago.csv")
+    options = {"time": "date", "family": "quasipoisson", "nonlinear": True, "trend": 98}
+    fit = lagcut.fit_series(data, "death", "temp", 10, **options)
+    lines = drawn(fit.plot("cumulative"), "estimate")
+    shown = [float(line.get_label().split()[1]) for line in lines]
+    np.testing.assert_allclose(shown, np.percentile(data["temp"], [1, 10, 90, 99]), atol=0.3)
+    assert lines[3].get_ydata()[-1] > lines[2].get_ydata()[-1]  # warmth protects, and heat does not
+    assert fit.total_effect().estimate == pytest.approx(lines[2].get_ydata()[-1])
+
+
+def test_a_second_fit_widens_the_axes_of_the_first(curves, fitted):
+    X, y, lags = curves
+    ax = lagcut.fit(X, 10 * y, lags).plot()
+    top = ax.get_ylim()[1]
+    assert fitted.plot(ax=ax).get_ylim()[1] >= top
+
+
+def test_zoned_times_are_drawn_in_their_zone():
+    x, y = np.random.default_rng(0).normal(size=(2, 96))
+    hours = pd.date_range("2024-06-01 06:00", periods=96, freq="5min", tz="Asia/Tokyo")
+    for time in (hours, [at.isoformat() for at in hours]):
+        frame = pd.DataFrame({"at": time, "x": x, "y": x + y})
+        ax = lagcut.fit_series(frame, "y", "x", 3, time="at").plot("curves")
+        labels = [label.get_text() for label in ax.get_xticklabels()]
+        assert (labels[0], labels[-1]) == ("06:00", "14:00")
 
 
 @pytest.mark.parametrize(

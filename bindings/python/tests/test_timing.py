@@ -120,7 +120,8 @@ def legend(ax):
 
 def test_the_plot_marks_the_onset_peak_and_reach():
     ax = fit_of(DELAYED, 30).plot()
-    marks = {line.get_label().split(" (")[0]: line.get_xdata()[0] for line in ax.lines}
+    points = [marks for marks in ax.collections if marks.get_gid() != "band"]
+    marks = {point.get_label().split(" (")[0]: point.get_offsets()[0, 0] for point in points}
     assert {"onset 5": 5, "peak 6": 6, "90% reach 8": 8}.items() <= marks.items()
     assert legend(ax)[1].startswith("cutoff")
 

@@ -258,7 +258,8 @@ class Native(Column):
         if values.dtype == object:
             cells = [list(cell.values()) if isinstance(cell, dict) else cell for cell in values]
             if self.is_curve:
-                return np.array([cell for cell in cells if cell is not None], dtype=float)
+                blank = np.full(next((len(c) for c in cells if c is not None), 1), np.nan)
+                return np.array([blank if cell is None else cell for cell in cells], dtype=float)
         return values.astype(float)
 
     def cells(self) -> NDArray[Any]:

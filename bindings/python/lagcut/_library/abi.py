@@ -90,6 +90,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "lagcut_fit": (c_void_p, c_char_p, _MONITOR, _BYTES),
     "lagcut_predict": (_BYTES, c_void_p, c_char_p, _MONITOR, _TABLE),
     "lagcut_table": (_BYTES, c_char_p, c_char_p, _MONITOR, _TABLE),
+    "lagcut_figure": (_BYTES, c_char_p, c_void_p, c_char_p, _MONITOR, _TABLE),
     "lagcut_summary": (_BYTES, _MONITOR, _BYTES),
     "lagcut_save": (_BYTES, c_char_p),
     "lagcut_load": (c_char_p, _BYTES),

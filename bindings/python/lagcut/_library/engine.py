@@ -46,11 +46,20 @@ def predict(model: bytes, data: Any, options: Options, quiet: bool = False) -> C
 
 
 def table(model: bytes, name: str, options: Options) -> Columns:
-    arguments = (_view(model), name.encode(errors="replace").replace(b"\0", b"?"), encode(options))
+    arguments = (_view(model), _name(name), encode(options))
     if name in _STORED_TABLES:
         return _warned(_table("lagcut_table", *arguments, None))
     with _Call(options) as call:
         columns = call.run(_table, "lagcut_table", *arguments)
+    return _warned(columns)
+
+
+def figure(model: bytes, kind: str, data: Any, options: Options) -> Columns:
+    with _Call(options) as call:
+        rows = None if data is None else call.stream(data)
+        columns = call.run(
+            _table, "lagcut_figure", _view(model), _name(kind), rows, encode(options)
+        )
     return _warned(columns)
 
 
@@ -151,6 +160,10 @@ def _view(content: bytes) -> abi.Bytes:
     view = abi.Bytes(ctypes.c_void_p.from_buffer(ctypes.c_char_p(content)).value, len(content))
     view.owner = content
     return view
+
+
+def _name(name: str) -> bytes:
+    return name.encode(errors="replace").replace(b"\0", b"?")
 
 
 def _path(path: str | os.PathLike[str]) -> bytes:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from lagcut._errors import InputError, UnavailableError
 from lagcut._input import prediction, streams
 from lagcut._input.columns import Floats
+from lagcut._input.request import Keys
 from lagcut._input.roles import holds_dask
 from lagcut._library import engine
 from lagcut._library.model import Model
@@ -20,14 +21,14 @@ from lagcut._results.estimates import (
     Timing,
     TotalEffect,
 )
-from lagcut._results.rows import Rows
+from lagcut._results.rows import Rows, to_plot
 from lagcut._results.wording import describe
 from lagcut._table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-BandKind = Literal["posterior", "bootstrap"]
+BandKind = Literal["posterior", "given_effect", "bootstrap"]
 PlotKind = Literal[
     "slope",
     "cutoff",
@@ -188,7 +189,9 @@ class CurveFit:
     ) -> tuple[Floats, Floats]:
         """Return the lower and upper edge of the slope's pointwise band.
 
-        `kind="bootstrap"` needs a fit made with `bootstrap` replicates.
+        `kind="given_effect"` is the band around the slope that is never shrunk to zero, which is in
+        `table("slope", kind="given_effect")`. `kind="bootstrap"` needs a fit made with
+        `bootstrap` replicates.
         """
         columns = self._along("slope", t, level=level, kind=kind, at=at, reference=reference)
         return columns["lower"], columns["upper"]
@@ -201,7 +204,11 @@ class CurveFit:
         at: float | None = None,
         reference: float | None = None,
     ) -> TotalEffect:
-        """Return the change in the response when the whole history rises by one, or to `at`."""
+        """Return the change in the response when the whole history rises by one, or to `at`.
+
+        `kind="given_effect"` gives the size if there is an effect. It is never shrunk to zero, and
+        is the one to pool across studies.
+        """
         keys = {"level": level, "kind": kind, "at": at, "reference": reference}
         return TotalEffect(*self._row("total", _EFFECT, **keys))
 
@@ -223,15 +230,20 @@ class CurveFit:
         return Estimate(*self._row("minimum", Estimate._fields, level=level))
 
     def contrast(
-        self, history: ArrayLike, baseline: ArrayLike | None = None, level: float = 0.95
+        self,
+        history: ArrayLike,
+        baseline: ArrayLike | None = None,
+        level: float = 0.95,
+        kind: BandKind = "posterior",
     ) -> Contrast:
         """Return the effect of one history less that of another, on the scale of the link.
 
         Each is one number for all lags, or a value for each of `lags`, in that order. The baseline
-        is by default 0, or the predictor's median if the fit was made with `nonlinear`.
+        is by default 0, or the predictor's median if the fit was made with `nonlinear`. `kind` is
+        as in `total_effect`.
         """
         keys = {"history": _flat(history), "baseline": _flat(baseline), "level": level}
-        return Contrast(*self._row("contrast", Contrast._fields, **keys))
+        return Contrast(*self._row("contrast", Contrast._fields, kind=kind, **keys))
 
     def attribution(
         self,
@@ -302,7 +314,7 @@ class CurveFit:
         ax: "Axes | None" = None,
         *,
         level: float = 0.95,
-        band: BandKind | Literal["none"] = "posterior",
+        band: Literal["posterior", "bootstrap", "none"] = "posterior",
         ratio: bool = False,
         at: ArrayLike | None = None,
         reference: float | None = None,
@@ -322,7 +334,8 @@ class CurveFit:
             band: "posterior", "bootstrap" or "none".
             ratio: Show odds ratios (binomial) or rate ratios (Poisson) in place of their logs.
             at: Values of the predictor: a line for each in "slope" and "cumulative", and the
-                grid of "exposure" and "surface". An effect that bends has a low and a high one.
+                grid of "exposure" and "surface". An effect that bends has a line at its 1st,
+                10th, 90th and 99th percentiles.
             reference: The value against which their effects are shown.
             data: For the last three kinds, rows as `predict` takes them. A fit that was
                 loaded, unpickled, or made from a stream, moments or Dask needs them.
@@ -331,10 +344,11 @@ class CurveFit:
         """
         from lagcut._results import plots
 
-        curves = self._model.curves if self._curve is None else [self._curve]
-        style = plots.Style(level, band, ratio, at, reference)
-        rows = plots.Source(self._rows, data, y, columns)
-        return plots.draw(self._model, curves, kind, ax, style, rows)
+        rows = to_plot(self._model, self._rows, str(kind), at, data, y, columns)
+        keys: Keys = {"curve": self._curve, "level": level, "band": band, "ratio": bool(ratio)}
+        keys |= {"at": None if at is None else np.ravel(at), "reference": reference}
+        marks = engine.figure(self._model.content, str(kind), rows and rows.stream(), keys)
+        return plots.draw(marks, ax)
 
     def _row(self, table: str, columns: tuple[str, ...], **keys: Any) -> list[float]:
         row = self._model.table(table, curve=self.name, **keys)

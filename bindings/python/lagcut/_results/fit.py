@@ -136,7 +136,8 @@ class Fit(CurveFit):
     @property
     def residuals(self) -> Floats:
         """The response less the fitted value, for each row given to the fit."""
-        return self._digest().residuals()
+        digest = self._digest()
+        return digest.observed() - digest.fitted
 
     @property
     def innovations(self) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from lagcut._errors import InputError
-from lagcut._input.columns import Column, Fields, Floats
+from lagcut._input.columns import Column, Fields, Floats, Matrix, Vector
 from lagcut._input.frames import as_frame
 from lagcut._input.prediction import match
 from lagcut._input.request import Keys
@@ -20,7 +20,7 @@ from lagcut._library.model import Model
 _FEW_VALUES = 1 << 16
 # Up to this many rows the digest is made with the fit, which can then let go of the data.
 _FEW_ROWS = 100_000
-_SHOWN_CURVES = 30
+_SHOWN_CURVES = 100
 _SENTINEL_ROWS = 64
 
 
@@ -29,33 +29,30 @@ class Digest:
     fitted: Floats
     response: Floats | None
     filtered: Floats | str  # the innovations, or why there are none
-    curves: dict[str, Floats]  # the first few curves, or a whole series
+    curves: list[Floats]  # for each of the model's: its first few rows, or a whole series
     roles: dict[str, Column]  # the time, group and weights, where the rows have them
 
-    def residuals(self) -> Floats:
+    def observed(self) -> Floats:
         if self.response is None:
             raise InputError("residuals need the response; pass y")
-        return self.response - self.fitted
+        return self.response
 
     def innovations(self) -> Floats:
         if isinstance(self.filtered, str):
             raise InputError(self.filtered)
         return self.filtered
 
-    def deviance_residuals(self, family: str) -> Floats:
-        """Return each row's signed root of its part in the deviance of a binomial or count fit."""
-        raw, mean = self.residuals(), self.fitted
-        y = mean if self.response is None else self.response
-        rest = _log_ratio(1 - y, 1 - mean) if family == "binomial" else -raw
-        weights = self.roles["weights"].numbers(slice(None)) if "weights" in self.roles else 1.0
-        root: Floats = np.sqrt(np.maximum(2 * weights * (_log_ratio(y, mean) + rest), 0))
-        return np.copysign(root, raw)
-
-
-def _log_ratio(y: Floats, mean: Floats) -> Floats:
-    """Return y log(y / mean), which is 0 at y = 0."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(y == 0, 0 * mean, y * np.log(y / mean))
+    def shown(self, kind: str) -> Fields:
+        """Return the columns that the engine needs to lay out a plot."""
+        if kind == "residuals":
+            values = {"fitted": self.fitted, "y": self.observed()}
+        elif kind == "diagnostics":
+            values = {"fitted": self.fitted, "innovation": self.innovations()}
+        else:
+            values = {f"x{i}": curve for i, curve in enumerate(self.curves, 1)}
+        columns = {n: Vector(v) if v.ndim == 1 else Matrix(v) for n, v in values.items()}
+        rows = len(next(iter(values.values())))
+        return Fields(columns | (self.roles if rows == len(self.fitted) else {}), rows)
 
 
 def digest(model: Model, table: Fields, keys: Keys) -> Digest:
@@ -78,13 +75,41 @@ def digest(model: Model, table: Fields, keys: Keys) -> Digest:
     shown = slice(None if model.number("series") else _SHOWN_CURVES)
     placed = {spec["name"]: spec["columns"][0] for spec in keys.get("curves", ())}
     columns = {c: table.columns[placed.get(c, model.text("column", c))] for c in model.curves}
-    curves = {curve: _lags(model, curve, column, shown) for curve, column in columns.items()}
+    curves = [_lags(model, curve, column, shown) for curve, column in columns.items()]
     names = {role: keys.get(role) or model.text(role) for role in ("time", "group", "weights")}
     roles = {role: table.columns[n].detached() for role, n in names.items() if n in table.columns}
     return Digest(fitted, response, filtered, curves, roles)
 
 
-def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
+def to_plot(
+    model: Model, own: "Rows | None", kind: str, at: Any, data: Any, y: Any, columns: Keys
+) -> Fields | None:
+    """Return the rows for a plot, if it has a use for any: those of data, or else the fit's own."""
+    if unknown := set(columns) - {"covariates", "offset", "time", "group", "absorb"}:
+        raise InputError(f'plot has no option "{min(unknown)}"; style the axes that it returns')
+    if data is None and (y is not None or columns):
+        raise InputError(
+            "y, covariates, offset, time, group and absorb describe data, which is missing"
+        )
+    if kind in ("curves", "residuals", "diagnostics"):
+        if data is not None:
+            return _digest_of(model, data, y, columns).shown(kind)
+        if own is None:
+            raise InputError(
+                "this plot shows rows, and this fit holds none, as it was loaded, unpickled, or "
+                "made from a stream, moments or Dask; pass data, and y for residuals or diagnostics"
+            )
+        return own.get().shown(kind)
+    if data is not None:
+        raise InputError(
+            f'data applies to the curves, residuals and diagnostics plots, but kind is "{kind}"'
+        )
+    # The rows give the range of a linear predictor, which the model lacks.
+    unranged = at is None and any(np.isnan(model.number("low", c)) for c in model.curves)
+    return own.get().shown(kind) if own and unranged and kind in ("exposure", "surface") else None
+
+
+def _digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
     """Return what the plots show of new data, with its response where that can be found."""
     frame, own = as_frame(data), {"y": model.text("response"), "weights": model.text("weights")}
     found = {role: name for role, name in own.items() if name and frame and frame.has(name)}
@@ -96,7 +121,10 @@ def digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
 def _lags(model: Model, curve: str, column: Column, rows: slice) -> Floats:
     """Return rows of a curve at the model's lags, in their order."""
     if not column.names or not (order := _order(model, curve, column.names)):
-        return column.numbers(rows)
+        values = column.numbers(rows)
+        if values.ndim == 2 and np.isnan(values).all():  # null lists have no width
+            return np.full((len(values), len(model.numbers("lags", curve))), np.nan)
+        return values
     if isinstance(column, Fields):  # its other columns need not be numbers
         return np.column_stack([column.columns[column.names[j]].numbers(rows) for j in order])
     return column.numbers(rows)[:, order]

@@ -1,22 +1,15 @@
-"""Phrases that a fit's repr and its plots share."""
+"""The line that a repr gives to a curve."""
 
 from lagcut._library.model import Model
 
+_TAIL = 0.025
+
 
 def describe(model: Model, curve: str) -> str:
-    """Describe a curve in one line."""
+    """Describe a curve. Its interval's ends stop at the window even where the effect may not."""
     cutoff, lower, upper = (model.number(name, curve) for name in ("cutoff", "lower", "upper"))
-    unit = f" {model.text('unit', curve)}".rstrip()
-    interval = cutoff_range(model, curve, lower, upper, 0.95)
+    unit, beyond = f" {model.text('unit', curve)}".rstrip(), model.number("p_beyond", curve)
+    start = "" if beyond > 1 - _TAIL else f"{lower:.4g} to "
+    interval = f"{start}{'beyond ' if beyond > _TAIL else ''}{upper:.4g}"
     shape = "nonlinear, " if model.bends(curve) else ""
     return f"{curve}: {shape}cutoff {cutoff:.4g}{unit} (95% interval {interval})"
-
-
-def cutoff_range(model: Model, curve: str, lower: float, upper: float, level: float) -> str:
-    """Describe a cutoff's interval, whose ends stop at the window even where the effect may not."""
-    beyond, tail = model.number("p_beyond", curve), (1 - level) / 2
-    if beyond > 1 - tail:
-        return f"beyond {upper:.4g}"
-    if beyond > tail:
-        return f"{lower:.4g} to beyond {upper:.4g}"
-    return f"{lower:.4g} to {upper:.4g}"
