@@ -13,8 +13,10 @@ call_engine <- function(operation, columns = NULL, options = NULL, first = NULL,
   if (inherits(result, "lagcut_failure")) {
     raise_error(status_classes[attr(result, "status")], as.vector(result))
   }
-  if (is.list(result) && operation %in% c("predict", "table")) {
-    for (message in setdiff(result[["warning"]], "")) raise_warning(operation, message)
+  if (is.list(result) && operation %in% c("predict", "table", "figure")) {
+    for (message in setdiff(result[["warning"]], "")) {
+      raise_warning(if (operation == "predict") "predict" else "table", message)
+    }
     result[["warning"]] <- NULL
   }
   result

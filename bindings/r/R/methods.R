@@ -25,7 +25,8 @@ print.lagcut <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
 print_timing <- function(fit, name, digits) {
   table <- lagcut_table(fit, "timing", curve = name)
   table <- table[match(c("reach", "onset", "peak"), table$quantity), ]
-  labels <- tolower(mark_labels(table[!is.na(table$lower), ], digits))
+  labels <- paste(c("90% reach", "onset", "peak"), estimate_text(table, digits))
+  labels <- labels[!is.na(table$lower)]
   if (length(labels) > 0L) cat(name, ": ", toString(labels), "\n", sep = "")
 }
 
@@ -37,17 +38,17 @@ print_bend <- function(fit, name, digits) {
   )
   if (!bends(curve)) return(cat("\n"))
   cat(" Summed over lags, against ", lag_text(curve$reference), ":\n", sep = "")
-  values <- low_and_high(curve)
+  # A fit saved by release 0.2.0 lacks the field.
+  values <- sort(setdiff(c(curve[["shown"]], curve[["tenth"]], curve[["at"]]), curve$reference))
   table <- lagcut_table(fit, "exposure", curve = name, at = values)
   table <- table[c("value", "effect", "lower", "upper")]
   table[["90% reach"]] <- vapply(values, function(at) {
-    row <- reach(fit, curve = name, at = at)
-    sprintf("%s (%s)", lag_text(row$estimate, digits), interval_text(row, digits))
+    estimate_text(reach(fit, curve = name, at = at), digits)
   }, "")
   print(table, digits = digits, row.names = FALSE)
   least <- minimum(fit, curve = name)
   if (is.na(least$estimate)) return()
-  cat("It is least at ", lag_text(least$estimate), " (", interval_text(least), ").\n", sep = "")
+  cat("It is least at ", estimate_text(least), ".\n", sep = "")
 }
 
 print_call <- function(call) {

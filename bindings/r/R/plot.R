@@ -1,170 +1,149 @@
 plot.lagcut <- function(x, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
                         ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL) {
-  style <- plot_style(x, kind, level, band, ratio, at, reference)
   for (name in intersect(c("type", "which"), ...names())) {
     stop_input(name, " does not apply; choose the plot with kind, as in kind = \"residuals\"")
   }
-  curves <- plotted_curves(x, curve, style)
-  caller <- parent.frame()
-  switch(kind,
-    residuals = plot_residuals(x, list(...)),
-    diagnostics = plot_diagnostics(diagnostics_view(x, curves, data, caller), list(...)),
-    warning_once(plot_panels(
-      x, curves, style, if (kind == "curves") training_inputs(x, data, caller), list(...)
-    ))
-  )
+  panels <- figure_panels(x, kind, curve, level, band, ratio, data, at, reference, parent.frame())
+  several <- length(panels) > 1L
+  margins <- if (several) c(4.1, 4.6, 2.1, 1.1) else graphics::par("mar")
+  if (length(panels[[1L]]$colour$limits) > 0L) margins[4L] <- max(margins[4L], 7.5)
+  if (!identical(margins, graphics::par("mar"))) {
+    layout <- if (several) list(mfrow = rev(grDevices::n2mfrow(length(panels))))
+    before <- graphics::par(c(layout, list(mar = margins)))
+    on.exit(graphics::par(before))
+  }
+  for (panel in panels) plot_panel(panel, list(...))
   invisible(x)
 }
 
-plot_panels <- function(fit, curves, style, inputs, user) {
-  force(inputs)
-  if (length(curves) > 1L) {
-    before <- graphics::par(mfrow = rev(grDevices::n2mfrow(length(curves))))
-    on.exit(graphics::par(before))
-  }
-  for (name in curves) {
-    switch(style$kind,
-      cutoff = plot_cutoff(fit, name, style$level, user),
-      tuning = plot_tuning(fit, name, user),
-      curves = plot_curves(fit, name, inputs, user),
-      surface = plot_surface(fit, name, style, user),
-      exposure = plot_exposure(fit, name, style, user),
-      if (several_values(fit, name, style)) {
-        plot_values(fit, name, style, user)
-      } else {
-        plot_effect(fit, name, style, user)
-      }
-    )
-  }
+plot_panel <- function(panel, user) {
+  open_plot(panel, user)
+  layers <- restyled(panel$layers, user)
+  # A tinted interval lies behind all else.
+  behind <- vapply(layers, function(layer) layer$mark[1L] == "span", NA)
+  for (layer in layers[order(!behind)]) plot_layer(layer, panel$colour)
+  graphics::box(bty = c(user[["bty"]], "l")[1L])
+  graphics::mtext(panel$caption, side = 3L, line = 0.3, cex = 0.85 * graphics::par("cex"))
+  plot_legend(layers)
+  if (length(panel$colour$limits) > 0L) plot_colour_key(panel$colour)
 }
 
 # Draws empty axes. The user's graphical parameters override the defaults.
-open_plot <- function(x, y, defaults, user) {
-  if (!any(is.finite(y))) y <- 0
-  arguments <- c(list(type = "n", las = 1L, bty = "l"), defaults)
+open_plot <- function(panel, user) {
+  arguments <- list(las = 1L, bty = "l", log = "")
+  # Long tick labels, or a title of two lines, need the room that level labels take.
+  wide <- max(nchar(c(format(pretty(panel$y$limits)), names(panel$y$ticks)))) > 4L
+  if (wide || grepl("\n", panel$y$label)) arguments$las <- 0L
+  arguments$mgp <- c(if (arguments$las == 0L) 2.1 else 2.9, 0.7, 0)
+  for (name in c("x", "y")) {
+    axis <- panel[[name]]
+    arguments[[paste0(name, "lab")]] <- axis$label
+    if (axis$margin == 0) arguments[[paste0(name, "axs")]] <- "i"
+    if (!is.null(axis$ticks)) arguments[[paste0(name, "axt")]] <- "n"
+    if (axis$scale == "log") arguments$log <- paste0(arguments$log, name)
+  }
   arguments[names(user)] <- user
   arguments$type <- "n"
-  corners <- list(range(x, finite = TRUE), range(y, finite = TRUE))
-  # Long tick labels would run into the title of the axis.
-  if (is.null(user$las) && max(nchar(format(pretty(corners[[2L]])))) > 4L) arguments$las <- 0L
+  corners <- list(on_axis(panel$x$limits, panel$x), panel$y$limits)
   do.call(graphics::plot, c(corners, arguments), quote = TRUE)
+  for (side in 1:2) {
+    name <- c("x", "y")[side]
+    ticks <- panel[[name]]$ticks
+    hidden <- isFALSE(user[["axes"]]) || identical(user[[paste0(name, "axt")]], "n")
+    if (length(ticks) == 0L || hidden) next
+    style <- arguments[names(arguments) %in% c("las", "mgp", "cex.axis", "col.axis", "tcl")]
+    do.call(graphics::axis, c(list(side, ticks, names(ticks)), style))
+  }
 }
 
-line_colour <- function(user) if (is.null(user[["col"]])) plot_colours[["line"]] else user[["col"]]
+# The user's `col` goes to the estimates and the data in turn, and `lwd` and `lty` to their lines.
+restyled <- function(layers, user) {
+  own <- which(vapply(layers, function(layer) layer$role[1L] %in% c("estimate", "data"), NA))
+  for (j in seq_along(own)) {
+    layer <- layers[[own[j]]]
+    if (length(user[["col"]]) > 0L) {
+      opacity <- grDevices::col2rgb(layer$colour[1L], alpha = TRUE)[4L] / 255
+      layer$colour <- grDevices::adjustcolor(rep_len(user[["col"]], j)[j], opacity)
+    }
+    if (layer$mark[1L] == "line" && !is.null(user[["lwd"]])) layer$size <- 0.75 * user[["lwd"]][1L]
+    if (layer$mark[1L] == "line" && !is.null(user[["lty"]])) layer$style <- lty_name(user[["lty"]])
+    layers[[own[j]]] <- layer
+  }
+  layers
+}
 
-shade_interval <- function(lead) {
-  if (!lead$shaded) return()
-  top_and_bottom <- graphics::grconvertY(0:1, "npc")
-  graphics::rect(
-    lead$lower, top_and_bottom[1L], lead$upper, top_and_bottom[2L],
-    col = plot_colours[["interval"]], border = NA
+lty_name <- function(lty) {
+  names <- c("blank", "solid", "dashed", "dotted", "dotdash", "longdash", "twodash")
+  if (is.character(lty)) lty[1L] else names[if (lty[1L] == 0) 1L else (lty[1L] - 1) %% 6 + 2]
+}
+
+plot_layer <- function(layer, scale) {
+  x <- layer$x
+  y <- layer$y
+  style <- layer$style[1L]
+  col <- if (nzchar(layer$colour[1L])) layer$colour[1L] else colour_of(layer$value, scale)
+  stroke <- function(draw, ...) {
+    draw(..., col = col, lwd = layer$size[1L] / 0.75, lty = line_type(style), lend = "butt")
+  }
+  height <- graphics::grconvertY(0:1, "npc")
+  switch(layer$mark[1L],
+    line = stroke(graphics::lines, x, y),
+    segments = stroke(graphics::segments, x, y, layer$x2, layer$y2),
+    hline = stroke(graphics::abline, h = y),
+    vline = stroke(graphics::abline, v = x),
+    band = graphics::polygon(c(x, rev(x)), c(y, rev(layer$y2)), col = col, border = NA),
+    boxes = graphics::rect(
+      x, y, layer$x2, layer$y2, col = col, border = if (length(col) > 1L) col else NA, lwd = 0.5
+    ),
+    span = graphics::rect(x, height[1L], layer$x2, height[2L], col = col, border = NA),
+    points = graphics::points(
+      x, y, col = col, pch = mark_symbols[[style]], cex = layer$size[1L] / 5, lwd = 2
+    ),
+    text = graphics::text(x, y, layer$label, col = col, adj = c(0.5, 0), cex = 0.8, xpd = NA)
   )
 }
 
-mark_lead <- function(fit, lead, level) {
-  graphics::abline(v = lead$estimate, col = plot_colours[[lead$quantity]], lty = 2L, lwd = 1.5)
-  draw_caption(lead_caption(fit, lead, level))
-  graphics::box(bty = "l")
+colour_of <- function(values, scale) {
+  shares <- pmin(pmax((values - scale$limits[1L]) / diff(scale$limits), 0), 1)
+  grDevices::colorRampPalette(scale$palette)(255L)[1 + round(254 * shares)]
 }
 
-# The legend goes where it hides the least of the band.
-draw_bars <- function(bars, effect) {
-  if (nrow(bars) == 0L) return()
-  colours <- plot_colours[bars$quantity]
-  symbols <- plot_symbols[bars$quantity]
-  graphics::segments(bars$lower, bars$y, bars$upper, bars$y, col = colours, lwd = 1.5)
-  graphics::points(bars$estimate, bars$y, col = colours, pch = symbols)
+# The legend goes where it hides the fewest marks.
+plot_legend <- function(layers) {
+  keys <- legend_keys(layers)
+  if (nrow(keys) == 0L) return()
   legend <- function(place, plot) {
     graphics::legend(
-      place, legend = mark_labels(bars), col = colours, pch = symbols, lty = 1L, cex = 0.8,
-      bty = "n", plot = plot
+      place, legend = keys$label, col = keys$colour, pch = keys$pch, lty = keys$lty, lwd = keys$lwd,
+      cex = 0.8, inset = 0.01, bg = "#FFFFFFC0", box.lty = 0L, plot = plot
     )$rect
   }
-  hidden <- vapply(c("topright", "right", "topleft", "left", "top"), function(place) {
+  places <- c("topright", "topleft", "top", "right", "left", "bottomright", "bottomleft", "bottom")
+  before <- graphics::par(lend = "butt")
+  on.exit(graphics::par(before))
+  hidden <- vapply(places, function(place) {
     box <- legend(place, plot = FALSE)
-    sum(
-      effect$lag >= box$left & effect$lag <= box$left + box$w &
-        pmax(effect$value, effect$upper, na.rm = TRUE) >= box$top - box$h &
-        pmin(effect$value, effect$lower, na.rm = TRUE) <= box$top,
-      na.rm = TRUE
-    )
+    meets <- function(from, to, low, length, log) {
+      ends <- if (graphics::par(log)) 10^(low + c(0, length)) else low + c(0, length)
+      pmax(from, to, na.rm = TRUE) >= ends[1L] & pmin(from, to, na.rm = TRUE) <= ends[2L]
+    }
+    sum(vapply(layers, function(layer) {
+      inside <- meets(layer$x, layer$x2, box$left, box$w, "xlog") &
+        meets(layer$y, layer$y2, box$top - box$h, box$h, "ylog")
+      mean(inside %in% TRUE)
+    }, 0))
   }, 0)
   legend(names(which.min(hidden)), plot = TRUE)
 }
 
-draw_band <- function(x, table, colour = plot_colours[["band"]]) {
-  graphics::polygon(c(x, rev(x)), c(table$lower, rev(table$upper)), col = colour, border = NA)
-}
-
-draw_line <- function(x, y, user, colour = line_colour(user)) {
-  width <- if (is.null(user[["lwd"]])) 2 else user[["lwd"]]
-  graphics::lines(x, y, col = colour, lwd = width, lty = user[["lty"]])
-}
-
-plot_effect <- function(fit, name, style, user) {
-  effect <- effect_curve(fit, name, style)
-  values <- c(style$none, effect$value, effect$lower, effect$upper)
-  marks <- timing_marks(fit, name, style$level, values, style$at, style$reference)
-  labels <- list(xlab = lag_label(fit, name), ylab = effect_label(fit, name, style))
-  open_plot(effect$lag, c(values, marks$y), labels, user)
-  shade_interval(marks[1L, ])
-  draw_band(effect$lag, effect)
-  graphics::abline(h = style$none, col = "grey50")
-  draw_line(effect$lag, effect$value, user)
-  mark_lead(fit, marks[1L, ], style$level)
-  draw_bars(marks[!marks$shaded, ], effect)
-}
-
-draw_caption <- function(caption) {
-  graphics::mtext(caption, side = 3L, line = 0.3, cex = 0.85 * graphics::par("cex"))
-}
-
-plot_cutoff <- function(fit, name, level, user) {
-  bars <- cutoff_bars(fit, name)
-  lead <- timing_marks(fit, name, level)
-  labels <- list(xlab = cutoff_label(fit, name), ylab = "Probability")
-  open_plot(c(bars$from, bars$to), c(0, bars$probability, bars$label_y), labels, user)
-  shade_interval(lead)
-  graphics::rect(
-    bars$from, 0, bars$to, bars$probability, border = "white", lwd = 0.3,
-    col = ifelse(bars$outside, plot_colours[["outside"]], line_colour(user))
-  )
-  mark_lead(fit, lead, level)
-  for (row in which(bars$labelled)) {
-    bar <- bars[row, ]
-    graphics::text(bar$label_x, bar$label_y, bar$label, adj = c(bar$side, 1), cex = 0.8)
-  }
-}
-
-plot_tuning <- function(fit, name, user) {
-  view <- tuning_view(fit, name)
-  x <- view$table$x
-  y <- view$table$y
-  open_plot(x, y, c(view[c("xlab", "ylab", "log")], las = 0L), user)
-  if (view$surface) {
-    graphics::points(x, y, pch = 15L, cex = 2, col = view$table$shade)
-  } else {
-    graphics::lines(x, y, type = "o", pch = 20L, col = line_colour(user))
-  }
-  chosen <- view$table$chosen
-  graphics::points(x[chosen], y[chosen], cex = 3, lwd = 2, col = plot_colours[["cutoff"]])
-  draw_caption(paste0(curve_label(fit, name), ": ", view$caption))
-}
-
-plot_curves <- function(fit, name, inputs, user) {
-  view <- curves_view(fit, name, inputs)
-  open_plot(view$table$x, view$table$y, view[c("xlab", "ylab")], user)
-  colour <- grDevices::adjustcolor(line_colour(user), view$alpha)
-  for (line in split(view$table, view$table$line)) graphics::lines(line$x, line$y, col = colour)
-  graphics::abline(v = view$cutoff, col = plot_colours[["cutoff"]], lty = 2L, lwd = 1.5)
-  if (!is.null(view$caption)) draw_caption(view$caption)
-}
-
-plot_residuals <- function(fit, user) {
-  points <- residual_points(fit)
-  open_plot(points$x, points$y, residual_labels(fit), user)
-  graphics::abline(h = 0, col = "grey50")
-  graphics::points(
-    points$x, points$y, pch = 20L, col = grDevices::adjustcolor(line_colour(user), 0.5)
-  )
+plot_colour_key <- function(scale) {
+  colours <- grDevices::colorRampPalette(scale$palette)(101L)
+  right <- graphics::grconvertX(1, "npc", "inches") + c(0.5, 1.2) * graphics::par("csi")
+  x <- graphics::grconvertX(right, "inches")
+  y <- graphics::grconvertY(seq(0, 1, length.out = length(colours) + 1L), "npc")
+  graphics::rect(x[1L], y[-length(y)], x[2L], y[-1L], col = colours, border = colours, xpd = NA)
+  graphics::rect(x[1L], y[1L], x[2L], y[length(y)], xpd = NA)
+  heights <- graphics::grconvertY((scale$ticks - scale$limits[1L]) / diff(scale$limits), "npc")
+  graphics::text(x[2L], heights, names(scale$ticks), pos = 4L, offset = 0.3, cex = 0.8, xpd = NA)
+  graphics::mtext(scale$label, side = 4L, line = 6.2, adj = 0.5, cex = 0.9 * graphics::par("cex"))
 }

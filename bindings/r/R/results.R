@@ -67,14 +67,16 @@ minimum <- function(fit, level = 0.95, curve = NULL) {
   lagcut_table(fit, "minimum", level = level, curve = curve)
 }
 
-contrast <- function(fit, history, baseline = NULL, level = 0.95, curve = NULL) {
+contrast <- function(fit, history, baseline = NULL, level = 0.95, curve = NULL,
+                     kind = "posterior") {
   check_fit(fit)
   if (missing(history)) stop_input("history is missing; pass a number, or one for each lag")
-  own <- fit$curves[chosen_curves(fit, curve)]
+  for (name in curve) check_choice(name, names(fit$curves), "curve")
+  own <- if (is.null(curve)) fit$curves else fit$curves[curve]
   lags <- if (length(own) == 1L) own[[1L]]$lags
   lagcut_table(
     fit, "contrast", history = by_lag(history, lags), baseline = by_lag(baseline, lags),
-    level = level, curve = curve
+    level = level, curve = curve, kind = kind
   )
 }
 

@@ -2,15 +2,16 @@
 # nolint start: object_name_linter.
 
 tidy.lagcut <- function(x, component = "terms", conf.level = 0.95, conf.int = TRUE,
-                        exponentiate = FALSE, ..., at = NULL, reference = NULL) {
+                        exponentiate = FALSE, ..., at = NULL, reference = NULL,
+                        kind = "posterior") {
   check_no_dots(...)
   check_choice(component, c("terms", "slope", "cumulative", "exposure", "timing"), "component")
   check_flag(conf.int, "conf.int")
   check_flag(exponentiate, "exponentiate")
   table <- if (component == "terms") {
-    term_rows(x, conf.level, at, reference)
+    term_rows(x, conf.level, kind, at, reference)
   } else {
-    lagcut_table(x, component, level = conf.level, at = at, reference = reference)
+    lagcut_table(x, component, level = conf.level, kind = kind, at = at, reference = reference)
   }
   renamed <- c(
     slope = "estimate", effect = "estimate", se = "std.error", p_value = "p.value",
@@ -83,7 +84,7 @@ new_residuals <- function(fit, newdata, type, fitted, scale) {
 }
 
 # A row for each curve's cutoff and total effect, then for the intercept and each covariate.
-term_rows <- function(fit, level, at, reference) {
+term_rows <- function(fit, level, kind, at, reference) {
   columns <- c("term", "estimate", "se", "statistic", "p_value", "lower", "upper")
   per_curve <- function(table, name, estimate) {
     table$term <- paste0(name, "(", table$curve, ")")
@@ -91,7 +92,7 @@ term_rows <- function(fit, level, at, reference) {
     table[setdiff(columns, names(table))] <- NA_real_
     table[columns]
   }
-  totals <- total_effect(fit, level, at = at, reference = reference)
+  totals <- total_effect(fit, level, kind, at = at, reference = reference)
   totals$curve <- paste0(totals$curve, vapply(fit$curves, function(curve) {
     if (is.null(at) && !bends(curve)) "" else paste0(" ", comparison_label(curve, at, reference))
   }, ""))

@@ -7,9 +7,9 @@ training_data <- function(fit, caller) {
   }
   scope <- if (is.null(fit$design)) caller else environment(fit$formula)
   expression <- fit$call[[if (is.null(fit$design)) "x" else "data"]]
-  tryCatch(eval(expression, scope), error = function(condition) {
-    stop_input("cannot find the fit's data again (", conditionMessage(condition), "); pass data")
-  })
+  lost <- function(why) stop_input("cannot find the fit's data again (", why, "); pass data")
+  data <- tryCatch(eval(expression, scope), error = function(error) lost(conditionMessage(error)))
+  if (is.function(data)) lost(paste(deparse1(expression), "is now a function")) else data
 }
 
 # The request of the fit's call, made again. `argument` is the one that would spare this.

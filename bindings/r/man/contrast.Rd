@@ -8,7 +8,8 @@
 \code{nonlinear}.
 }
 \usage{
-contrast(fit, history, baseline = NULL, level = 0.95, curve = NULL)
+contrast(fit, history, baseline = NULL, level = 0.95, curve = NULL,
+    kind = "posterior")
 
 minimum(fit, level = 0.95, curve = NULL)
 }
@@ -19,6 +20,8 @@ minimum(fit, level = 0.95, curve = NULL)
   \code{reference} of \code{\link{slope}}.}
 \item{level}{the interval's probability.}
 \item{curve}{the name of one curve. The default is all of them.}
+\item{kind}{as in \code{\link{total_effect}}: \code{"given_effect"} gives the size that is never
+  shrunk to zero.}
 }
 \value{
 A data frame with a row for each curve, and the columns \code{curve}, \code{estimate}, \code{se}

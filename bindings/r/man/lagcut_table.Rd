@@ -11,7 +11,8 @@ lagcut_table(fit, name, ...)
   \item{\code{"slope"}, \code{"cumulative"}, \code{"total"}}{as in \code{\link{slope}}.}
   \item{\code{"interval"}}{each curve's cutoff, interval, \code{p_effect} and \code{p_beyond}.}
   \item{\code{"timing"}}{each curve's \code{\link{onset}}, peak, reach and cutoff, with intervals.}
-  \item{\code{"exposure"}}{the effect summed over lags at each value \code{at}, with its band.}
+  \item{\code{"exposure"}}{the effect summed over lags at each value \code{at}, with its band.
+    \code{kind} is as in \code{\link{total_effect}}.}
   \item{\code{"surface"}}{the slope at each value and lag, and the 90\% reach at each value.}
   \item{\code{"minimum"}, \code{"contrast"}, \code{"draws"}}{as in \code{\link{minimum}},
     \code{\link{contrast}} and \code{\link{draws}}.}

@@ -22,8 +22,9 @@ total_effect(fit, level = 0.95, kind = "posterior", curve = NULL,
 \item{fit}{a \code{\link{lagcut}} fit.}
 \item{t}{lags. The default is those of the fit.}
 \item{level}{the band's probability.}
-\item{kind}{\code{"posterior"}; \code{"bootstrap"}, for a fit with the option \code{bootstrap}; or
-  \code{"none"}.}
+\item{kind}{\code{"posterior"}, for the estimate and its band; \code{"given_effect"}, for the size
+  given that there is an effect, which is never shrunk to zero and is the one to pool;
+  \code{"bootstrap"}, for a fit with the option \code{bootstrap}; or \code{"none"}, for no band.}
 \item{curve}{the name of one curve. The default is all of them.}
 \item{at, reference}{values of the predictor: the effect is that of \code{at} against
   \code{reference}. A linear effect scales by their difference, and is per unit without \code{at}.
@@ -43,4 +44,5 @@ slope(fit, c(0, 0.25, 0.75))
 band(fit, c(0, 0.25, 0.75), kind = "bootstrap")
 cumulative_effect(fit, c(0.25, 0.5))
 total_effect(fit)
+total_effect(fit, kind = "given_effect")
 }

@@ -9,7 +9,7 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 }
 \usage{
 \method{tidy}{lagcut}(x, component = "terms", conf.level = 0.95, conf.int = TRUE,
-     exponentiate = FALSE, ..., at = NULL, reference = NULL)
+     exponentiate = FALSE, ..., at = NULL, reference = NULL, kind = "posterior")
 \method{glance}{lagcut}(x, ...)
 \method{augment}{lagcut}(x, data = NULL, newdata = NULL, type.predict = "response",
         type.residuals = "response", ...)
@@ -30,7 +30,9 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \item{newdata}{new data to predict.}
 \item{type.predict}{\code{"response"} or \code{"link"}.}
 \item{type.residuals}{the \code{type} of \code{\link{residuals.lagcut}}.}
-\item{kind, curve, level, band, ratio}{as in \code{\link{plot.lagcut}}.}
+\item{kind}{for \code{tidy}, that of the effects, as in \code{\link{total_effect}}; for
+  \code{autoplot}, as in \code{\link{plot.lagcut}}.}
+\item{curve, level, band, ratio}{as in \code{\link{plot.lagcut}}.}
 \item{at, reference}{values of the predictor, as in \code{\link{slope}}.}
 \item{...}{must be empty, except for \code{glance}, which ignores it.}
 }

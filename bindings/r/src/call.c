@@ -44,6 +44,10 @@ static int dispatch(struct Call *call, const struct LagcutMonitor *monitor) {
   if (is(call, "moments")) return engine->moments(data, options, first, monitor, bytes, error);
   if (is(call, "moments_add")) return engine->moments_add(first, &call->second, bytes, error);
   if (is(call, "moments_fit")) return engine->moments_fit(first, options, monitor, bytes, error);
+  if (is(call, "figure")) {
+    if (data->release == NULL) data = NULL;
+    return engine->figure(first, call->text, data, options, monitor, table, error);
+  }
   if (is(call, "histories")) {
     return engine->histories(data, &call->second_data, options, monitor, table, error);
   }

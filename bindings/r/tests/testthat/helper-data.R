@@ -85,6 +85,12 @@ drawn_text <- function(code) {
   paste(gsub("\\", "", sub("^[^(]*\\((.*)\\) Tj$", "\\1", lines), fixed = TRUE), collapse = "|")
 }
 
+# What a ggplot draws for the marks that have one of the roles.
+drawn_marks <- function(plot, roles) {
+  own <- vapply(plot$layers, function(layer) isTRUE(layer$data$role[1L] %in% roles), NA)
+  do.call(rbind, ggplot2::ggplot_build(plot)$data[own])
+}
+
 write_to <- function(fit, path = tempfile()) {
   write_lagcut(fit, path)
   path

@@ -3,19 +3,45 @@ names(data)[names(data) == "y"] <- "emission"
 fit <- lagcut(emission ~ past(x, unit = "s", name = "speed"), data)
 
 test_that("plots carry the user's names and units", {
-  expect_match(
-    drawn_text(plot(fit)), "Lag \\(s\\)\\|Effect of speed on emission\\|Cutoff 0.[0-9]+ s"
-  )
-  expect_match(drawn_text(plot(fit, "cumulative")), "Cumulative effect of speed")
-  expect_match(drawn_text(plot(fit, "cutoff")), "Cutoff of speed \\(s\\)\\|Probability")
-  expect_match(drawn_text(plot(fit, "tuning")), "Shrinkage .log scale.\\|Smoothing .log scale")
-  expect_match(drawn_text(plot(fit, "curves")), "Lag \\(s\\)\\|speed")
-  expect_match(drawn_text(plot(fit, "residuals")), "Fitted emission\\|Residual")
-  expect_match(drawn_text(plot(fit, main = "Mine", xlab = "Delay", col = 2)), "Mine\\|Delay")
+  expect_match(drawn_text(plot(fit)), "lag \\(s\\)\\|effect of speed on emission.*cutoff 0.[0-9]")
+  expect_match(drawn_text(plot(fit, "cumulative")), "cumulative effect of speed")
+  expect_match(drawn_text(plot(fit, "cutoff")), "cutoff \\(s\\)\\|probability for speed")
+  expect_match(drawn_text(plot(fit, "tuning")), "shrinkage\\|smoothing")
+  expect_match(drawn_text(plot(fit, "curves")), "lag \\(s\\)\\|speed")
+  expect_match(drawn_text(plot(fit, "residuals")), "fitted emission\\|residual")
+  styled <- drawn_text(plot(fit, main = "Mine", xlab = "Delay", col = 2, lty = 2, lwd = 3))
+  expect_match(styled, "Mine\\|Delay")
   speed <- data$x
   by_matrix <- lagcut(speed, data$emission)
-  expect_match(drawn_text(plot(by_matrix)), "Effect of speed on emission")
-  expect_match(drawn_text(plot(by_matrix, "curves")), "Lag\\|speed")
+  expect_match(drawn_text(plot(by_matrix)), "effect of speed on emission")
+  expect_match(drawn_text(plot(by_matrix, "curves")), "lag\\|speed")
+})
+
+test_that("names stay text, in every kind of plot", {
+  name <- "frac(a, b)^2 %+% $"
+  awkward <- lagcut(stats::setNames(list(data$x), name), data$emission)
+  for (kind in c("slope", "cutoff", "tuning", "curves")) {
+    expect_match(drawn_text(plot(awkward, kind)), name, fixed = TRUE)
+    if (!requireNamespace("ggplot2", quietly = TRUE)) next
+    expect_match(drawn_text(print(ggplot2::autoplot(awkward, kind))), name, fixed = TRUE)
+  }
+})
+
+test_that("a kind passes over a level and a band that it has no use for", {
+  expect_match(drawn_text(plot(fit, "residuals", level = 0.5, band = "none")), "residual")
+  expect_refusal(plot(fit, "cutoff", at = 1), "at applies to")
+})
+
+test_that("times are drawn in their zone, where more can be added to the plot", {
+  series <- series_data()[1:96, ]
+  series$at <- as.POSIXct("2024-06-01 06:00", tz = "Asia/Tokyo") + 300 * (0:95)
+  zoned <- quietly(lagcut(flow ~ past(rain, 8), series, time = at))
+  text <- drawn_text({
+    plot(zoned, "curves")
+    limits <- par("usr")[1:2]
+  })
+  expect_match(text, "07:00.*13:00")
+  expect_equal(mean(limits), mean(as.double(series$at)))
 })
 
 test_that("the axes hold the whole band", {
@@ -32,10 +58,10 @@ test_that("every method can be drawn, and so can a fit with no effect", {
   })
   for (other in c(fits, list(quietly(lagcut(load ~ past(x), data))))) {
     for (kind in c("slope", "cumulative", "cutoff")) {
-      expect_match(drawn_text(plot(other, kind)), "Cutoff")
+      expect_match(drawn_text(plot(other, kind)), "cutoff")
     }
   }
-  for (other in fits[-1]) expect_match(drawn_text(plot(other, "tuning")), "Score")
+  for (other in fits[-1]) expect_match(drawn_text(plot(other, "tuning")), "score")
 })
 
 test_that("several series get a panel each, and leave the layout as it was", {
@@ -47,7 +73,7 @@ test_that("several series get a panel each, and leave the layout as it was", {
     plot(both)
     layout <- par("mfrow")
   })
-  expect_match(text, "Lag \\(days\\)\\|Effect of rain.*Effect of temp")
+  expect_match(text, "lag \\(days\\)\\|effect of rain.*effect of temp")
   expect_equal(layout, c(1, 1))
   expect_match(drawn_text(plot(both, "curves", curve = "temp")), "date\\|temp")
 })
@@ -62,7 +88,7 @@ test_that("a loaded model needs data to draw curves", {
 test_that("ratios are for binomial and Poisson fits", {
   data$high <- data$emission > median(data$emission)
   odds <- lagcut(high ~ past(x), data, family = binomial)
-  expect_match(drawn_text(plot(odds, ratio = TRUE)), "Odds ratio of high")
+  expect_match(drawn_text(plot(odds, ratio = TRUE)), "odds ratio of high")
   expect_refusal(plot(fit, ratio = TRUE), "binomial or Poisson")
   expect_refusal(plot(fit, "slop"), "\"slope\"")
 })
@@ -78,10 +104,10 @@ test_that("the cutoff's plot sets apart no effect and one that outlasts the wind
   series <- series_data()
   short <- quietly(lagcut(flow ~ past(rain, 3), series, time = date))
   text <- drawn_text(plot(short, "cutoff"))
-  expect_match(text, "at or beyond the window's end, 3 days.*Beyond the window: (0.9|1.0)")
-  expect_no_match(paste(text, drawn_text(plot(short))), "Cutoff[^|]*3 to 3")
+  expect_match(text, "no\\|cutoff\\|(0.9|1.0).*95% interval beyond 3")
+  expect_match(drawn_text(plot(short)), "cutoff 3 (beyond 3)", fixed = TRUE)
   none <- quietly(lagcut(temp ~ past(rain, 12), series))
-  expect_match(drawn_text(plot(none, "cutoff")), sprintf("No effect: %.2f", 1 - none$p_effect))
+  expect_match(drawn_text(plot(none, "cutoff")), sprintf("no\\|effect\\|%.2f", 1 - none$p_effect))
   printed <- gsub("\\s+", " ", paste(capture.output(short), collapse = " "))
   expect_match(printed, paste("Warning:", short$warnings[["window"]]), fixed = TRUE)
 })
@@ -92,12 +118,12 @@ test_that("autoplot() draws every kind, and names the scale of the link", {
   counts <- quietly(
     lagcut(count ~ past(rain, 8) + past(temp, 4), series, time = date, family = poisson)
   )
-  expect_equal(ggplot2::autoplot(counts)$labels$y, "Effect on log rate of count")
-  expect_match(drawn_text(print(ggplot2::autoplot(fit, "tuning"))), "Shrinkage .log scale")
-  expect_match(drawn_text(print(ggplot2::autoplot(fit, "curves"))), "100 of 150 curves")
-  lines <- ggplot2::layer_data(ggplot2::autoplot(counts, "curves"))
+  expect_equal(ggplot2::autoplot(counts)$labels$y, "effect on log rate of count")
+  expect_match(drawn_text(print(ggplot2::autoplot(fit, "tuning"))), "shrinkage")
+  expect_match(drawn_text(print(ggplot2::autoplot(fit, "curves"))), "first 100 curves")
+  lines <- drawn_marks(ggplot2::autoplot(counts, "curves"), "data")
   expect_equal(lines$x, rep(as.double(series$date), 2))
   expect_equal(lines$y, c(series$rain, series$temp))
-  points <- ggplot2::layer_data(ggplot2::autoplot(counts, "residuals"), 2)
+  points <- drawn_marks(ggplot2::autoplot(counts, "residuals"), "data")
   expect_equal(sum(points$y^2), deviance(counts), tolerance = 1e-6)
 })

@@ -75,13 +75,14 @@ test_that("innovations are residuals after the filter", {
 })
 
 test_that("plots say which values they compare", {
-  # A standard normal's 10th and 90th percentiles are -1.28 and 1.28.
-  expect_match(drawn_text(plot(bending)), "x at -1.[23].*x at 1.[23]")
+  # A standard normal's 10th and 90th percentiles are -1.28 and 1.28; the 1st and 99th, 2.33.
+  expect_match(drawn_text(plot(bending)), "at -2.[1-5].*at -1.[23].*at 1.[23].*at 2.[1-5]")
+  expect_output(print(bending), "\n +-2.[1-5].*\n +-1.[23].*\n +1.[23].*\n +2.[1-5]")
   expect_match(drawn_text(plot(bending, at = 2, reference = 0)), "x at 2 against 0")
-  expect_match(drawn_text(plot(bending, "exposure")), "least at")
+  expect_match(drawn_text(plot(bending, "exposure")), "minimum")
   expect_match(drawn_text(plot(bending, "surface")), "90% reach")
   unchecked <- quietly(lagcut(y ~ past(x, 6), bent, checks = FALSE))
-  expect_match(drawn_text(plot(unchecked, "diagnostics")), "Autocorrelation.*did not run")
+  expect_match(drawn_text(plot(unchecked, "diagnostics")), "autocorrelation.*did not run")
   skip_if_not_installed("ggplot2")
   for (kind in c("slope", "surface", "exposure", "diagnostics")) {
     expect_no_warning(ggplot2::ggplot_build(ggplot2::autoplot(bending, kind)))
@@ -92,4 +93,23 @@ test_that("a warning names the user's own column of dates", {
   fit <- quietly(lagcut(flow ~ past(rain, 8) + date, series_data()[240:1, ]))
   expect_match(fit$warnings[["order"]], "column \"date\" .*time=\"date\"")
   expect_no_match(summary(fit)$text, "date'")
+})
+
+test_that("every size can be had given an effect, where the estimate is zero", {
+  set.seed(2)
+  weak <- data.frame(x = rnorm(400))
+  weak$y <- 0.08 * weak$x + rnorm(400)
+  fit <- quietly(lagcut(y ~ past(x, 4), weak))
+  kind <- "given_effect"
+  total <- total_effect(fit, kind = kind)$effect
+  expect_equal(total_effect(fit)$effect, 0)
+  expect_gt(abs(total), 0.01)
+  expect_equal(sum(band(fit, kind = kind)$slope), total)
+  expect_equal(cumulative_effect(fit, 4, kind = kind)$effect, total)
+  expect_equal(contrast(fit, 3, 1, kind = kind)$estimate, 2 * total)
+  expect_equal(lagcut_table(fit, "exposure", at = 1:2, kind = kind)$effect, 1:2 * total)
+  expect_match(drawn_text(plot(fit)), "given an effect")
+  skip_if_not_installed("generics")
+  expect_equal(generics::tidy(fit, kind = kind)$estimate[2], total)
+  expect_equal(generics::tidy(fit, "exposure", at = 1:2, kind = kind)$estimate, 1:2 * total)
 })

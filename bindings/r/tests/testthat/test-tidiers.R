@@ -21,10 +21,10 @@ test_that("tidy(), glance() and augment() agree with the fit", {
 
 test_that("autoplot() draws the slope", {
   skip_if_not_installed("ggplot2")
-  line <- ggplot2::layer_data(ggplot2::autoplot(fit), 4)
+  line <- drawn_marks(ggplot2::autoplot(fit), "estimate")
   expect_equal(line$y, slope(fit, line$x))
-  bars <- ggplot2::layer_data(ggplot2::autoplot(fit, "cutoff"), 2)
-  expect_equal(sum(bars$ymax), 1)
+  bars <- drawn_marks(ggplot2::autoplot(fit, "cutoff"), "estimate")
+  expect_equal(sum(bars$ymax), fit$p_effect - fit$p_beyond)
 })
 
 test_that("fitting loads no package beyond base R", {

@@ -46,13 +46,13 @@ test_that("no effect has no timing", {
 })
 
 test_that("plots mark the timing, and an effect that fades leads with its reach", {
-  expect_match(drawn_text(plot(fit)), sprintf("Cutoff %g .*Onset 5.*Peak 6.*reach 8", cutoff(fit)))
+  expect_match(drawn_text(plot(fit)), sprintf("cutoff %g.*onset 5.*peak 6.*reach 8", cutoff(fit)))
   fading <- quietly(lagcut(slow ~ past(x), data, max_lag = 25))
-  expect_match(drawn_text(plot(fading)), "90% reach [0-9]+ steps.*no end.*Cutoff")
+  expect_match(drawn_text(plot(fading)), "no end.*90% reach [0-9]+\\|95% interval.*cutoff")
   expect_output(print(fading), "no end.*90% reach.*Cutoff")
   skip_if_not_installed("ggplot2")
-  expect_equal(ggplot2::layer_data(ggplot2::autoplot(fit), 7)$x, c(5, 6, 8))
-  expect_equal(ggplot2::layer_data(ggplot2::autoplot(fading), 5)$xintercept, reach(fading)$estimate)
+  expect_equal(drawn_marks(ggplot2::autoplot(fit), c("onset", "peak", "reach"))$x, c(5, 6, 8))
+  expect_equal(drawn_marks(ggplot2::autoplot(fading), "reach")$xintercept, reach(fading)$estimate)
 })
 
 test_that("tidy() and glance() give the timing", {

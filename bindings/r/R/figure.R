@@ -1,0 +1,89 @@
+# The engine lays a plot out as a table of marks. plot() draws it in base graphics, and autoplot()
+# in ggplot2.
+
+# A list of panels. Each has its `layers`, and its axes `x`, `y` and `colour`.
+figure_panels <- function(fit, kind, curve, level, band, ratio, data, at, reference, caller) {
+  marks <- figure_marks(fit, kind, curve, level, band, ratio, data, at, reference, caller)
+  unname(lapply(split(marks, marks$panel), function(own) {
+    part <- function(mark, role = "") own[own$mark == mark & own$role == role, ]
+    axes <- lapply(c(x = "x", y = "y", colour = "colour"), function(role) {
+      axis <- part("axis", role)
+      ticks <- part("ticks", role)
+      list(
+        label = axis$label, key = axis$key, scale = axis$style, margin = axis$size,
+        limits = c(axis$x, axis$x2), zone = part("zone", role)$label,
+        palette = part("palette", role)$colour,
+        ticks = if (nrow(ticks) > 0L) stats::setNames(ticks$x, ticks$label)[!is.na(ticks$x)]
+      )
+    })
+    drawn <- own[!own$mark %in% c("panel", "legend", "axis", "ticks", "zone", "palette"), ]
+    c(axes, list(
+      name = part("panel")$key, caption = c(part("legend")$label, part("panel")$label)[1L],
+      layers = unname(split(drawn, drawn$layer))
+    ))
+  }))
+}
+
+figure_marks <- function(fit, kind, curve = NULL, level = 0.95, band = "posterior", ratio = FALSE,
+                         data = NULL, at = NULL, reference = NULL, caller = parent.frame()) {
+  if (!is.character(kind) || length(kind) != 1L || is.na(kind)) {
+    stop_input("kind must be one string, such as \"slope\", not ", deparse1(kind))
+  }
+  # As is usual for plot(), a kind ignores a level or a band that it has no use for.
+  banded <- kind %in% c("slope", "cumulative", "exposure")
+  if (is.numeric(at)) at <- sort(unique(at), na.last = TRUE)
+  options <- as_options(list(
+    curve = curve, level = if (banded || kind == "cutoff") level, band = if (banded) band,
+    ratio = ratio, at = at, reference = reference
+  ))
+  rows <- warning_once(figure_rows(fit, kind, data, caller))
+  options$labels <- list(
+    x = if (identical(names(fit$curves), "x")) argument_label(fit, "x"), y = response_label(fit),
+    time = if (!is.null(fit$columns$time)) given_name(fit$columns$time)
+  )
+  list2DF(call_engine("figure", rows, options, fit$model, text = kind))
+}
+
+# The columns of rows that a kind shows, or NULL.
+figure_rows <- function(fit, kind, data, caller) {
+  if (kind == "residuals") {
+    fitted <- unname(stats::fitted(fit))
+    rows <- list(fitted = fitted, y = fitted + unname(fit$residuals))
+    rows$weights <- fit$weights
+    return(rows)
+  }
+  if (kind == "diagnostics") {
+    inputs <- observed_rows(fit, data, caller)
+    rows <- list(innovation = innovations(inputs), fitted = inputs$predict(list())$prediction)
+  } else if (kind == "curves") {
+    inputs <- training_inputs(fit, data, caller)
+    rows <- Map(function(values, curve, name) {
+      if (is_series(curve)) as_measurements(values, name) else as_curve(values, name)
+    }, inputs$curves, fit$curves, names(fit$curves))
+    names(rows) <- paste0("x", seq_along(rows))
+  } else {
+    return(NULL)
+  }
+  if (length(inputs$time) > 0L) rows$time <- as_time(inputs$time[[1L]], "time")
+  if (length(inputs$group) > 0L) rows$group <- as_labels(inputs$group[[1L]], "group")
+  rows
+}
+
+# Places on an axis, as dates or times if it holds those.
+on_axis <- function(places, axis) {
+  switch(axis$scale, date = .Date(places), time = .POSIXct(places, axis$zone), places)
+}
+
+mark_symbols <- c(circle = 16L, triangle = 17L, diamond = 18L, square = 15L, ring = 1L)
+
+line_type <- function(style) ifelse(nzchar(style), style, "solid")
+
+# The legend's entries for some layers. An area stands there as a thick line.
+legend_keys <- function(layers) {
+  keys <- do.call(rbind, lapply(layers, function(layer) layer[1L, ]))
+  keys <- keys[nzchar(keys$label) & keys$mark != "text", ]
+  keys$pch <- unname(mark_symbols[keys$style])
+  keys$lty <- ifelse(keys$mark == "points", "blank", line_type(keys$style))
+  keys$lwd <- ifelse(keys$mark %in% c("band", "boxes", "span"), 8, pmin(keys$size, 3))
+  keys
+}
