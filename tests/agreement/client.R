@@ -3,6 +3,8 @@
 #   Rscript client.R fit DATA.csv CODE MODEL          CODE makes a fit from the data frame `data`
 #   Rscript client.R predict DATA.csv CODE MODEL      CODE makes the new data from `data`
 #   Rscript client.R timing MODEL                     with an 80% reach and 90% intervals
+#   Rscript client.R figures DATA.csv CODE FOLDER KIND...   writes the marks to FOLDER/KIND.csv
+#   Rscript client.R evaluate DATA.csv CODE           CODE makes a named list of numbers
 #   Rscript client.R simulate CODE
 #
 # Each line of output is a name and its numbers. A failure prints "error" and the message.
@@ -31,6 +33,18 @@ commands <- list(
     for (name in c("share", "estimate", "lower", "upper")) report(name, table[[name]])
   },
   predict = function() report("prediction", predict(read_lagcut(arguments[4L]), evaluate())),
+  evaluate = function() {
+    results <- evaluate()
+    for (name in names(results)) report(name, results[[name]])
+  },
+  figures = function() {
+    data <- read.csv(arguments[2L])
+    fit <- eval(str2lang(arguments[3L]))
+    for (kind in arguments[-(1:4)]) {
+      marks <- lagcut:::figure_marks(fit, kind)
+      write.csv(marks, file.path(arguments[4L], paste0(kind, ".csv")), row.names = FALSE)
+    }
+  },
   simulate = function() {
     simulated <- eval(str2lang(arguments[2L]))
     for (name in names(simulated)) report(name, simulated[[name]])
