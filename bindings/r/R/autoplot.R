@@ -42,10 +42,10 @@ shared_title <- function(axes) {
   }
 }
 
-# Each panel's strip has its name, and the titles of the axes that it does not share.
+# Each panel's strip has its name and caption, and the titles of the axes that it does not share.
 autoplot_facets <- function(panels, titles) {
   strips <- vapply(panels, function(panel) {
-    lines <- c(panel$name, if (is.null(titles$y)) panel$y$label)
+    lines <- unique(c(panel$name, panel$caption, if (is.null(titles$y)) panel$y$label))
     lines <- c(lines, if (is.null(titles$x)) paste("by", panel$x$label))
     paste(lines[nzchar(lines)], collapse = "\n")
   }, "")
