@@ -82,7 +82,10 @@ position_scale <- function(axes, name) {
     stats::setNames(as.double(ticks), attr(ticks, "labels"))
   }
   kind <- paste0("scale_", name, if (scale == "log") "_log10" else "_continuous")
-  getExportedValue("ggplot2", kind)(breaks = breaks, expand = c(axes[[1L]]$margin, 0))
+  getExportedValue("ggplot2", kind)(
+    breaks = breaks, expand = c(axes[[1L]]$margin, 0),
+    guide = ggplot2::guide_axis(check.overlap = TRUE)
+  )
 }
 
 # Facets share their colours, so they take the widest of the panels' own.

@@ -18,7 +18,8 @@ figure_panels <- function(fit, kind, curve, level, band, ratio, data, at, refere
     })
     drawn <- own[!own$mark %in% c("panel", "legend", "axis", "ticks", "zone", "palette"), ]
     c(axes, list(
-      name = part("panel")$key, caption = c(part("legend")$label, part("panel")$label)[1L],
+      name = part("panel")$key,
+      caption = trimws(paste(part("panel")$label, part("legend")$label)),
       layers = unname(split(drawn, drawn$layer))
     ))
   }))

@@ -112,12 +112,14 @@ colour_of <- function(values, scale) {
 plot_legend <- function(layers) {
   keys <- legend_keys(layers)
   if (nrow(keys) == 0L) return()
-  legend <- function(place, plot) {
+  legend <- function(place, plot, cex = size) {
     graphics::legend(
       place, legend = keys$label, col = keys$colour, pch = keys$pch, lty = keys$lty, lwd = keys$lwd,
-      cex = 0.8, inset = 0.01, bg = "#FFFFFFC0", box.lty = 0L, plot = plot
+      cex = cex, inset = 0.01, bg = "#FFFFFFC0", box.lty = 0L, plot = plot
     )$rect
   }
+  # In a narrow panel it shrinks to fit.
+  size <- 0.8 * min(1, 0.97 * abs(diff(graphics::par("usr")[1:2]) / legend("top", FALSE, 0.8)$w))
   places <- c("topright", "topleft", "top", "right", "left", "bottomright", "bottomleft", "bottom")
   before <- graphics::par(lend = "butt")
   on.exit(graphics::par(before))

@@ -107,6 +107,7 @@ type panel struct {
 	name, title, legend string
 	x, y                axis
 	colour              *axis
+	floor               []float64 // a height that the legend stays above, if any
 	layers              []layer
 }
 
@@ -153,9 +154,7 @@ func (p *panel) describe() []layer {
 	if p.colour != nil {
 		layers = append(layers, p.colour.describe("colour")...)
 	}
-	if p.legend != "" {
-		layers = append(layers, layer{mark: "legend", label: p.legend})
-	}
+	layers = append(layers, layer{mark: "legend", label: p.legend, y: p.floor})
 	return append(layers, p.layers...)
 }
 

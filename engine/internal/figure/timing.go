@@ -69,6 +69,7 @@ func (c subject) markTimings(p *panel, timings []timing) {
 		p.legend = "The data show no end"
 	}
 	step := 0.05 * p.y.length()
+	p.floor = one(p.y.low)
 	if lead >= 0 {
 		// An interval that runs to the window's end would tint the whole panel.
 		if _, last := c.window(); timings[lead].upper < last {

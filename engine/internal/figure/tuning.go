@@ -98,9 +98,15 @@ func scoreColours(scores []float64) ([]float64, *axis) {
 	}
 	a.include(values...)
 	a.include(a.low + 1)
-	for _, power := range roundValues(a.low, a.high, 6) {
-		if whole := math.Round(power); math.Abs(power-whole) < 1e-9 {
-			a.tick(whole, text.Digits(math.Pow(10, whole), 1))
+	factors := []float64{1}
+	if a.length() < 2.5 {
+		factors = append(factors, 3)
+	}
+	for power := math.Floor(a.low); power <= a.high; power += math.Ceil(a.length() / 6) {
+		for _, factor := range factors {
+			if place := power + math.Log10(factor); a.low <= place && place <= a.high {
+				a.tick(place, text.Digits(math.Pow(10, place), 1))
+			}
 		}
 	}
 	a.palette = []string{"#440154", "#3B528B", "#21908C", "#5DC863", "#FDE725"}

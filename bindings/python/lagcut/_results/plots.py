@@ -74,11 +74,18 @@ def _panel(ax: Axes, layers: list[Columns]) -> None:
     if title := parts["panel", ""]["label"][0]:
         ax.set_title(title, **_PLAIN)
     if ax.get_legend_handles_labels()[0]:
-        title = parts["legend", ""]["label"][0] if ("legend", "") in parts else None
-        style: _Style = {"fontsize": "small", "title_fontsize": "small"}
-        style["loc"] = "upper right" if ("axis", "colour") in parts else "best"  # cells fill all
-        for text in ax.legend(title=title, edgecolor="none", framealpha=0.85, **style).get_texts():
-            text.set(**_PLAIN)
+        _legend(ax, parts)
+
+
+def _legend(ax: Axes, parts: Parts) -> None:
+    title, floor = (parts["legend", ""][name][0] for name in ("label", "y"))
+    style: _Style = {"fontsize": "small", "title_fontsize": "small", "edgecolor": "none"}
+    style["loc"] = "upper right" if ("axis", "colour") in parts else "best"  # cells fill all
+    if np.isfinite(floor):
+        share = np.interp(floor, ax.get_ylim(), (0, 1))
+        style["bbox_to_anchor"] = (0, share, 1, 1 - share)
+    for text in ax.legend(title=title or None, framealpha=0.85, **style).get_texts():
+        text.set(**_PLAIN)
 
 
 def _times(counts: NDArray[Any], scale: str) -> NDArray[Any]:
