@@ -4,6 +4,7 @@ autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, 
   check_no_dots(...)
   caller <- parent.frame()
   panels <- figure_panels(object, kind, curve, level, band, ratio, data, at, reference, caller)
+  panels <- unlogged(unlogged(panels, "x"), "y")
   single <- length(panels) == 1L
   axes <- lapply(c(x = "x", y = "y", colour = "colour"), function(role) lapply(panels, `[[`, role))
   titles <- lapply(axes, shared_title)
@@ -18,8 +19,8 @@ autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, 
     lapply(layers[order(!behind)], function(layer) autoplot_layer(place(layer))),
     autoplot_legend(legend_keys(layers), single, place(corners[c(1L, 1L), ])),
     position_scale(axes$x, "x"), position_scale(axes$y, "y"),
-    if (length(axes$colour[[1L]]$limits) > 0L) {
-      fill_scale(axes$colour, titles$colour)
+    if (any(vapply(panels, is_coloured, NA))) {
+      fill_scale(axes$colour[vapply(panels, is_coloured, NA)], titles$colour)
     } else {
       ggplot2::theme(legend.position = "bottom", legend.key.height = ggplot2::unit(0.9, "lines"))
     },
@@ -56,11 +57,23 @@ autoplot_facets <- function(panels, titles) {
 # The scale of all the panels' axes, or "mixed". Facets share one kind, so those hold plain numbers.
 shared_scale <- function(axes) {
   scales <- unique(vapply(axes, `[[`, "", "scale"))
-  if (length(scales) > 1L && "log" %in% scales) {
-    stop_input("these curves tuned different things, which cannot share axes; pass curve")
-  }
   if (length(scales) > 1L) "mixed" else scales
 }
+
+# Where only some panels have a logarithmic axis, they get a plain one of the logarithms.
+unlogged <- function(panels, name) {
+  if (shared_scale(lapply(panels, `[[`, name)) != "mixed") return(panels)
+  lapply(panels, function(panel) {
+    axis <- panel[[name]]
+    if (axis$scale != "log") return(panel)
+    ticks <- if (is.null(axis$ticks)) log_ticks(axis$limits) else axis$ticks
+    panel[[name]][c("limits", "ticks")] <- list(log10(axis$limits), log10(ticks))
+    panel$layers <- lapply(panel$layers, function(layer) replace(layer, name, log10(layer[name])))
+    panel
+  })
+}
+
+log_ticks <- function(limits) stats::setNames(nm = grDevices::axisTicks(log10(limits), log = TRUE))
 
 # A function that gives a table's x the class that its axis needs.
 placer <- function(axes) {
@@ -77,8 +90,8 @@ position_scale <- function(axes, name) {
     distances <- vapply(axes, function(axis) sum(abs(along(axis$limits) - along(limits))), 0)
     axis <- axes[[which.min(distances)]]
     if (!is.null(axis$ticks)) return(axis$ticks)
-    if (scale == "log") return(grDevices::axisTicks(log10(limits), log = TRUE))
-    ticks <- pretty(on_axis(limits, axis))
+    if (scale == "log") return(log_ticks(limits))
+    ticks <- pretty(on_axis(limits, axis), n = if (axis$scale %in% c("date", "time")) 3L else 5L)
     stats::setNames(as.double(ticks), attr(ticks, "labels"))
   }
   kind <- paste0("scale_", name, if (scale == "log") "_log10" else "_continuous")

@@ -70,6 +70,8 @@ figure_rows <- function(fit, kind, data, caller) {
   rows
 }
 
+is_coloured <- function(panel) length(panel$colour$limits) > 0L
+
 # Places on an axis, as dates or times if it holds those.
 on_axis <- function(places, axis) {
   switch(axis$scale, date = .Date(places), time = .POSIXct(places, axis$zone), places)

@@ -6,7 +6,7 @@ plot.lagcut <- function(x, kind = "slope", curve = NULL, level = 0.95, band = "p
   panels <- figure_panels(x, kind, curve, level, band, ratio, data, at, reference, parent.frame())
   several <- length(panels) > 1L
   margins <- if (several) c(4.1, 4.6, 2.1, 1.1) else graphics::par("mar")
-  if (length(panels[[1L]]$colour$limits) > 0L) margins[4L] <- max(margins[4L], 7.5)
+  if (any(vapply(panels, is_coloured, NA))) margins[4L] <- max(margins[4L], 7.5)
   if (!identical(margins, graphics::par("mar"))) {
     layout <- if (several) list(mfrow = rev(grDevices::n2mfrow(length(panels))))
     before <- graphics::par(c(layout, list(mar = margins)))
@@ -25,7 +25,7 @@ plot_panel <- function(panel, user) {
   graphics::box(bty = c(user[["bty"]], "l")[1L])
   graphics::mtext(panel$caption, side = 3L, line = 0.3, cex = 0.85 * graphics::par("cex"))
   plot_legend(layers)
-  if (length(panel$colour$limits) > 0L) plot_colour_key(panel$colour)
+  if (is_coloured(panel)) plot_colour_key(panel$colour)
 }
 
 # Draws empty axes. The user's graphical parameters override the defaults.

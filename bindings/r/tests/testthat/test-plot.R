@@ -6,7 +6,7 @@ test_that("plots carry the user's names and units", {
   expect_match(drawn_text(plot(fit)), "lag \\(s\\)\\|effect of speed on emission.*cutoff 0.[0-9]")
   expect_match(drawn_text(plot(fit, "cumulative")), "cumulative effect of speed")
   expect_match(drawn_text(plot(fit, "cutoff")), "cutoff \\(s\\)\\|probability for speed")
-  gridded <- update(fit, tuning = "bic", smoothing = c(1e-6, 1e-5), shrinkage = c(0, 1e-6, 1e-5))
+  gridded <- quietly(update(fit, tuning = "bic", smoothing = 10^-(5:6), shrinkage = c(0, 1e-6)))
   expect_match(drawn_text(plot(gridded, "tuning")), "shrinkage\\|smoothing")
   expect_match(drawn_text(plot(fit, "curves")), "lag \\(s\\)\\|speed")
   expect_match(drawn_text(plot(fit, "residuals")), "fitted emission\\|residual")
@@ -127,4 +127,16 @@ test_that("autoplot() draws every kind, and names the scale of the link", {
   expect_equal(lines$y, c(series$rain, series$temp))
   points <- drawn_marks(ggplot2::autoplot(counts, "residuals"), "data")
   expect_equal(sum(points$y^2), deviance(counts), tolerance = 1e-6)
+})
+
+test_that("curves that tuned different things share a plot", {
+  both <- quietly(lagcut(
+    flow ~ past(rain, 8, smoothing = 1) + past(temp, 4, smoothing = 1:2), series_data()
+  ))
+  expect_match(drawn_text(plot(both, "tuning")), "less is better.*smoothing")
+  skip_if_not_installed("ggplot2")
+  expect_match(drawn_text(print(ggplot2::autoplot(both, "tuning"))), "less is better")
+  chosen <- subset(lagcut_table(both, "tuning"), chosen)
+  rings <- drawn_marks(ggplot2::autoplot(both, "tuning"), "chosen")
+  expect_equal(rings$y, c(chosen$score[1], log10(chosen$smoothing[2])))
 })
