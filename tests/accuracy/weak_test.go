@@ -128,6 +128,26 @@ func TestWhatFollowsFromAWeakEffectIsCovered(t *testing.T) {
 	}
 }
 
+// Where a slope is shrunk, the intercept and a covariate that goes with the predictor take its part.
+func TestCovariatesBesideAWeakEffectAreCoveredGivenIt(t *testing.T) {
+	count := replicates(40)
+	got := average(t, count, func(seed uint64) figures {
+		r := generator(seed)
+		x, z := autoregression(r, 600, 0.6), autoregression(r, 600, 0)
+		floats.Add(z, x)
+		floats.AddConst(5, x)
+		_, y := weakShapes[0].scaled(x, 4)
+		floats.Add(y, autoregression(r, 600, 0))
+		fit := client.New(client.Request{"max_lag": 7, "covariates": "z", "checks": false}, frame.Numbers("y", y), frame.Numbers("x", x), frame.Numbers("z", z))
+		own, given := fit.Table("covariates", nil), fit.Table("covariates", client.Request{"kind": "given_effect"})
+		return figures{"intercept": holds(given, 0, 0), "covariate": holds(given, 1, 0), "own intercept": holds(own, 0, 0), "own covariate": holds(own, 1, 0)}
+	})
+	for _, name := range []string{"intercept", "covariate"} {
+		within(t, name+" covered", got[name], 0.89-allowance(0.89, count), 1)
+		t.Logf("  by default: %.3f", got["own "+name])
+	}
+}
+
 func TestWeakEffectsOnCountsAreCovered(t *testing.T) {
 	count := replicates(30)
 	got := average(t, count, func(seed uint64) figures {

@@ -35,9 +35,17 @@ func (s *Inference) earlierSizer(ctx context.Context, curve int, level float64, 
 	}, err
 }
 
-func (s *Inference) earlierCovariance(ctx context.Context, what string) ([]float64, error) {
+// needJoint refuses a model of version 1. What names the result that it cannot give.
+func (s *Model) needJoint(what string) error {
 	if s.Joint == nil {
-		return nil, fault.Input("%s needs more than a model from release 0.1.0 holds; fit it again", what)
+		return fault.Input("%s needs more than a model from release 0.1.0 holds; fit it again", what)
+	}
+	return nil
+}
+
+func (s *Inference) earlierCovariance(ctx context.Context, what string) ([]float64, error) {
+	if err := s.needJoint(what); err != nil {
+		return nil, err
 	}
 	e, err := s.ensembleOrNone(ctx, 0, len(s.Terms))
 	if err != nil {

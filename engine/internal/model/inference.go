@@ -18,10 +18,9 @@ import (
 // first needed and keeps it, so it serves one call, on one goroutine.
 type Inference struct {
 	*Model
-	terms      []ensemble.Term
-	variance   *variance.Variance
-	covariance Covariance
-	draws      map[int][][]float64 // for each curve's timing
+	terms    []ensemble.Term
+	variance *variance.Variance
+	draws    map[int][][]float64 // for each curve's timing
 }
 
 // Infer starts a call's inference.
@@ -127,20 +126,23 @@ type Covariance struct {
 }
 
 // Covariance returns the model's. What names the result in an error.
-func (s *Inference) Covariance(ctx context.Context, what string) (Covariance, error) {
-	var err error
-	if s.covariance.Matrix == nil {
-		s.covariance, err = s.findCovariance(ctx, what)
+func (s *Inference) Covariance(ctx context.Context, what string) (c Covariance, err error) {
+	if !s.earlier() {
+		return s.covarianceGivenEffect(ctx, what)
 	}
-	return s.covariance, err
+	c = s.emptyCovariance()
+	c.Matrix, err = s.earlierCovariance(ctx, what)
+	return c, err
 }
 
-func (s *Inference) findCovariance(ctx context.Context, what string) (Covariance, error) {
+func (s *Inference) emptyCovariance() Covariance {
 	size := Start(s.Model, len(s.Terms)) + 1 + len(s.Predictor.Keys)
-	c := Covariance{Size: size, Shift: make([]float64, size)}
-	if s.earlier() {
-		var err error
-		c.Matrix, err = s.earlierCovariance(ctx, what)
+	return Covariance{Size: size, Shift: make([]float64, size)}
+}
+
+func (s *Inference) covarianceGivenEffect(ctx context.Context, what string) (Covariance, error) {
+	c := s.emptyCovariance()
+	if err := s.needJoint(what); err != nil {
 		return c, err
 	}
 	v, err := s.whole(ctx)
@@ -148,6 +150,7 @@ func (s *Inference) findCovariance(ctx context.Context, what string) (Covariance
 		return c, err
 	}
 	var mean []float64
+	// A spline is its posterior's mean, and a truncation is in another basis.
 	if mean, c.Matrix, err = v.Moments(ctx, s.covariates()); err == nil && !s.Terms[0].Truncated && s.Settings.Method != plan.Spline {
 		change := slices.Clone(mean)
 		for term, t := range s.Terms {
@@ -158,24 +161,45 @@ func (s *Inference) findCovariance(ctx context.Context, what string) (Covariance
 	return c, err
 }
 
-// CovariateErrors returns the standard errors of the intercept and then of each key, NaN
-// where it is not estimated.
-func (s *Inference) CovariateErrors(ctx context.Context) ([]float64, error) {
-	errors := make([]float64, 1+len(s.Predictor.Keys))
-	if s.earlier() {
-		return floats.ScaleTo(errors, s.Sigma, s.StandardErrors), nil
+// Covariates returns the coefficients of the intercept and then of each key, and their
+// standard errors. Given an effect they are the posterior's means, and so give back what
+// they took over from a slope that was shrunk.
+func (s *Inference) Covariates(ctx context.Context, givenEffect bool) (estimates, errors []float64, err error) {
+	estimates = s.CovariateEstimates()
+	errors = make([]float64, len(estimates))
+	if s.earlier() && !givenEffect {
+		return estimates, floats.ScaleTo(errors, s.Sigma, s.StandardErrors), nil
 	}
-	c, err := s.Covariance(ctx, "")
-	for i := 0; err == nil && i < len(errors); i++ {
-		if errors[i] = math.Sqrt(c.Matrix[(c.Size-len(errors)+i)*(c.Size+1)]); s.Aliased(i) {
+	c, err := s.covarianceGivenEffect(ctx, "a covariate given an effect")
+	if err != nil {
+		return nil, nil, err
+	}
+	first := c.Size - len(estimates)
+	if givenEffect {
+		floats.Add(estimates, c.Shift[first:])
+	}
+	for i := range errors {
+		if errors[i] = math.Sqrt(c.Matrix[(first+i)*(c.Size+1)]); s.aliased(i) {
 			errors[i] = math.NaN()
 		}
 	}
-	return errors, err
+	return estimates, errors, nil
 }
 
-// Aliased reports whether a column is not estimated. The intercept is 0, and the keys follow.
-func (s *Inference) Aliased(i int) bool {
+// CovariateEstimates returns the estimates alone, which take no posterior. Those of aliased
+// columns are NaN.
+func (s *Inference) CovariateEstimates() []float64 {
+	estimates := append([]float64{s.Predictor.Intercept}, s.Predictor.Coefficients...)
+	for i := 1; i < len(estimates); i++ {
+		if s.aliased(i) {
+			estimates[i] = math.NaN()
+		}
+	}
+	return estimates
+}
+
+// aliased reports whether a column is not estimated. The intercept is 0, and the keys follow.
+func (s *Inference) aliased(i int) bool {
 	if s.earlier() {
 		return math.IsNaN(s.Sigma * s.StandardErrors[i])
 	}

@@ -19,33 +19,31 @@ type coefficient struct {
 	pattern                bool
 }
 
-func coefficientsOf(ctx context.Context, s *model.Inference) ([]coefficient, error) {
-	errors, err := s.CovariateErrors(ctx)
+func coefficientsOf(ctx context.Context, s *model.Inference, givenEffect bool) ([]coefficient, error) {
+	estimates, errors, err := s.Covariates(ctx, givenEffect)
 	if err != nil {
 		return nil, err
 	}
-	return coefficientsWith(s, errors), nil
+	return coefficientsWith(s, estimates, errors), nil
 }
 
 // bareCoefficients has no standard errors, which would take the whole posterior.
 func bareCoefficients(s *model.Inference) []coefficient {
-	return coefficientsWith(s, slices.Repeat([]float64{math.NaN()}, 1+len(s.Predictor.Keys)))
+	estimates := s.CovariateEstimates()
+	return coefficientsWith(s, estimates, slices.Repeat([]float64{math.NaN()}, len(estimates)))
 }
 
-func coefficientsWith(s *model.Inference, errors []float64) []coefficient {
+func coefficientsWith(s *model.Inference, estimates, errors []float64) []coefficient {
 	p := &s.Predictor
-	all := []coefficient{{term: "(Intercept)", estimate: p.Intercept, se: errors[0]}}
+	all := []coefficient{{term: "(Intercept)", estimate: estimates[0], se: errors[0]}}
 	for i, key := range p.Keys {
 		if solve.IsReference(&s.Layout, p.Keys, i) {
 			continue
 		}
 		covariate := s.Layout.Covariates[key.Covariate]
-		c := coefficient{covariate.Name, covariate.Name, key.Level, p.Coefficients[i], errors[1+i], 1 + i, covariate.Pattern != nil}
+		c := coefficient{covariate.Name, covariate.Name, key.Level, estimates[1+i], errors[1+i], 1 + i, covariate.Pattern != nil}
 		if covariate.Categorical || c.pattern {
 			c.term += "[" + key.Level + "]"
-		}
-		if s.Aliased(1 + i) {
-			c.estimate = math.NaN()
 		}
 		all = append(all, c)
 	}
@@ -65,10 +63,10 @@ func covariateRows(ctx context.Context, s *model.Inference, t *table, o *option.
 	switch o.Kind {
 	case "none":
 		all = bareCoefficients(s)
-	case "", "posterior":
-		all, err = coefficientsOf(ctx, s)
+	case "bootstrap":
+		return fault.Input(`kind must be "posterior", %q or "none" for this table, not %q`, givenEffect, o.Kind)
 	default:
-		return fault.Input(`kind must be "posterior" or "none" for this table, not %q`, o.Kind)
+		all, err = coefficientsOf(ctx, s, o.Kind == givenEffect)
 	}
 	reach := s.Reference().Quantile((1 + o.Level) / 2)
 	for _, c := range all {

@@ -50,7 +50,7 @@ func Summary(ctx context.Context, fit *model.Model) (string, error) {
 	for i := range s.Layout.Curves {
 		summariseCurve(ctx, s, r, i)
 	}
-	coefficients, err := coefficientsOf(ctx, s)
+	coefficients, err := coefficientsOf(ctx, s, false)
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return "", err
 	}
