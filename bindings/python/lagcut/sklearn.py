@@ -83,7 +83,8 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
         check_is_fitted(self, "fit_")
         if self.fit_._model.bends(self.fit_.name):
             raise UnavailableError("the effect bends, so there is no coef_; see fit_.slope(at=)")
-        table, names = self.fit_.table("covariates"), self.fit_._model.texts("covariate")
+        table = self.fit_.table("covariates", kind="none")
+        names = self.fit_._model.texts("covariate")
         coefficients, fixed = np.full(self.n_features_in_, np.nan), {}
         terms = list(zip(table["covariate"], table["level"], table["estimate"], strict=True))[1:]
         for column, name in zip(self._covariate_columns, names, strict=True):
@@ -324,7 +325,7 @@ def _lone_levels(model: Fit, covariates: Any) -> dict[str, str]:
     """Return the level of each categorical covariate that has only one, and so has no term."""
     if (frame := as_frame(covariates)) is None:
         return {}
-    terms = set(model.table("covariates")["covariate"])
+    terms = set(model.table("covariates", kind="none")["covariate"])
     return {
         name: next(str(cell) for cell in frame.column(column).cells() if not is_missing(cell))
         for name, column in zip(model._model.texts("covariate"), frame.names, strict=True)

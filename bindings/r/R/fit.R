@@ -68,7 +68,7 @@ lag_unit <- function(curve) if (is.null(curve[["unit"]])) "" else curve[["unit"]
 all_coefficients <- function(fit, patterned) {
   values <- c("(Intercept)" = fit$intercept)
   if (patterned || !is.null(fit$columns$covariates)) {
-    table <- covariate_table(fit)
+    table <- covariate_table(fit, kind = "none")
     values <- stats::setNames(table$estimate, table$term)
   }
   for (name in names(fit$curves)) {

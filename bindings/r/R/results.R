@@ -108,7 +108,8 @@ vcov.lagcut <- function(object, ..., t = NULL, complete = TRUE) {
   }
   table <- table_columns(object, "covariance", t = t)
   size <- sqrt(length(table$covariance))
-  terms <- if (is.null(t)) names(object$coefficients) else covariate_table(object)$term
+  terms <- names(object$coefficients)
+  if (!is.null(t)) terms <- covariate_table(object, kind = "none")$term
   if (!is.null(t)) terms <- c(terms, table$other[seq_len(size)][-seq_along(terms)])
   # The terms of a bend come last, and are not among the coefficients.
   kept <- seq_along(terms)
