@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 
 	"lagcut/engine/frame"
@@ -16,33 +17,39 @@ import (
 type Moments struct{ reading model.Moments }
 
 // Accumulate reads the rows once. Current is nil, or the pending model of the
-// round before where the family takes several.
+// pass before where the fit takes several.
 func Accumulate(ctx context.Context, source frame.Source, options Options, current *Model) (*Moments, error) {
-	if err := refuseParts(&options); err != nil {
+	if err := cmp.Or(request.Check(options), refuseBootstrap(&options)); err != nil {
 		return nil, err
 	}
-	if current != nil && options.Profile == "" && current.state.Settings.Profile != "auto" {
-		options.Profile = "even" // as the rounds began
+	var before *model.Model
+	if current != nil {
+		if before = &current.state; before.Complete() == nil {
+			return nil, fault.Input("the model given with these rows is complete, and needs no more moments")
+		}
+		if before.Next == nil && options.Profile == "" && before.Settings.Profile != "auto" {
+			options.Profile = "even" // as the rounds began
+		}
 	}
-	p, reader, err := rows.Start(ctx, source, &options)
+	if options.Part > 0 || plan.NeedsPasses(&options) != "" || before != nil && before.Next != nil {
+		return wrapMoments(answerPart(ctx, source, &options, before))
+	}
+	data, reader, err := rows.Start(ctx, source, &options)
 	if err != nil {
 		return nil, err
 	}
 	defer reader.Close()
-	var before *model.Model
+	return wrapMoments(plainMoments(ctx, data, before))
+}
+
+// plainMoments is the one pass of sums that is a Gaussian fit, or one round of another.
+func plainMoments(ctx context.Context, data rows.Data, current *model.Model) (*model.Moments, error) {
 	if current != nil {
-		if before = &current.state; before.Round == nil {
-			return nil, fault.Input("the model given with these rows is complete, and needs no more moments")
-		}
-		if err := plan.SameLayout(&before.Layout, p.Layout); err != nil {
+		if err := plan.SameLayout(&current.Layout, data.Layout); err != nil {
 			return nil, err
 		}
 	}
-	read, err := model.Read(ctx, p, reader, before)
-	if err == nil {
-		err = read.Sums.Detach(ctx)
-	}
-	return wrapMoments(read, err)
+	return model.Read(ctx, data, current)
 }
 
 func wrapMoments(read *model.Moments, err error) (*Moments, error) {
@@ -52,12 +59,9 @@ func wrapMoments(read *model.Moments, err error) (*Moments, error) {
 	return &Moments{*read}, nil
 }
 
-func refuseParts(o *Options) error {
+func refuseBootstrap(o *Options) error {
 	if o.Bootstrap > 0 {
-		return fault.Input("bootstrap needs the rows, which moments do not keep; fit the data in memory, or use the posterior band")
-	}
-	if name := plan.NeedsAllRows(o); name != "" {
-		return fault.Input("%s needs all rows at once, which moments do not keep; fit the data in memory", name)
+		return fault.Input("bootstrap needs the rows, since it draws each error from all the residuals, and moments do not keep them; fit the data in memory, or use the posterior band")
 	}
 	return nil
 }
@@ -77,14 +81,20 @@ func (m *Moments) Fit(ctx context.Context, options Options) (*Model, error) {
 	if given := request.Given(options.Data); len(given) > 0 {
 		return nil, fault.Input("%s describes the rows; give it when computing the moments", given[0])
 	}
-	if err := refuseParts(&options); err != nil {
+	if err := refuseBootstrap(&options); err != nil {
 		return nil, err
+	}
+	if read.Reply != nil {
+		return wrap(resume(ctx, read.Reply, &options))
+	}
+	if options.Robust {
+		return nil, fault.Input("robust needs further passes over the rows; give it when computing the moments")
 	}
 	p, err := plan.Replan(read.Settings, &read.Layout, &options)
 	if err != nil {
 		return nil, err
 	}
-	state, _, err := advance(ctx, p, read)
+	state, _, err := advance(ctx, rows.Data{Plan: p}, read)
 	if err == nil {
 		state.FromMoments = true
 	}

@@ -178,10 +178,6 @@ func TestDesignsThatCannotBeServedAreRefused(t *testing.T) {
 	} {
 		wantInputError(t, tryFit(t, `{`+onPanel+`, `+more+`}`, data), want)
 	}
-	for name, value := range map[string]string{"absorb": `"g"`, "robust": "true", "trend": "true", "nonlinear": "true"} {
-		_, err := engine.Accumulate(t.Context(), frame.Batches(data), options(t, `{`+onPanel+`, "`+name+`": `+value+`}`, nil), nil)
-		wantInputError(t, err, name+" needs all rows at once")
-	}
 	old := must(engine.Load("testdata/v1/truncate.model"))
 	_, err := old.Table(t.Context(), "covariance", engine.TableOptions{})
 	wantInputError(t, err, "release 0.1.0")

@@ -3,10 +3,13 @@ package engine
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/checks"
 	"lagcut/engine/internal/estimate"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/rows"
@@ -14,38 +17,23 @@ import (
 )
 
 // Fit estimates the slope and the cutoff of each curve. A Gaussian fit of
-// curves reads each batch once and releases it, so its memory does not grow
-// with the rows.
+// curves holds only the first batches, so its memory does not grow with the rows.
 func Fit(ctx context.Context, source frame.Source, options Options) (*Model, error) {
-	p, reader, err := rows.Start(ctx, source, &options)
+	if options.Part > 0 || options.Until != "" {
+		return nil, fault.Input("part and until apply only to moments")
+	}
+	data, reader, err := rows.Start(ctx, source, &options)
 	if err != nil {
 		return nil, err
 	}
 	defer reader.Close()
-	reader.Keep = p.Settings.Rereads()
-
-	r, err := converge(ctx, p, reader)
-	if err == nil {
-		r, err = straighten(ctx, r, reader)
-	}
-	if err == nil {
-		r, err = lookCloser(ctx, r, reader)
-	}
-	if err == nil && p.Settings.Bootstrap > 0 {
-		err = r.estimate.Bootstrap(ctx, reader, r.working, r.state.Sigma)
-	}
-	if err == nil {
-		err = r.state.Check(ctx, checks.Subject{Rows: &checks.Rows{
-			Estimate: r.estimate, Reader: reader, Final: &r.state.Predictor, Working: r.working, Streamed: options.Streaming, Refit: refit,
-		}})
+	reader.Keep = data.Settings.Rereads()
+	r, err := fit(ctx, data, options.Streaming)
+	if err == nil && data.Settings.Bootstrap > 0 {
+		err = r.estimate.Bootstrap(ctx, reader, r.data.Working, r.state.Sigma)
 	}
 	if err != nil {
 		return nil, err
-	}
-	for curve, c := range r.state.Layout.Curves {
-		if c.Range != nil { // an effect that bends is an effect
-			c.Range.Probability = min(c.Range.Probability, r.state.Terms[curve].Distribution.Effect())
-		}
 	}
 	return &Model{*r.state}, nil
 }
@@ -54,77 +42,113 @@ func Fit(ctx context.Context, source frame.Source, options Options) (*Model, err
 type result struct {
 	state    *model.Model
 	estimate *estimate.Estimate
-	working  *rows.Predictor // at which the rows were weighted for the estimate
+	data     rows.Data // as they were weighted for the estimate
+}
+
+// fit is the whole method. It sees the rows only through passes, so they may lie anywhere.
+func fit(ctx context.Context, data rows.Data, streamed bool) (*result, error) {
+	data, err := data.Measure(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r, err := converge(ctx, data)
+	for _, step := range []func(context.Context, *result) (*result, error){straighten, lookCloser, findIntercepts} {
+		if err == nil {
+			r, err = step(ctx, r)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if held, whole := data.Reach(); !whole {
+		r.state.Checked = held
+	}
+	return r, r.state.Check(ctx, checks.Subject{Rows: &checks.Rows{Estimate: r.estimate, Data: r.data, Final: &r.state.Predictor, Streamed: streamed, Refit: refit}})
 }
 
 // converge goes over the rows until the model is complete.
-func converge(ctx context.Context, p *plan.Plan, reader *rows.Reader) (*result, error) {
-	r := &result{}
-	for r.state == nil || r.state.Round != nil {
-		read, err := model.Read(ctx, p, reader, r.state)
+func converge(ctx context.Context, data rows.Data) (*result, error) {
+	r, pending := &result{}, solve.Pending{}
+	keep, err := data.Loop(&pending)
+	if pending.Round != nil {
+		r.state = &model.Model{Settings: data.Settings, Pending: pending}
+	}
+	for err == nil && (r.state == nil || r.state.Round != nil) {
+		read, err := model.Read(ctx, data, r.state)
 		if err != nil {
 			return nil, err
 		}
+		if r.state != nil {
+			data.Working = &r.state.Predictor
+		}
 		var e *estimate.Estimate
-		if r.state, e, err = advance(ctx, p, read); err != nil {
+		if r.state, e, err = advance(ctx, data, read); e != nil {
+			r.estimate, r.data = e, data
+		} else if err == nil && r.state.Round != nil {
+			pending = r.state.Pending
+			err = keep()
+		}
+		if err != nil {
 			return nil, err
 		}
-		if e != nil {
-			if r.estimate = e; read.Current != nil {
-				r.working = &read.Current.Predictor
-			}
-		}
 	}
-	return r, nil
+	return r, err
 }
 
-func refit(ctx context.Context, p *plan.Plan, reader *rows.Reader) (*estimate.Estimate, error) {
-	r, err := converge(ctx, p, reader)
+func refit(ctx context.Context, data rows.Data) (*estimate.Estimate, error) {
+	r, err := converge(ctx, data)
 	if err != nil {
 		return nil, err
 	}
 	return r.estimate, nil
 }
 
-// straighten fits again without the bends of any curve that probably has none.
-func straighten(ctx context.Context, r *result, reader *rows.Reader) (*result, error) {
-	e, straight := r.estimate, map[int]bool{}
-	for curve, c := range e.Layout.Curves {
-		if !e.Layout.Bending(curve) {
-			continue
-		}
-		var err error
-		if c.Range.Probability, err = estimate.BendProbability(ctx, e.Solution, curve); err != nil {
-			return nil, err
-		}
-		if min(c.Range.Probability, e.Terms[curve].Distribution.Effect()) < 0.5 {
-			straight[curve] = true
+// straighten fits again without the bends of any curve that probably has none. An effect that
+// bends is an effect, so a bend is never the more probable.
+func straighten(ctx context.Context, r *result) (_ *result, err error) {
+	l, bends := r.estimate.Layout, len(r.estimate.Layout.Bends)
+	limit := func() {
+		for curve, c := range l.Curves {
+			if c.Range != nil {
+				c.Range.Probability = min(c.Range.Probability, r.state.Terms[curve].Distribution.Effect())
+			}
 		}
 	}
-	if len(straight) == 0 {
+	for curve, c := range l.Curves {
+		if l.Bending(curve) {
+			if c.Range.Probability, err = estimate.BendProbability(ctx, r.estimate.Solution, curve); err != nil {
+				return nil, err
+			}
+		}
+	}
+	limit()
+	l.Bends = slices.DeleteFunc(slices.Clone(l.Bends), func(b layout.Bend) bool { return l.Curves[b.Curve].Range.Probability < 0.5 })
+	if len(l.Bends) == bends {
 		return r, nil
 	}
-	rows.Straighten(reader, func(curve int) bool { return straight[curve] })
-	p, err := plan.New(e.Settings, e.Layout, e.Run)
-	if err != nil {
-		return nil, err
+	p, err := plan.New(r.data.Settings, l, r.data.Run)
+	if err == nil {
+		r, err = converge(ctx, r.data.Under(p))
 	}
-	return converge(ctx, p, reader)
+	if err == nil {
+		limit()
+	}
+	return r, err
 }
 
 // lookCloser fits again while a long window hides a sharp effect between its knots.
 // Where the rows are gone, or more knots would break a limit, the fit keeps its warning.
-func lookCloser(ctx context.Context, r *result, reader *rows.Reader) (*result, error) {
+func lookCloser(ctx context.Context, r *result) (*result, error) {
 	const mostLooks = 4
 	for range mostLooks {
 		settings, found := r.estimate.Closer()
-		if !found || !reader.Whole() {
+		if _, whole := r.data.Reach(); !found || !whole {
 			break
 		}
 		p, err := plan.New(settings, r.estimate.Layout, r.estimate.Run)
 		closer := r
 		if err == nil {
-			closer, err = converge(ctx, p, reader)
+			closer, err = converge(ctx, r.data.Under(p))
 		}
 		if refused := new(InputError); errors.As(err, &refused) {
 			break
@@ -136,9 +160,18 @@ func lookCloser(ctx context.Context, r *result, reader *rows.Reader) (*result, e
 	return r, nil
 }
 
+// findIntercepts gives the model those of any absorbed sets.
+func findIntercepts(ctx context.Context, r *result) (_ *result, err error) {
+	if e := r.estimate; e.Layout.Absorbed() >= 0 {
+		coefficients, intercept := e.Residual(e.Effects)
+		r.state.Predictor.Sets, err = e.Errors.Sets(ctx, coefficients, intercept)
+	}
+	return r, err
+}
+
 // advance turns moments into a model: solve, estimate, check. A response that is not
 // Gaussian takes several rounds, of which one makes the estimate and the last tallies it.
-func advance(ctx context.Context, p *plan.Plan, read *model.Moments) (*model.Model, *estimate.Estimate, error) {
+func advance(ctx context.Context, data rows.Data, read *model.Moments) (*model.Model, *estimate.Estimate, error) {
 	var current *solve.Pending
 	if last := read.Current; last != nil && last.Round.Final {
 		state := last.Finish(read.Tally)
@@ -146,9 +179,9 @@ func advance(ctx context.Context, p *plan.Plan, read *model.Moments) (*model.Mod
 	} else if last != nil {
 		current = &last.Pending
 	}
-	solution, next, err := solve.Advance(ctx, p, &read.Sums, read.Tally, current)
+	solution, next, err := solve.Advance(ctx, data, &read.Sums, read.Tally, current)
 	if err != nil || solution == nil {
-		return &model.Model{Settings: p.Settings, Layout: *p.Layout, Pending: next}, nil, err
+		return &model.Model{Settings: data.Settings, Layout: *data.Layout, Pending: next}, nil, err
 	}
 	e, err := estimate.Of(ctx, solution)
 	if err != nil {

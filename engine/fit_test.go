@@ -255,9 +255,21 @@ func (s *countingSource) Next() (*frame.Batch, error) {
 	return &batch, nil
 }
 
+func TestALongStreamIsNotHeldButItsWildBatchIsFound(t *testing.T) {
+	r := generator(5)
+	batch := drivenCurves(r, autoregressive(r, 5000*100, 0.3), 100, 1)
+	source := &countingSource{batches: slices.Repeat([]*frame.Batch{batch}, 20), end: io.EOF}
+	source.batches[15] = spoiled(batch, "x", -9999, 100*150+2)
+	m := must(engine.Fit(t.Context(), source, engine.Options{}))
+	wantWarning(t, "a late batch", m, "outlier", "-9999 in row 75151 at lag 2")
+	if source.out != 0 || source.most > 6 || !strings.Contains(summaryOf(m), "The checks saw the first 20000 rows") {
+		t.Errorf("%d batches are out, at most %d were:\n%s", source.out, source.most, summaryOf(m))
+	}
+}
+
 func TestEveryBatchIsReleasedOnce(t *testing.T) {
 	s, broken := sample(t, 2, 200, 11, 1), errors.New("broken stream")
-	for json, most := range map[string]int{`{}`: 2, `{"ar": 1}`: 2, `{"bootstrap": 5}`: 10, `{"y": "absent"}`: 1, `{"family": "binomial"}`: 1} {
+	for json, most := range map[string]int{`{}`: 10, `{"ar": 1}`: 2, `{"bootstrap": 5}`: 10, `{"y": "absent"}`: 1, `{"family": "binomial"}`: 1} {
 		for _, end := range []error{io.EOF, broken} {
 			source := &countingSource{batches: split(curveBatch(s), 20), end: end}
 			_, err := engine.Fit(t.Context(), source, options(t, json, s.Lags))

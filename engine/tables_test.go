@@ -241,7 +241,7 @@ func TestOutlierWarning(t *testing.T) {
 		wantWarning(t, "a whole curve", fit(t, `{}`, nil, spoiled(curves, "x", 999.9, between(12*150, 12*151)...)), "outlier", "row 151", "11 more")
 		wantWarning(t, "batches", fit(t, `{}`, nil, split(curves, 100)...), "outlier")
 		wantWarning(t, "the first batch", fit(t, `{}`, nil, split(bad, 160)...), "outlier", "row 151")
-		wantWarning(t, "a later batch", fit(t, `{}`, nil, split(bad, 100)...), "outlier", "X at lag 2", "after row 100")
+		wantWarning(t, "a later batch", fit(t, `{}`, nil, split(bad, 100)...), "outlier", "row 151 at lag 2")
 	}
 
 	for family, outcome := range map[string]func(float64) float64{

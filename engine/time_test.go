@@ -213,8 +213,8 @@ func TestEachSeriesHasItsOwnLeadsAndEarlierValue(t *testing.T) {
 
 func TestWindowsThatCannotBeServedAreRefused(t *testing.T) {
 	for json, want := range map[string]string{
-		`{"x": "x", "max_lag": 5, "min_lag": -2, "history": 5}`: "a negative min_lag is not supported for a series that is split",
-		`{"x": "x", "max_lag": 5, "before": 0, "history": 5}`:   "before is not supported for a series that is split",
+		`{"x": "x", "max_lag": 5, "min_lag": -2, "history": 5}`: "a negative min_lag is not supported with history",
+		`{"x": "x", "max_lag": 5, "before": 0, "history": 5}`:   "before is not supported with history",
 		`{"x": "y", "max_lag": 5, "min_lag": -2}`:               "at lag 0 explains itself",
 		`{"x": "x", "max_lag": 5, "min_lag": -1e300}`:           "min_lag must be under 100000 steps",
 		`{"x": "x", "max_lag": -5}`:                             "above min_lag (0)",

@@ -74,7 +74,7 @@ func (l *Timeline) refuseWeekends() error {
 	for position := 0; l.Clock.Scale == Weekdays && position < l.Rows; position++ {
 		if row := l.Row(position); onWeekend(l.times.instant(row)) {
 			return fault.Input(`time column %s holds a %v, %s, in row %d, but step is "weekday"; leave the weekends out, or fit with a step of 1 day`,
-				text.Quote(l.times.name), l.times.instant(row).Weekday(), l.times.format(row), l.rows.FirstRow+row+1)
+				text.Quote(l.times.name), l.times.instant(row).Weekday(), l.times.format(row), l.rows.number(row))
 		}
 	}
 	return nil

@@ -58,15 +58,24 @@ type Rows struct {
 	Time       *frame.Column // nil if rows are steps in order
 	Groups     []int32       // indices into GroupNames, negative if missing; nil for one group
 	GroupNames []string
-	FirstRow   int // for row numbers in messages
+	FirstRow   int     // for row numbers in messages
+	Numbers    []int64 // or those numbers, from 0, where the rows were picked from others
 
 	// The step comes from Clock if that is set, else from Step, else from the data.
 	Clock Clock
 	Step  *Span
 }
 
-// Arrange sorts the rows and finds their step and their gaps.
-func Arrange(ctx context.Context, r Rows) (*Timeline, error) {
+// number returns a row's in messages.
+func (r Rows) number(row int) int {
+	if r.Numbers != nil {
+		return int(r.Numbers[row]) + 1
+	}
+	return r.FirstRow + row + 1
+}
+
+// Sort puts the rows in order. It looks for no step, so the only gaps are the edges of groups.
+func Sort(ctx context.Context, r Rows) (*Timeline, error) {
 	l := &Timeline{Clock: Clock{Step: 1}, Rows: r.Count, rows: r}
 	if r.Time != nil {
 		var err error
@@ -77,9 +86,15 @@ func Arrange(ctx context.Context, r Rows) (*Timeline, error) {
 	if err := l.sort(ctx, r); err != nil {
 		return nil, err
 	}
-	if l.times == nil {
-		l.findBreaks(r)
-		return l, nil
+	l.findBreaks(r)
+	return l, nil
+}
+
+// Arrange sorts the rows and finds their step and their gaps.
+func Arrange(ctx context.Context, r Rows) (*Timeline, error) {
+	l, err := Sort(ctx, r)
+	if err != nil || l.times == nil {
+		return l, err
 	}
 	if l.times.packedDates(l) {
 		return nil, fault.Input(`time column %s holds numbers that spell dates, such as %s; convert it to dates (format "%%Y%%m%%d" or "%%Y%%m")`,
@@ -144,12 +159,12 @@ func (l *Timeline) sort(ctx context.Context, r Rows) error {
 	return ctx.Err()
 }
 
-// findBreaks serves rows without a time. A row without a group may be a step
+// findBreaks finds the edges of groups. Without a time, a row without a group may be a step
 // of the group around it, so it breaks the series.
 func (l *Timeline) findBreaks(r Rows) {
 	for position := 1; position < l.Rows && r.Groups != nil; position++ {
 		before, row := l.Row(position-1), l.Row(position)
-		if r.Groups[before] != r.Groups[row] || r.Groups[row-1] < 0 {
+		if r.Groups[before] != r.Groups[row] || l.times == nil && r.Groups[row-1] < 0 {
 			l.Gaps = append(l.Gaps, Gap{Position: position})
 		}
 	}
@@ -273,7 +288,7 @@ func (l *Timeline) findGaps(r Rows) error {
 }
 
 func (l *Timeline) irregular(r Rows, before, row int) error {
-	name, where := text.Quote(l.times.name), fmt.Sprintf("rows %d and %d", r.FirstRow+before+1, r.FirstRow+row+1)
+	name, where := text.Quote(l.times.name), fmt.Sprintf("rows %d and %d", r.number(before), r.number(row))
 	advice := "; keep one of them, or pass group if the rows belong to several series"
 	if r.Groups != nil {
 		where, advice = where+" of group "+text.Quote(r.GroupNames[r.Groups[row]]), "; keep one of them"

@@ -19,44 +19,6 @@ type Range struct {
 // Side is the ends of the pieces on one side of the median, from the median outwards.
 type Side []float64
 
-// Of returns the range of some values, which it sorts, and each side that has room to bend.
-// The pieces lie halfway between equal widths and equal counts, about eight in all.
-func Of(values []float64) (Range, []Side) {
-	const pieces = 8
-	slices.Sort(values)
-	last := len(values) - 1
-	r := Range{Low: values[0], Tenth: values[last/10], Median: values[last/2], Ninetieth: values[last-last/10], High: values[last]}
-	r.Extremes = []float64{values[last/100], values[last-last/100]}
-	if len(slices.Compact(slices.Clone(values))) < 3 {
-		return r, nil
-	}
-	below, _ := slices.BinarySearch(values, r.Median)
-	above, _ := slices.BinarySearch(values, math.Nextafter(r.Median, math.Inf(1)))
-	lower := slices.Clone(values[:below])
-	slices.Reverse(lower)
-	var sides []Side
-	for _, own := range [][]float64{lower, values[above:]} {
-		if len(own) == 0 {
-			continue
-		}
-		span := own[len(own)-1] - r.Median
-		share := (math.Abs(span)/(r.High-r.Low) + float64(len(own))/float64(len(values)-above+below)) / 2
-		sides = append(sides, split(r.Median, own, max(int(pieces*share+0.5), 2)))
-	}
-	return r, sides
-}
-
-func split(median float64, outwards []float64, pieces int) Side {
-	side, span := Side{median}, outwards[len(outwards)-1]-median
-	for i, v := range outwards {
-		along := ((v-median)/span + float64(i+1)/float64(len(outwards))) / 2
-		if along*float64(pieces) >= float64(len(side))-1e-9 && math.Abs(v-side[len(side)-1]) > 1e-9*math.Abs(span) {
-			side = append(side, v)
-		}
-	}
-	return side
-}
-
 // Pieces returns the number of pieces, and one more for the gradient at the median. Where a
 // lag's effect bends it has such a gradient too, though the data alone may not show it.
 func (s Side) Pieces() int { return len(s) }

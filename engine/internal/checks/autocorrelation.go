@@ -8,12 +8,16 @@ import (
 	"lagcut/engine/internal/rows"
 )
 
-func autocorrelatedMoments(s *Subject) {
+func autocorrelatedMoments(ctx context.Context, s *Subject) error {
 	e := s.Estimate
+	if e == nil {
+		return nil
+	}
 	coefficients, intercept := e.Residual(e.Effects)
-	adjacent, acrossGaps := e.Errors.Ignored(context.Background(), coefficients, intercept)
+	adjacent, acrossGaps := e.Errors.Ignored(ctx, e.Regression.Moments, coefficients, intercept)
 	warnOfAutocorrelation(s, adjacent.Correlation, adjacent.Pairs)
 	warnOfCorrelationAcrossGaps(s, acrossGaps.Correlation, acrossGaps.Pairs)
+	return nil
 }
 
 func autocorrelatedOutcomes(s *Subject) {
@@ -30,12 +34,16 @@ func interleaved(s *Subject) bool {
 }
 
 // autocorrelatedRows looks where the moments cannot show it. What is plain enough to
-// warn of shows in a few thousand rows.
+// warn of shows in the sample.
 func autocorrelatedRows(ctx context.Context, s *Subject) error {
-	block := s.Rows.Reader.Leading(5000)
-	if block == nil || s.Rows.Streamed || s.Settings.Family != family.Gaussian || s.Rows.Depth() > 0 && !interleaved(s) || s.Settings.Frequency() {
+	if s.Rows.Streamed || s.Settings.Family != family.Gaussian || s.Rows.Depth() > 0 && !interleaved(s) || s.Settings.Frequency() {
 		return nil
 	}
+	picked, err := s.sample(ctx)
+	if err != nil || picked.Count == 0 {
+		return err
+	}
+	block := picked.Blocks[0]
 	predicted, err := s.Rows.Final.Apply(ctx, block, 1)
 	if err != nil {
 		return err

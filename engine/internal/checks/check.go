@@ -44,13 +44,13 @@ type Outcomes struct {
 // Rows is a complete fit with its rows.
 type Rows struct {
 	*estimate.Estimate
-	Reader *rows.Reader
-	Final  *rows.Predictor
-	// Working is the predictor at which the rows were weighted; nil for a Gaussian response.
-	Working  *rows.Predictor
+	Data     rows.Data
+	Final    *rows.Predictor
 	Streamed bool
-	// Refit makes the estimate of other rows or of another plan, unchecked.
-	Refit func(context.Context, *plan.Plan, *rows.Reader) (*estimate.Estimate, error)
+	// Refit makes the estimate of other rows, unchecked.
+	Refit func(context.Context, rows.Data) (*estimate.Estimate, error)
+
+	sample *rows.Sample
 }
 
 type check func(context.Context, *Subject) error
@@ -61,7 +61,7 @@ var every = []check{
 	ofCurves(noEffect, sameSum, window, shortestCutoff, gridEdge),
 	ofEstimate(convergence),
 	ofCurves(leftover),
-	ofEstimate(autocorrelatedMoments),
+	autocorrelatedMoments,
 	ofOutcomes(separation),
 	ofOutcomes(overdispersion),
 	ofOutcomes(fractional),

@@ -79,11 +79,7 @@ func (m *sample) candidates(s *Subject) []candidate {
 
 // trendFreedom returns that of trend=true, or 0 if the fit's own trend has about as much.
 func trendFreedom(s *Subject, span float64) int {
-	window := 0
-	for _, c := range s.Layout.Curves {
-		window = max(window, c.Last-min(c.First, 0))
-	}
-	freedom := pattern.Freedom(span, float64(window), s.Rows.Sums.Lagged.Count())
+	freedom := pattern.Freedom(span, float64(s.Layout.Window()), s.Rows.Sums.Lagged.Count())
 	for _, c := range s.Layout.Covariates {
 		if c.Pattern != nil && c.Pattern.Period == 0 && 3*c.Pattern.Size > 2*freedom {
 			return 0

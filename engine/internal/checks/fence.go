@@ -7,154 +7,86 @@ import (
 	"strings"
 )
 
-// values visits numbers in runs, and can do so again. NaN is missing.
-type values func(visit func([]float64))
-
-// fence holds the bulk of some values. Those beyond it are cut off from it by a wide gap.
-type fence struct{ low, high float64 }
-
-func (f fence) excludes(v float64) bool { return v < f.low || v > f.high }
-
-// bulk is the count, range, mean and centred sum of squares of some values.
-type bulk struct {
-	fence
-	count, mean, square float64
+// fence returns the range of the bulk of the values, if a wide gap cuts others off from it. The
+// bulk grows outwards from the median, until the nearest value left lies several times as far
+// from the mean as any on its side. A long tail has no such gap, however far it reaches.
+func (t tails) fence() (low, high float64, found bool) {
+	g := t.seed()
+	for total := g.bulk.Count + g.outside(); len(g.below)+len(g.above) > 0; g.grow() {
+		down, up := g.remoteness()
+		few := float64(len(g.below)+len(g.above)) <= max(1, g.distinct/5)
+		if min(down, up) > 1 && g.bulk.Square > 0 && 2*g.bulk.Count >= total && few {
+			return g.bulk.Low, g.bulk.High, true
+		}
+	}
+	return 0, 0, false
 }
 
-func emptyBulk() bulk { return bulk{fence: fence{math.Inf(1), math.Inf(-1)}} }
-
-func (b *bulk) add(value, count float64) {
-	gap := value - b.mean
-	b.count += count
-	b.mean += gap * count / b.count
-	b.square += count * gap * (value - b.mean)
-	b.low, b.high = min(b.low, value), max(b.high, value)
+// growth is a bulk and the distinct values outside it, ascending.
+type growth struct {
+	bulk         bulk
+	distinct     float64 // at most, in the bulk
+	below, above []extreme
 }
 
-// tail holds the largest distinct values, the largest first.
-type tail struct {
-	values, counts []float64
-	floor          float64 // below which a value cannot enter
+// seed starts from the core, or where there is none from an empty bulk at the median.
+func (t tails) seed() *growth {
+	if b := t.Core; b.Count > 0 {
+		b.Low, b.High = t.Extremes[tailLength-1].Value, t.Extremes[tailLength].Value
+		return &growth{b, b.Count, t.Extremes[:tailLength], t.Extremes[tailLength:]}
+	}
+	g := &growth{above: t.Extremes}
+	for left := g.outside() / 2; len(g.above) > 0 && g.above[0].Count < left; g.above = g.above[1:] {
+		g.below, left = t.Extremes[:len(g.below)+1], left-g.above[0].Count
+	}
+	return g
 }
 
-// tailLength bounds the distinct outliers on either side. Each may fill many rows.
-const tailLength = 16
-
-func (t *tail) add(v float64) {
-	at := len(t.values)
-	for at > 0 && t.values[at-1] < v {
-		at--
+func (g *growth) outside() (count float64) {
+	for _, e := range slices.Concat(g.below, g.above) {
+		count += e.Count
 	}
-	if at > 0 && t.values[at-1] == v {
-		t.counts[at-1]++
-		return
-	}
-	t.values, t.counts = slices.Insert(t.values, at, v), slices.Insert(t.counts, at, 1)
-	if len(t.values) >= tailLength {
-		t.values, t.counts, t.floor = t.values[:tailLength], t.counts[:tailLength], t.values[tailLength-1]
-	}
+	return count
 }
 
-// extreme is a value from either tail.
-type extreme struct{ value, count float64 }
-
-// splitTails returns the distinct values of both tails, ascending, and the core between them.
-func splitTails(all values) (extremes []extreme, core bulk) {
-	upper, lower := tail{floor: -math.MaxFloat64}, tail{floor: -math.MaxFloat64}
-	all(func(run []float64) {
-		for _, v := range run {
-			if v >= upper.floor {
-				upper.add(v)
-			}
-			if -v >= lower.floor {
-				lower.add(-v)
-			}
-		}
-	})
-	if core = emptyBulk(); len(upper.values) == 0 {
-		return nil, core
+// remoteness returns that of the nearest value on either side.
+func (g *growth) remoteness() (down, up float64) {
+	down, up = math.Inf(1), math.Inf(1)
+	if len(g.below) > 0 {
+		down = g.bulk.remoteness(g.below[len(g.below)-1].Value)
 	}
-	low, high := -lower.values[len(lower.values)-1], upper.values[len(upper.values)-1]
-	for i, v := range lower.values {
-		if -v < high {
-			extremes = append(extremes, extreme{-v, lower.counts[i]})
-		}
+	if len(g.above) > 0 {
+		up = g.bulk.remoteness(g.above[0].Value)
 	}
-	for i, v := range slices.Backward(upper.values) {
-		extremes = append(extremes, extreme{v, upper.counts[i]})
-	}
-	// Sums that held a sentinel of 1e20 would keep no digit of the core, so it has its own pass.
-	var count, sum, square float64
-	all(func(run []float64) {
-		n, s, q := 0, 0.0, 0.0
-		for _, v := range run {
-			if v > low && v < high {
-				n, s, q = n+1, s+(v-low), q+(v-low)*(v-low)
-			}
-		}
-		count, sum, square = count+float64(n), sum+s, square+q
-	})
-	if count > 0 {
-		core = bulk{fence{low, high}, count, low + sum/count, max(square-sum*sum/count, 0)}
-	}
-	return extremes, core
+	return down, up
 }
 
-// findFence grows the bulk outwards from the median, until the nearest value left lies
-// several times as far from the mean as any on its side. A long tail has no such gap,
-// however far it reaches.
-func findFence(all values) (f fence, found bool) {
-	extremes, b := splitTails(all)
-	total, distinct := b.count, b.count
-	for _, e := range extremes {
-		total += e.count
+// grow takes the less remote of those in. A bulk of one value has no scale, and takes the nearer.
+func (g *growth) grow() {
+	down, up := g.remoteness()
+	last := len(g.below) - 1
+	if g.bulk.Square == 0 && last >= 0 && len(g.above) > 0 {
+		down, up = g.bulk.Mean-g.below[last].Value, g.above[0].Value-g.bulk.Mean
 	}
-	// The bulk holds extremes[below+1 : above].
-	below, above := tailLength-1, tailLength
-	if b.count == 0 {
-		above = 0
-		for seen := 0.0; above < len(extremes) && seen+extremes[above].count < total/2; above++ {
-			seen += extremes[above].count
-		}
-		below = above - 1
+	if g.distinct++; len(g.above) == 0 || last >= 0 && g.bulk.Count > 0 && down < up {
+		g.bulk.add(g.below[last].Value, g.below[last].Count)
+		g.below = g.below[:last]
+	} else {
+		g.bulk.add(g.above[0].Value, g.above[0].Count)
+		g.above = g.above[1:]
 	}
-	for ; below >= 0 || above < len(extremes); distinct++ {
-		down, up := math.Inf(1), math.Inf(1)
-		if below >= 0 {
-			down = b.remoteness(extremes[below].value)
-		}
-		if above < len(extremes) {
-			up = b.remoteness(extremes[above].value)
-		}
-		left := float64(below + 1 + len(extremes) - above)
-		if min(down, up) > 1 && b.square > 0 && 2*b.count >= total && left <= max(1, distinct/5) {
-			return b.fence, true
-		}
-		// A bulk of one value has no scale, and takes the nearest.
-		if b.square == 0 && below >= 0 && above < len(extremes) {
-			down, up = math.Abs(b.mean-extremes[below].value), math.Abs(extremes[above].value-b.mean)
-		}
-		if above == len(extremes) || below >= 0 && b.count > 0 && down < up {
-			b.add(extremes[below].value, extremes[below].count)
-			below--
-		} else {
-			b.add(extremes[above].value, extremes[above].count)
-			above++
-		}
-	}
-	return fence{}, false
 }
 
 // remoteness is above 1 for a value beyond a gap. A code needs less of one.
 func (b *bulk) remoteness(v float64) float64 {
-	reach, gap := b.high-b.mean, 4.0
-	if v < b.mean {
-		reach = b.mean - b.low
+	reach, gap := b.High-b.Mean, 4.0
+	if v < b.Mean {
+		reach = b.Mean - b.Low
 	}
 	if looksLikeCode(v) {
 		gap = 1.5
 	}
-	return math.Abs(v-b.mean) / (gap * max(reach, 1.5*math.Sqrt(b.square/b.count)))
+	return math.Abs(v-b.Mean) / (gap * max(reach, 1.5*math.Sqrt(b.Square/b.Count)))
 }
 
 // looksLikeCode recognises what files hold for a missing value: nines, or the end of a type's range.

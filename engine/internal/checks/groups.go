@@ -8,7 +8,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/family"
-	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
 )
 
@@ -35,7 +34,7 @@ func smallLevels(s *Subject) {
 // nothing keeps apart.
 func stackedSeries(_ context.Context, s *Subject) error {
 	l := s.Layout
-	if at := l.Absorbed(); at >= 0 && l.HasSeries() && l.Time+l.Group == "" && rows.Stacked(s.Rows.Reader) {
+	if at := l.Absorbed(); at >= 0 && l.HasSeries() && l.Time+l.Group == "" && s.Rows.Data.Extent.Sets > 1 && s.Rows.Data.Extent.SetRuns == s.Rows.Data.Extent.Sets {
 		s.warn("groups", "windows run on from one level of %s into the next, as in a single series; if each level is a series of its own, pass it as group too, and otherwise pass time",
 			text.Quote(l.Covariates[at].Name))
 	}

@@ -2,6 +2,8 @@ package checks
 
 import (
 	"context"
+	"maps"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -12,27 +14,23 @@ import (
 // rows would form a series of their own, and leave gaps in the true one.
 func strayLabels(_ context.Context, s *Subject) error {
 	const rare = 10 // times fewer rows
-	ordered := s.Rows.Reader.Ordered
-	if ordered == nil || s.Layout.Group == "" {
+	if s.Rows.Data.Extent == nil {
 		return nil
 	}
-	own := ordered.Batch.Column(s.Layout.Group)
-	counts, commonest := make([]int, len(own.Levels)), map[string]int{}
-	for _, code := range own.Codes {
-		if code >= 0 {
-			counts[code]++
+	counts, commonest, groups := map[string]int{}, map[string]string{}, s.Rows.Data.Extent.Groups
+	for i, label := range groups.Labels {
+		counts[label] += groups.Rows[i]
+	}
+	labels := slices.Sorted(maps.Keys(counts))
+	for _, label := range labels {
+		if best, seen := commonest[spelling(label)]; !seen || counts[label] > counts[best] {
+			commonest[spelling(label)] = label
 		}
 	}
-	for code, level := range own.Levels {
-		if best, seen := commonest[spelling(level)]; !seen || counts[code] > counts[best] {
-			commonest[spelling(level)] = code
-		}
-	}
-	for code, level := range own.Levels {
-		best := commonest[spelling(level)]
-		if counts[code] > 0 && rare*counts[code] <= counts[best] && strings.TrimSpace(level) != strings.TrimSpace(own.Levels[best]) {
+	for _, label := range labels {
+		if best := commonest[spelling(label)]; counts[label] > 0 && rare*counts[label] <= counts[best] {
 			s.warn("groups", "group column %s has %s in %s beside %s in %d, and they count as separate series; if they are one, spell them alike",
-				text.Quote(s.Layout.Group), text.Quote(level), text.Count(counts[code], "row"), text.Quote(own.Levels[best]), counts[best])
+				text.Quote(s.Layout.Group), text.Quote(label), text.Count(counts[label], "row"), text.Quote(best), counts[best])
 			break
 		}
 	}

@@ -17,9 +17,12 @@ var birthDate = regexp.MustCompile(`(?i)^dob$|birth|^born`)
 // order warns where the rows were taken as steps, and a column of dates says that they
 // are not. One column that agrees with the rows outweighs the others.
 func order(ctx context.Context, s *Subject) error {
-	ordered := s.Rows.Reader.Ordered
-	if ordered == nil || s.Layout.Time != "" {
+	if s.Rows.Data.Extent == nil || s.Layout.Time != "" || len(s.Layout.Dates) == 0 {
 		return nil
+	}
+	ordered, firstRow, err := s.Rows.Data.Dates(ctx)
+	if err != nil {
+		return err
 	}
 	index, message := column.NewIndex(ordered.Batch), ""
 	for _, name := range s.Layout.Dates {
@@ -32,7 +35,7 @@ func order(ctx context.Context, s *Subject) error {
 			continue
 		}
 		d := newDating(ordered, times, dated)
-		d.firstRow, d.grouped = s.Rows.Reader.FirstRow, s.Layout.Group != ""
+		d.firstRow, d.grouped = firstRow, s.Layout.Group != ""
 		v := d.judge()
 		if v.agrees {
 			return nil

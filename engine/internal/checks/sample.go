@@ -14,7 +14,7 @@ import (
 // at its weights and errors, in which each history takes a few columns. A check adds
 // columns to it, and sees whether they earn their place and what they change.
 type sample struct {
-	*rows.Excerpt
+	*rows.Sample
 	*regression
 	filter    *rows.Filter
 	histories []*history
@@ -37,7 +37,11 @@ func ofSample(looks ...func(*Subject, *sample)) check {
 		if s.warned("order") || s.warned("outlier") {
 			return nil
 		}
-		m := newSample(ctx, s)
+		picked, err := s.sample(ctx)
+		if err != nil {
+			return err
+		}
+		m := newSample(ctx, s, picked)
 		for _, look := range looks {
 			if m != nil && ctx.Err() == nil {
 				look(s, m)
@@ -47,14 +51,22 @@ func ofSample(looks ...func(*Subject, *sample)) check {
 	})
 }
 
-func newSample(ctx context.Context, s *Subject) *sample {
-	values := 1
-	for _, c := range s.Layout.Curves {
-		if !c.Series {
+// sample returns the rows that the checks share.
+func (s *Subject) sample(ctx context.Context) (_ *rows.Sample, err error) {
+	values, after := 1, 0
+	for i, c := range s.Layout.Curves {
+		if after = max(after, max(c.First, 0)+leadCount(&s.Layout.Curves[i])); !c.Series {
 			values += len(c.Lags)
 		}
 	}
-	m := &sample{Excerpt: s.Rows.Reader.Excerpt(max(fewestRows, min(mostRows, mostValues/values)))}
+	if r := s.Rows; r.sample == nil {
+		r.sample, err = r.Data.Sample(ctx, r.Sums.Lagged.Count(), max(fewestRows, min(mostRows, mostValues/values)), after)
+	}
+	return s.Rows.sample, err
+}
+
+func newSample(ctx context.Context, s *Subject, picked *rows.Sample) *sample {
+	m := &sample{Sample: picked}
 	if m.Count < leastFreedom {
 		return nil
 	}
@@ -66,7 +78,7 @@ func newSample(ctx context.Context, s *Subject) *sample {
 	model := setting{level: m.filter.Apply(slices.Repeat([]float64{1}, m.Count)), floor: s.Settings.Family.Dispersion()}
 	model.serial = s.Layout.HasSeries() || s.Layout.Time != "" || s.Layout.Group != "" || s.Settings.AR != 0
 	if s.Settings.Frequency() {
-		model.counts = rows.Column(m.Excerpt, func(b *rows.Block) []float64 { return b.Weights })
+		model.counts = rows.Column(m.Sample, func(b *rows.Block) []float64 { return b.Weights })
 	}
 	m.regression = newRegression(model, m.Sets, m.whiteCovariates(s))
 	m.residuals = m.filter.Apply(working.Response)

@@ -19,7 +19,7 @@ func sways(with, clean *estimate.Estimate, suspects []*suspect) bool {
 	// The clean fit gains about its degrees of freedom by following its own noise. A code
 	// is seldom a true value, so it is held to less.
 	worse := misfit(clean, with)
-	if worse > 4 && slices.ContainsFunc(suspects, func(own *suspect) bool { return looksLikeCode(own.worst) }) {
+	if worse > 4 && slices.ContainsFunc(suspects, func(own *suspect) bool { return looksLikeCode(own.Worst) }) {
 		return true
 	}
 	rejected := worse > 6+1.5*clean.DF
@@ -31,7 +31,7 @@ func sways(with, clean *estimate.Estimate, suspects []*suspect) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc(suspects, func(own *suspect) bool { return own.covariate >= 0 && covariateMoves(with, clean, own.covariate) })
+	return slices.ContainsFunc(suspects, func(own *suspect) bool { return own.Covariate >= 0 && covariateMoves(with, clean, own.Covariate) })
 }
 
 func noiseVariance(e *estimate.Estimate) float64 { return e.Curves[0].Noise * e.Regression.N }

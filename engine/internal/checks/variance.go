@@ -30,7 +30,7 @@ func variance(s *Subject, m *sample) {
 	}
 	// Events that are counted one at a time are single outcomes too.
 	if counts := s.Settings.Family != family.Gaussian && s.Settings.Family != family.Binomial; counts &&
-		lists.All(rows.Column(m.Excerpt, func(b *rows.Block) []float64 { return b.Y }), func(y float64) bool { return y == 0 || y == 1 }) {
+		lists.All(rows.Column(m.Sample, func(b *rows.Block) []float64 { return b.Y }), func(y float64) bool { return y == 0 || y == 1 }) {
 		return
 	}
 	for _, h := range m.histories {

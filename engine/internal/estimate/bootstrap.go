@@ -97,7 +97,7 @@ func (r *resampler) whiten(ctx context.Context, visit func(b *rows.Block, links 
 		if err != nil {
 			return err
 		}
-		return rows.PassOf(r.Plan).Whiten(ctx, b, target, whitening, func(at []int, values []float64) error {
+		return rows.ReadingOf(r.Plan).Whiten(ctx, b, target, whitening, func(at []int, values []float64) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}

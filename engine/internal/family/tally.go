@@ -15,6 +15,11 @@ func (s *Serial) Add(before, residual float64) {
 	s.Square += (before*before + residual*residual) / 2
 }
 
+// Merge adds other pairs.
+func (s *Serial) Merge(other Serial) {
+	s.Pairs, s.Products, s.Square = s.Pairs+other.Pairs, s.Products+other.Products, s.Square+other.Square
+}
+
 // Correlation returns the lag-one autocorrelation.
 func (s Serial) Correlation() float64 {
 	if s.Square == 0 {
@@ -97,7 +102,5 @@ func (t *Tally) Merge(other Tally) {
 	t.Misplaced += other.Misplaced
 	t.Expected += other.Expected
 	t.Extreme += other.Extreme
-	t.Serial.Pairs += other.Serial.Pairs
-	t.Serial.Products += other.Serial.Products
-	t.Serial.Square += other.Serial.Square
+	t.Serial.Merge(other.Serial)
 }

@@ -188,3 +188,11 @@ func (l *Layout) Names() []string {
 	}
 	return names
 }
+
+// Window returns the most steps that a series' window covers, counting from its own row.
+func (l *Layout) Window() (steps int) {
+	for _, c := range l.Curves {
+		steps = max(steps, c.Last-min(c.First, 0))
+	}
+	return steps
+}

@@ -1,6 +1,7 @@
 package leap
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -12,9 +13,11 @@ import (
 // Filter is an autoregression as it acts on the leaps of a set. The zero Filter
 // leaves every leap independent of the row before it.
 type Filter struct {
-	set          *Set
-	scale        float64   // of a row with no predecessor
-	correlations []float64 // a, for each class
+	Level        int
+	Lengths      []int     // the shortest of each class
+	Counts       []int     // of each class's leaps
+	Correlations []float64 // a, for each class
+	Scale        float64   // of a row with no predecessor
 }
 
 // strongest keeps 1 − a² above rounding.
@@ -28,13 +31,14 @@ func (s *Set) Filter(errors series.Autoregression) Filter {
 	if len(s.Classes) == 0 {
 		return Filter{}
 	}
-	f := Filter{set: s, scale: errors.Filter(0)[0], correlations: make([]float64, len(s.Classes))}
+	f := Filter{Level: s.Level, Lengths: s.lengths(), Scale: errors.Filter(0)[0], Correlations: make([]float64, len(s.Classes))}
 	correlation := func(c *Class) float64 { return math.Pow(errors[0], c.length()) }
 	if len(errors) != 1 || errors[0] < 0 {
 		correlation = newCorrelogram(errors, s.Classes[len(s.Classes)-1].Longest).of
 	}
 	for i := range s.Classes {
-		f.correlations[i] = max(-strongest, min(correlation(&s.Classes[i]), strongest))
+		f.Counts = append(f.Counts, s.Classes[i].count())
+		f.Correlations[i] = max(-strongest, min(correlation(&s.Classes[i]), strongest))
 	}
 	return f
 }
@@ -79,9 +83,9 @@ func (g correlogram) of(c *Class) float64 {
 // Count returns the number of leaps that are correlated with the row before them.
 func (f Filter) Count() int {
 	count := 0
-	for i, a := range f.correlations {
+	for i, a := range f.Correlations {
 		if a != 0 {
-			count += f.set.Classes[i].count()
+			count += f.Counts[i]
 		}
 	}
 	return count
@@ -90,23 +94,20 @@ func (f Filter) Count() int {
 // Taps returns what multiplies a leap's row and its predecessor, once each has
 // been scaled as a row with no predecessor.
 func (f Filter) Taps(steps int) (own, previous float64) {
-	if f.set == nil {
-		return 1, 0
-	}
-	at, found := f.set.find(steps)
+	at, found := slices.BinarySearchFunc(f.Lengths, rank(steps, f.Level), func(length, wanted int) int { return cmp.Compare(rank(length, f.Level), wanted) })
 	if !found {
 		return 1, 0
 	}
-	a := f.correlations[at]
+	a := f.Correlations[at]
 	own = 1 / math.Sqrt((1-a)*(1+a))
 	return own, -a * own
 }
 
-// Apply corrects filtered moments that hold the leaps as rows with no predecessor.
-func (f Filter) Apply(ctx context.Context, m *moments.Moments) error {
+// Apply corrects filtered moments that hold its set's leaps as rows with no predecessor.
+func (f Filter) Apply(ctx context.Context, set *Set, m *moments.Moments) error {
 	width := len(m.Mean)
 	gap := make([]float64, width)
-	for class, a := range f.correlations {
+	for class, a := range f.Correlations {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -115,9 +116,9 @@ func (f Filter) Apply(ctx context.Context, m *moments.Moments) error {
 		}
 		// Midpoints merge as rows of a negative weight. Differences have no
 		// intercept, so they add their products about zero.
-		mid, diff := &f.set.Classes[class].Midpoints, &f.set.Classes[class].Differences
+		mid, diff := &set.Classes[class].Midpoints, &set.Classes[class].Differences
 		ofMid, ofDiff := weights(a)
-		ofMid, ofDiff = ofMid*f.scale*f.scale, ofDiff*f.scale*f.scale
+		ofMid, ofDiff = ofMid*f.Scale*f.Scale, ofDiff*f.Scale*f.Scale
 		share := ofMid * mid.Weight / (m.Weight + ofMid*mid.Weight)
 		between, drift := m.Weight*share, ofDiff*diff.Weight
 		m.Weight += ofMid * mid.Weight
@@ -141,8 +142,8 @@ func weights(a float64) (midpoint, difference float64) { return -2 * a / (1 + a)
 // LogDet returns what the leaps add to the log determinant of the filter.
 func (f Filter) LogDet() float64 {
 	sum := 0.0
-	for i, a := range f.correlations {
-		sum -= float64(f.set.Classes[i].count()) * math.Log((1-a)*(1+a)) / 2
+	for i, a := range f.Correlations {
+		sum -= float64(f.Counts[i]) * math.Log((1-a)*(1+a)) / 2
 	}
 	return sum
 }
@@ -150,7 +151,7 @@ func (f Filter) LogDet() float64 {
 // Distance returns the largest difference between the correlations of two
 // filters of one set, on Fisher's scale.
 func (f Filter) Distance(other Filter) float64 {
-	return FisherDistance(f.correlations, other.correlations)
+	return FisherDistance(f.Correlations, other.Correlations)
 }
 
 // FisherDistance returns the largest |atanh a − atanh b|, or +Inf if the lengths

@@ -81,7 +81,7 @@ func TestCorrelationsHaveTheirClosedForms(t *testing.T) {
 		{series.Autoregression{0, 0.5}, []int{2, 3, 4}, []float64{0.5, 0, 0.25}},
 		{series.Autoregression{double(1), -z * z}, []int{2, 7, 40, 42, MostSteps}, []float64{double(2), double(7), double(41), 0}},
 	} {
-		if got := setOf(t, c.lengths...).Filter(c.errors).correlations; !floats.EqualApprox(got, c.want, 1e-12) {
+		if got := setOf(t, c.lengths...).Filter(c.errors).Correlations; !floats.EqualApprox(got, c.want, 1e-12) {
 			t.Errorf("%v at %v: %v, want %v", c.errors, c.lengths, got, c.want)
 		}
 	}

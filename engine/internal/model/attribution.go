@@ -108,7 +108,7 @@ func (a *attribution) draw(ctx context.Context, b *rows.Block, links []float64) 
 	all, rises, own := slices.Concat(draws...), make([]float64, len(draws)), make([]float64, 0, size)
 	a.totals = make([]float64, len(draws))
 	terms := a.layout.TermsOf(a.curve)
-	return rows.Lines(ctx, rows.Pass{Maps: Designs(a.Model), Threads: a.threads}, b, nil, func(row int, line []float64) {
+	return rows.Lines(ctx, rows.Reading{Maps: Designs(a.Model), Threads: a.threads}, b, nil, func(row int, line []float64) {
 		own = own[:0]
 		for _, term := range terms {
 			own = append(own, line[Start(a.Model, term):Start(a.Model, term+1)]...)

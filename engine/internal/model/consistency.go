@@ -82,6 +82,9 @@ func consistentCovariates(p *rows.Predictor, l *layout.Layout) bool {
 }
 
 func consistentModel(s *Model) bool {
+	if s.Next != nil {
+		return s.Terms == nil && s.Round == nil && s.Layout.Curves == nil && s.Layout.Covariates == nil
+	}
 	if !consistentSettings(&s.Settings, &s.Layout) || !consistentPredictor(&s.Predictor, &s.Layout) {
 		return false
 	}
@@ -129,8 +132,11 @@ func consistentTerm(t estimate.Term) bool {
 }
 
 func consistentMoments(r *Moments) bool {
+	if r.Reply != nil {
+		return true
+	}
 	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Absorbed() >= 0 || r.Layout.Bends != nil || !consistentKeys(r.Sums.Keys, &r.Layout) ||
-		r.Current != nil && (r.Current.Round == nil || !consistentModel(r.Current)) {
+		r.Current != nil && (r.Current.Round == nil || r.Current.Next != nil || !consistentModel(r.Current)) {
 		return false
 	}
 	p, err := plan.New(r.Settings, &r.Layout, option.Run{Threads: 1})

@@ -18,7 +18,7 @@ func intervals(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.
 	if err != nil {
 		return nil, err
 	}
-	pass, intercept, image := rows.Pass{Maps: Designs(p.Model), Threads: p.threads}, Start(p.Model, len(p.Terms)), make([]float64, covariance.Size)
+	pass, intercept, image := rows.Reading{Maps: Designs(p.Model), Threads: p.threads}, Start(p.Model, len(p.Terms)), make([]float64, covariance.Size)
 	f, reach, noise := p.Settings.Family, p.Model.Reference().Quantile((1+p.Level)/2), p.Sigma*p.Sigma
 	for _, partial := range partials(p.AR) {
 		noise /= 1 - partial*partial

@@ -24,6 +24,8 @@ type Model struct {
 	Settings plan.Settings
 	Layout   layout.Layout
 	solve.Pending
+	// Next is set where a fit of parts needs another pass. Such a model holds no results.
+	Next  *rows.Next
 	Terms []estimate.Term
 	Joint *Joint // nil in version 1
 
@@ -43,6 +45,7 @@ type Model struct {
 	RSquared     float64
 	Converged    bool
 	FromMoments  bool
+	Checked      int // the first rows, which were all that the checks could see of a long stream; otherwise 0
 	Warnings     []checks.Warning
 	Leads        []checks.Leads // for each history, where the rows were checked
 }
@@ -106,7 +109,7 @@ func (s *Model) Check(ctx context.Context, subject checks.Subject) (err error) {
 
 // Complete refuses a model that is pending.
 func (s *Model) Complete() error {
-	if s.Round != nil {
+	if s.Round != nil || s.Next != nil {
 		return fault.Input("the model is pending: compute the moments again with it, and fit those")
 	}
 	return nil

@@ -21,10 +21,20 @@ type Moments struct {
 	// problem Sums holds, and how well it fits.
 	Current *Model
 	Tally   family.Tally
+
+	// Reply stands in place of all else where the rows are parts of a fit with other passes too.
+	Reply []byte
 }
 
 // Add returns the moments of both parts together.
 func (a *Moments) Add(b *Moments) (*Moments, error) {
+	if (a.Reply == nil) != (b.Reply == nil) {
+		return nil, fault.Input("moments can only be added if they were computed with the same options, and all or none with part")
+	}
+	if a.Reply != nil {
+		reply, err := rows.MergeReplies(a.Reply, b.Reply)
+		return &Moments{Reply: reply}, err
+	}
 	if err := plan.SameLayout(&a.Layout, &b.Layout); err != nil {
 		return nil, err
 	}
@@ -73,15 +83,15 @@ func sharedSettings(a, b *Moments) (plan.Settings, error) {
 }
 
 // Read goes over the rows once. Current is nil, or the pending model of the round before.
-func Read(ctx context.Context, p *plan.Plan, reader *rows.Reader, current *Model) (*Moments, error) {
-	read := &Moments{Settings: p.Settings, Layout: *p.Layout, Current: current}
-	if current == nil {
-		return read, rows.Accumulate(ctx, p, reader, nil, &read.Sums, &read.Tally)
+func Read(ctx context.Context, d rows.Data, current *Model) (*Moments, error) {
+	read := &Moments{Settings: d.Settings, Layout: *d.Layout, Current: current}
+	if current != nil {
+		read.Settings.GivenEffect, d.Working = current.Settings.GivenEffect, &current.Predictor
 	}
-	read.Settings.GivenEffect = current.Settings.GivenEffect
-	sums := &read.Sums
-	if current.Round.Final {
-		sums = nil
+	totals, err := d.Sum(ctx, current != nil && current.Round.Final)
+	if err != nil {
+		return nil, err
 	}
-	return read, rows.Accumulate(ctx, p, reader, &current.Predictor, sums, &read.Tally)
+	read.Sums, read.Tally = totals.Sums, totals.Tally
+	return read, nil
 }

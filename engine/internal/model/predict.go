@@ -99,8 +99,7 @@ func (p *prediction) lay(ctx context.Context, reader *rows.Reader) (err error) {
 	if err != nil {
 		return err
 	}
-	rows.AddPlaces(ordered)
-	return ordered.Lay(ctx, 0)
+	return ordered.Lay(ctx)
 }
 
 // each returns the results of all rows, in the order of the data.

@@ -39,6 +39,7 @@ type Inputs struct {
 	Group      string   `json:"group"`
 	Absorb     []string `json:"absorb" most:"8"`
 	FirstRow   int      `json:"first_row" range:"[0,1e15]"`
+	Part       int      `json:"part" range:"[1,1e9]"` // the place of these rows among the parts of the data
 }
 
 // Data describes the rows of a fit.
@@ -53,6 +54,7 @@ type Data struct {
 	Step      *Span     `json:"step"`
 	Streaming bool      `json:"streaming"`
 	History   int       `json:"history" range:"[0,1e15]"`
+	Until     string    `json:"until" choice:"fit,moments"` // where the passes over parts end
 
 	LagsByName bool     `json:"-"`                         // lags="names"
 	Before     *float64 `json:"before" range:"(-Inf,Inf)"` // a series' value before a group's first row

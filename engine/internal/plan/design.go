@@ -31,7 +31,7 @@ func absorb(l *layout.Layout, index column.Index, names []string) error {
 
 // patterns adds the trend and the seasons. A trend's span waits for the rows.
 func (d *Draft) patterns() error {
-	l, o := d.Layout, d.data
+	l, o := d.Layout, d.Data
 	if o.Trend > 0 || o.AutoTrend {
 		l.Covariates = append(l.Covariates, layout.Covariate{Name: "trend", Pattern: &pattern.Pattern{Size: o.Trend}})
 	}
@@ -51,8 +51,8 @@ func (d *Draft) patterns() error {
 
 func timed(o *option.Data) bool { return o.Trend > 0 || o.AutoTrend || len(o.Season) > 0 }
 
-// NeedsAllRows names an option that cannot work on parts of the data, if there is one.
-func NeedsAllRows(o *option.Options) string {
+// NeedsPasses names an option that takes more than one pass over the rows, if there is one.
+func NeedsPasses(o *option.Options) string {
 	switch {
 	case len(o.Absorb) > 0:
 		return "absorb"

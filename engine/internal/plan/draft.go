@@ -14,10 +14,9 @@ import (
 // Draft is a request resolved against its columns. The lags of a series wait for its clock.
 type Draft struct {
 	Layout   *layout.Layout
-	settings Settings
-	curves   []option.Curve
-	run      option.Run
-	data     *option.Data
+	Settings Settings
+	Curves   []option.Curve
+	Data     *option.Data
 }
 
 // NewDraft gives the columns their roles and the options their defaults.
@@ -35,19 +34,19 @@ func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
 	if l.Time == "" && !s.Unchecked {
 		l.Dates = DateColumns(o.Dates, index)
 	}
-	return &Draft{l, s, curves, o.Run, &o.Data}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
+	return &Draft{l, s, curves, &o.Data}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
 }
 
 // Ordered reports whether the rows must be read together, and put in order.
 func (d *Draft) Ordered() bool {
-	return d.Layout.HasSeries() || d.settings.AR != 0 || d.settings.Robust || d.Layout.Absorbed() >= 0 || mayBend(d.Layout) || timed(d.data)
+	return d.Layout.HasSeries() || d.Settings.AR != 0 || d.Settings.Robust || d.Layout.Absorbed() >= 0 || mayBend(d.Layout) || timed(d.Data)
 }
 
 // Finish completes the plan, once the layout has any clock that it needs.
-func (d *Draft) Finish() (*Plan, error) {
+func (d *Draft) Finish(run option.Run) (*Plan, error) {
 	for i := range d.Layout.Curves {
 		if c := &d.Layout.Curves[i]; c.Series {
-			if err := setWindow(&d.curves[i], c, d.Layout); err != nil {
+			if err := setWindow(&d.Curves[i], c, d.Layout); err != nil {
 				return nil, err
 			}
 		}
@@ -55,21 +54,23 @@ func (d *Draft) Finish() (*Plan, error) {
 	if err := d.patterns(); err != nil {
 		return nil, err
 	}
-	return New(d.settings, d.Layout, d.run)
+	return New(d.Settings, d.Layout, run)
 }
 
 func checkOrdering(o *option.Options, s *Settings, l *layout.Layout) error {
 	switch {
 	case s.AR == 0 && !l.HasSeries() && l.Time+l.Group != "" && !s.Robust && !timed(&o.Data):
 		return fault.Input("time and group apply only to a series (max_lag) or to autoregressive errors (ar), and with trend, season or robust")
-	case o.Streaming && !l.HasSeries() && (NeedsAllRows(o) != "" || timed(&o.Data)):
-		return fault.Input("%s needs all rows at once, but a stream is read in parts; load the data into memory", cmp.Or(NeedsAllRows(o), "season"))
+	case o.Streaming && !l.HasSeries() && (NeedsPasses(o) != "" || timed(&o.Data)):
+		return fault.Input("%s needs all rows at once, but a stream is read in parts; load the data into memory", cmp.Or(NeedsPasses(o), "season"))
 	case o.Step != nil && l.Time == "":
 		return fault.Input("step applies only with time")
+	case o.History > 0 && (o.Part > 0 || NeedsPasses(o) != ""):
+		return fault.Input("history does not apply with %s; number the parts with part, and the fit finds the rows that they share", cmp.Or(NeedsPasses(o), "part"))
 	case o.History > 0 && !l.HasSeries() && s.AR == 0:
 		return fault.Input("history applies only to a series (max_lag) or to autoregressive errors (ar)")
 	case o.History > 0 && l.Missing == layout.Interpolate && l.HasSeries():
-		return fault.Input(`missing="interpolate" is not supported for a series that is split into parts; fill its gaps first`)
+		return fault.Input(`missing="interpolate" is not supported with history; number the parts with part instead`)
 	case o.Streaming && s.AR != 0 && !l.HasSeries():
 		return fault.Input("autoregressive errors need all curves in order, but a stream is read only once; load the data into memory")
 	case o.Streaming && s.Family != family.Gaussian:

@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"reflect"
 	"slices"
 
 	"lagcut/engine/basis"
@@ -108,6 +109,9 @@ func (s Settings) with(o *option.Options) Settings {
 	}
 	return s
 }
+
+// ChangedBy reports whether some options would override the settings.
+func (s Settings) ChangedBy(o *option.Options) bool { return !reflect.DeepEqual(s.with(o), s) }
 
 func firstGiven(lists ...[]float64) []float64 {
 	for _, list := range lists {

@@ -84,7 +84,14 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	d.numbers("bootstrap", float64(s.Settings.Bootstrap))
 	d.numbers("ar", s.AR...)
 	d.flag("converged", s.Converged)
-	d.flag("pending", s.Round != nil)
+	d.flag("pending", s.Complete() != nil)
+	if next := s.Next; next != nil {
+		d.text("pass", next.Kind)
+		d.text("together", next.Together...)
+		for _, part := range next.Parts {
+			d.numbers("part", float64(part))
+		}
+	}
 	d.flag("series", l.HasSeries())
 	for i := range s.Terms[:min(len(s.Terms), len(l.Curves))] {
 		describeCurve(s, t, i)

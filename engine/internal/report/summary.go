@@ -38,6 +38,10 @@ func short(x float64) string { return text.Digits(x, 4) }
 func Summary(ctx context.Context, fit *model.Model) (string, error) {
 	s, r := model.Infer(fit), &page{}
 	r.line("lagcut fit of %s: %s, %s", text.Plain(s.Layout.Response), methodNames[s.Settings.Method], s.Settings.Family)
+	if s.Next != nil {
+		r.line("Pending after pass %d: it needs another over the parts.", s.Next.Number-1)
+		return r.String(), nil
+	}
 	if s.Round != nil {
 		r.line("Pending after round %d: it needs another pass over the rows.", s.Round.Number)
 		return r.String(), nil
@@ -251,6 +255,9 @@ func summariseFit(s *model.Inference, r *page) {
 	}
 	if s.FromMoments && !s.Settings.Unchecked {
 		r.line("The checks that need rows were not run: this is a fit of moments.")
+	}
+	if s.Checked > 0 && !s.Settings.Unchecked {
+		r.line("The checks saw the first %s, and later batches only where their values varied far more.", text.Count(s.Checked, "row"))
 	}
 	if s.Settings.Bootstrap > 0 {
 		r.line("Bootstrap: %d replicates, seed %d", s.Settings.Bootstrap, s.Settings.Seed)

@@ -1,28 +1,31 @@
 package rows
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"lagcut/engine/internal/bend"
 	"lagcut/engine/internal/fault"
-	"lagcut/engine/internal/layout"
 	"lagcut/engine/moments"
 )
 
-// eachValue visits the values of a curve in the usable rows.
+// eachValue visits the values of a curve in the counted rows. A value of a series belongs to
+// the first window that holds it.
 func eachValue(b *Block, curve int, visit func(float64)) {
 	if strips := b.Curves[curve]; b.layout.Curves[curve].Series {
 		for row, next := 0, 0; row < b.Rows; row++ {
 			for next = max(next, row); b.Usable(row) && next < row+strips[0].Width; next++ {
-				visit(strips[0].Float64[next])
+				if b.Counted(row) {
+					visit(strips[0].Float64[next])
+				}
 			}
 		}
 		return
 	}
 	line := make([]float64, width(b.Curves[curve]))
 	for row := range b.Rows {
-		if b.Usable(row) {
+		if b.Counted(row) {
 			Gather(line, 0, b.Curves[curve], row, row+1)
 			for _, v := range line {
 				visit(v)
@@ -31,28 +34,27 @@ func eachValue(b *Block, curve int, visit func(float64)) {
 	}
 }
 
-// findBends gives each curve that may bend its range and its bends.
-func findBends(b *Block) error {
+// valuesOf describes those of a curve that may bend.
+func valuesOf(b *Block, curve int) (bend.Values, error) {
 	const mostValues = 1 << 25 // each has a copy in every piece
-	for i, c := range b.layout.Curves {
-		if c.Range == nil {
-			continue
-		}
-		if count := b.Rows * len(c.Lags); !c.Series && count > mostValues {
-			return fault.Input("nonlinear allows a curve at most %d values, but %s has %d", mostValues, c.Label(), count)
-		}
-		var values []float64
-		if eachValue(b, i, func(v float64) { values = append(values, v) }); len(values) == 0 {
-			continue
-		}
-		var sides []bend.Side
-		*c.Range, sides = bend.Of(values)
-		for _, side := range sides {
-			b.layout.Bends = append(b.layout.Bends, layout.Bend{Curve: i, Side: side})
-		}
+	if c := &b.layout.Curves[curve]; !c.Series && b.Rows*len(c.Lags) > mostValues {
+		return bend.Values{}, fault.Input("nonlinear allows a curve at most %d values at once, but %s has %d; fit it in parts", mostValues, c.Label(), b.Rows*len(c.Lags))
 	}
-	addBends(b)
-	return nil
+	var values []float64
+	eachValue(b, curve, func(v float64) { values = append(values, v) })
+	return bend.ValuesOf(values), nil
+}
+
+// bend gives a block the pieces of its layout's bends, if it has others.
+func (b *Block) bend(ctx context.Context) error {
+	if len(b.Curves) == len(b.layout.Curves)+len(b.layout.Bends) {
+		return nil
+	}
+	err := b.Screen(ctx)
+	if err == nil {
+		addBends(b)
+	}
+	return err
 }
 
 // addBends gives a screened block the pieces of its layout's bends, after its curves.
@@ -81,13 +83,6 @@ func transformed(b *Block, curve int, f func(float64) float64) moments.Strip {
 		own.Float64[i] = f(x)
 	}
 	return own
-}
-
-// Straighten takes the bends of some curves out of the layout and the rows.
-func Straighten(r *Reader, straight func(curve int) bool) {
-	b := r.blocks[0]
-	b.layout.Bends = slices.DeleteFunc(slices.Clone(b.layout.Bends), func(own layout.Bend) bool { return straight(own.Curve) })
-	addBends(b)
 }
 
 // Outside returns a value of a curve that lies outside the range of the fit, if there is one.

@@ -15,17 +15,21 @@ type Block struct {
 	Covariates         []Values
 
 	Skip    []bool // rows that are left out; nil for none
-	Spare   []bool // rows that serve only as the past of later ones; nil for none
+	Spare   []bool // rows that count elsewhere, and serve here as the neighbours of others; nil for none
 	Dropped Dropped
 	// UnknownSets counts the rows that the latest prediction gave the average group's intercept.
 	UnknownSets int
 
 	layout   *layout.Layout
-	before   int     // rows of the data before this block's batch
-	start    int     // the batch's row at which the block starts
-	source   []int32 // or the batch's row behind each row, negative in a gap
-	cuts     []cut   // of the time grid, on which the block starts at start
+	batch    *frame.Batch
+	order    *Ordered // nil unless the rows are in order
+	numbers  []int64  // from 0, of the rows of a batch that was gathered from others
+	before   int      // rows of the data before this block's batch
+	start    int      // the batch's row at which the block starts
+	source   []int32  // or the batch's row behind each row, negative in a gap
+	cuts     []cut    // of the time grid, on which the block starts at start
 	screened bool
+	odd      bool // its values vary far more than those of the blocks before it
 }
 
 // Values holds a covariate: Numbers, or Categories if that is nil. A pattern's numbers are times.
@@ -46,7 +50,15 @@ func (b *Block) Source(row int) int {
 }
 
 // Number returns a row's number in messages.
-func (b *Block) Number(row int) int { return b.before + b.Source(row) + 1 }
+func (b *Block) Number(row int) int { return b.numberOf(b.Source(row)) }
+
+// numberOf returns that of a row of the batch.
+func (b *Block) numberOf(source int) int {
+	if b.numbers != nil {
+		return int(b.numbers[source]) + 1
+	}
+	return b.before + source + 1
+}
 
 // Usable reports whether a row is complete.
 func (b *Block) Usable(row int) bool { return b.Skip == nil || !b.Skip[row] }
@@ -57,7 +69,7 @@ func (b *Block) Counted(row int) bool { return b.Usable(row) && (b.Spare == nil 
 // newBlock views a whole batch. A series is still one column here.
 func newBlock(l *layout.Layout, batch *frame.Batch, before int) (*Block, error) {
 	index := column.NewIndex(batch)
-	b := &Block{Rows: batch.Rows, layout: l, before: before}
+	b := &Block{Rows: batch.Rows, layout: l, batch: batch, numbers: integers(batch, numberColumn), before: before}
 	for _, role := range []struct {
 		option, name string
 		values       *[]float64
@@ -118,7 +130,7 @@ func readCovariate(index column.Index, covariate layout.Covariate, fitting bool)
 // slice returns a view of some rows, with nothing yet dropped.
 func (b *Block) slice(from, to int) *Block {
 	part := &Block{
-		Rows: to - from, layout: b.layout, before: b.before, start: b.start + from, source: span(b.source, from, to),
+		Rows: to - from, layout: b.layout, batch: b.batch, order: b.order, numbers: b.numbers, before: b.before, start: b.start + from, source: span(b.source, from, to),
 		Y: span(b.Y, from, to), Weights: span(b.Weights, from, to), Offset: span(b.Offset, from, to),
 		Skip: span(b.Skip, from, to), Spare: span(b.Spare, from, to), cuts: b.cuts, screened: b.screened,
 	}

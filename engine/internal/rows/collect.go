@@ -30,7 +30,7 @@ func (r *Reader) Collect(ctx context.Context, names []string) (*frame.Batch, err
 		joined.Rows += batch.Rows
 		return nil
 	}
-	err := r.batches(ctx, false, func(batch *frame.Batch) error {
+	err := r.batches(ctx, func() bool { return false }, func(batch *frame.Batch) error {
 		if r.rows+batch.Rows > mostOrderedRows {
 			return fault.Input("data in time order may have at most %d rows, not %d or more", mostOrderedRows, r.rows+batch.Rows)
 		}
@@ -61,6 +61,11 @@ func extend(into, from *frame.Column, has, rows int) error {
 			Name: from.Name, Kind: from.Kind, Width: from.Width, Tick: from.Tick, Zone: from.Zone, Type: from.Type,
 			Children: make([]frame.Column, len(from.Children)),
 		}
+	}
+	if into.Kind != from.Kind && into.Kind <= frame.Logical && from.Kind <= frame.Logical { // as when only one has a missing value
+		own, _ := column.Numbers(into, "")
+		other, _ := column.Numbers(from, "")
+		*into, from = frame.Numbers(into.Name, own), &frame.Column{Float64: other}
 	}
 	if into.Kind != from.Kind || into.Width != from.Width || into.Tick != from.Tick || len(into.Children) != len(from.Children) {
 		return fault.Input("column %s changes its type or width in row %d", text.Quote(from.Name), has+1)

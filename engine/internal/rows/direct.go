@@ -1,139 +1,95 @@
 package rows
 
 import (
+	"cmp"
 	"context"
+	"slices"
 
-	"lagcut/engine/internal/leap"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/moments"
 	"lagcut/engine/series"
 )
 
-// direct stands in for lagged moments that would be too large. Those repeat a covariate's
-// column at every depth, so a factor of many levels fills hundreds of megabytes. It is
-// smaller, and no slower, to filter the rows again for each autoregression.
-type direct struct {
-	pass   Pass
-	block  *Block
-	target Target
-	shift  []float64        // the variables of the first counted row
-	plain  *moments.Moments // under independent errors, until they have been asked for
-}
-
-// suitsDirect reports whether lagged moments are large, and mostly repetition. The windows
-// of a series overlap their earlier rows, and are far cheaper to sum by lags.
-func suitsDirect(l *series.Lagged) bool {
+// suitsDirect reports whether lagged moments would be large, and mostly repetition. They repeat
+// a covariate's column at every depth, so a factor of many levels fills hundreds of megabytes.
+// It is then smaller, and no slower, to filter the rows again for each autoregression. The
+// windows of a series overlap their earlier rows, and are far cheaper to sum by lags.
+func (p Reading) suitsDirect(ctx context.Context, b *Block, t Target, keys []Key) (bool, error) {
 	const manyCells = 8_000_000
-	wide := l.Width(len(l.Parts) - 1)
-	return wide*wide*len(l.Parts) > manyCells && wide >= 4*l.Width(0)
-}
-
-// sumOrDefer returns the sums of a block, which are direct if that suits them.
-func (p Pass) sumOrDefer(ctx context.Context, b *Block, t Target) (*Sums, error) {
 	if p.Depth == 0 || b.Rows == 0 {
-		return p.sum(ctx, b, t)
-	}
-	keys, err := b.keys()
-	if err != nil {
-		return nil, err
+		return false, nil
 	}
 	strips, err := p.variables(ctx, b, t, keys, 0, 1)
 	if err != nil {
-		return nil, err
+		return false, err
 	}
-	lagged := series.Lagged{Tracks: tracks(strips, len(keys), p.Depth), Parts: make([]moments.Moments, p.Depth+1)}
+	l := series.Lagged{Tracks: tracks(strips, len(keys), p.Depth), Parts: make([]moments.Moments, p.Depth+1)}
 	if size := width(strips) + 1; t.Weights != nil {
-		lagged.Tracks = []series.Track{{Width: size, Step: size}}
+		l.Tracks = []series.Track{{Width: size, Step: size}}
 	}
-	if !suitsDirect(&lagged) || checkSize(&lagged) != nil {
-		return p.sum(ctx, b, t)
-	}
-	if err := b.Screen(ctx); err != nil {
-		return nil, err
-	}
-	return p.sumDirect(ctx, b, t)
+	wide := l.Width(p.Depth)
+	return wide*wide*len(l.Parts) > manyCells && wide >= 4*l.Width(0) && checkSize(&l) == nil, nil
 }
 
-// sumDirect returns direct sums of a screened block. Their lagged moments and leaps are
-// those of the response alone, which count the rows of each depth and class.
-func (p Pass) sumDirect(ctx context.Context, b *Block, t Target) (*Sums, error) {
-	first := 0
-	for first < b.Rows && !b.Counted(first) {
-		first++
-	}
-	if first == b.Rows {
-		return p.sum(ctx, b, t)
-	}
-	s, err := sumAlone(ctx, p, b, t)
-	if err != nil {
-		return nil, err
-	}
-	if s.Keys, err = b.keys(); err != nil {
-		return nil, err
-	}
-	strips, err := p.variables(ctx, b, t, s.Keys, first, first+1)
-	if err != nil {
-		return nil, err
-	}
-	s.direct = &direct{pass: p, block: b, target: t, shift: make([]float64, width(strips))}
-	Gather(s.direct.shift, 0, strips, 0, 1)
-	s.direct.plain, err = s.direct.filter(ctx, s.Keys, nil, leap.Filter{})
-	return s, err
+// filterPass sums what lagged moments cannot give under a filter: the moments of the absorbed
+// sets' means, and with Whole those of the rows.
+type filterPass struct {
+	Whitening
+	Whole bool
 }
 
-// Detach frees the sums of their rows, so that they can outlast them and be saved.
-func (s *Sums) Detach(ctx context.Context) error {
-	if s.direct == nil {
-		return nil
+type filtered struct{ Whole, Between moments.Moments }
+
+var askFiltered = Define[filterPass, filtered]("filter")
+
+func (f *filtered) Merge(_ *layout.Layout, other *filtered) error {
+	f.Whole.Merge(&other.Whole)
+	f.Between.Merge(&other.Between)
+	return nil
+}
+
+func (p filterPass) Answer(ctx context.Context, d Data, b *Block) (*filtered, error) {
+	t, err := d.target(ctx, b)
+	f, reading := &filtered{}, ReadingOf(d.Plan)
+	if err == nil && p.Whole {
+		f.Whole, err = reading.whitened(ctx, b, t, p.Whitening)
 	}
-	own, err := s.direct.pass.sum(ctx, s.direct.block, s.direct.target)
 	if err == nil {
-		s.Lagged, s.Leaps, s.Shift, s.direct = own.Lagged, own.Leaps, own.Shift, nil
+		f.Between, err = reading.between(ctx, b, t, p.Whitening)
 	}
-	return err
+	return f, err
 }
 
-func (d *direct) filter(ctx context.Context, keys []Key, errors series.Autoregression, leaps leap.Filter) (*moments.Moments, error) {
-	if m := d.plain; m != nil && len(errors) == 0 {
-		d.plain = nil
-		return m, nil
-	}
-	// Merging costs as much as a few dozen rows, so rows wait until there are many.
-	const batch = 1024
-	size, total := len(d.shift)+1, &moments.Moments{}
-	waiting := make([]float64, 0, size*2*batch)
-	flush := func() error {
-		strip := moments.Strip{Float64: waiting, Width: size, Stride: size}
-		m, err := moments.Of(ctx, moments.Rows{Count: len(waiting) / size, Strips: []moments.Strip{strip}}, d.pass.Threads)
-		if waiting = waiting[:0]; err == nil {
-			total.Merge(m)
+// firstLine returns the variables of a block's first counted row, or nil. Sums about it keep their digits.
+func (p Reading) firstLine(ctx context.Context, b *Block, t Target, keys []Key) ([]float64, error) {
+	for row := range b.Rows {
+		if b.Counted(row) {
+			strips, err := p.variables(ctx, b, t, keys, row, row+1)
+			line := make([]float64, width(strips))
+			Gather(line, 0, strips, 0, 1)
+			return line, err
 		}
-		return err
 	}
-	w := Whitening{Keys: keys, Mean: d.shift, Errors: errors, Leaps: leaps}
-	err := d.pass.Whiten(ctx, d.block, d.target, w, func(_ []int, values []float64) error {
-		if waiting = append(waiting, values...); len(waiting) < size*batch {
-			return ctx.Err()
+	return nil, nil
+}
+
+// whitened returns the moments of a block's filtered rows.
+func (p Reading) whitened(ctx context.Context, b *Block, t Target, w Whitening) (m moments.Moments, err error) {
+	if w.Mean, err = p.firstLine(ctx, b, t, w.Keys); w.Mean == nil || err != nil {
+		return m, err
+	}
+	sum := &products{ctx: ctx, size: len(w.Mean) + 1, threads: p.Threads}
+	err = p.Whiten(ctx, b, t, w, func(_ []int, values []float64) error {
+		for line := range slices.Chunk(values, sum.size) {
+			sum.add(1, line)
 		}
-		return flush()
+		return cmp.Or(sum.err, ctx.Err())
 	})
-	if err == nil {
-		err = flush()
+	if sum.flush(); cmp.Or(err, sum.err) != nil {
+		return m, cmp.Or(err, sum.err)
 	}
-	if err != nil {
-		return nil, err
+	if m = *centreOnLast(&sum.sum, w.Mean); !m.Finite() {
+		return m, errOverflow
 	}
-	return centreOnLast(total, d.shift), nil
-}
-
-func (d *direct) residuals(ctx context.Context, keys []Key, coefficients []float64, intercept float64) ([]series.Products, []leap.Pairs, error) {
-	values, err := d.pass.combine(ctx, d.block, d.target, keys, coefficients)
-	if err != nil {
-		return nil, nil, err
-	}
-	own, err := sumAlone(ctx, d.pass, d.block, Target{values, d.target.Weights})
-	if err != nil {
-		return nil, nil, err
-	}
-	products, pairs := own.residuals([]float64{1}, intercept)
-	return products, pairs, nil
+	return m, nil
 }

@@ -19,16 +19,17 @@ type ErrorRule struct {
 
 // Errors is a model of the errors of some Sums. It is a value.
 type Errors struct {
+	data     Data
 	sums     *Sums
 	rule     ErrorRule
 	partials series.Autoregression
 	leaps    leap.Filter
 }
 
-// Independent returns the errors from which a fit starts.
-func (s *Sums) Independent(rule ErrorRule) Errors {
+// Independent returns the errors from which a fit starts. D is the rows behind the sums.
+func (s *Sums) Independent(d Data, rule ErrorRule) Errors {
 	rule.Leaps = rule.Leaps && len(s.Leaps.Classes) > 0
-	return Errors{sums: s, rule: rule}.with(nil)
+	return Errors{data: d, sums: s, rule: rule}.with(nil)
 }
 
 func (e Errors) with(partials series.Autoregression) Errors {
@@ -45,47 +46,48 @@ func (e Errors) Coefficients() []float64 { return e.partials.Coefficients(len(e.
 func (e Errors) Gaps() int { return e.leaps.Count() }
 
 // Moments returns the moments of the variables once the errors are filtered, within any
-// absorbed sets. It must come before the methods that look at residuals.
-func (e Errors) Moments(ctx context.Context) (*moments.Moments, error) {
-	m, err := e.sums.filter(ctx, e.partials, e.leaps)
-	if h := e.sums.held; err == nil && h != nil && h.block.sets().Codes != nil {
-		h.sets = nil
-		return h.centre(ctx, m, e.Whitening(m.Mean))
+// absorbed sets.
+func (e Errors) Moments(ctx context.Context) (whole *moments.Moments, err error) {
+	s := e.sums
+	f := &filtered{Between: s.Between}
+	if s.Direct || s.absorbs() && len(e.partials) > 0 {
+		if f, err = askFiltered(ctx, e.data, filterPass{e.Whitening(nil), s.Direct}); err != nil {
+			return nil, err
+		}
 	}
-	return m, err
+	if whole = &f.Whole; !s.Direct {
+		whole, err = s.filter(ctx, e.partials, e.leaps)
+	}
+	if err != nil || !s.absorbs() {
+		return whole, err
+	}
+	return less(whole, &f.Between), nil
 }
 
-func (e Errors) sets() *setMeans {
-	if e.sums.held == nil {
-		return nil
-	}
-	return e.sums.held.sets
-}
+func (s *Sums) absorbs() bool { return s.Between.Count > 0 }
 
 // Intercepts returns the number of intercepts: one, or one for each absorbed set.
-func (e Errors) Intercepts() int {
-	if e.sets() == nil {
-		return 1
-	}
-	return e.sets().count
+func (e Errors) Intercepts() int { return max(e.sums.Between.Count, 1) }
+
+// Sets returns the absorbed intercepts that suit the residuals Σ coefficients[j]·variable j − intercept.
+func (e Errors) Sets(ctx context.Context, coefficients []float64, intercept float64) (*Sets, error) {
+	return askIntercepts(ctx, e.data, interceptsPass{Residual{e.Whitening(nil), coefficients, intercept}})
 }
 
-// Sets returns the absorbed intercepts that suit a residual, or nil.
-func (e Errors) Sets(coefficients []float64) *Sets {
-	if e.sets() == nil {
-		return nil
+// residuals returns their lagged products, given the moments under these errors.
+func (e Errors) residuals(ctx context.Context, m *moments.Moments, coefficients []float64, intercept float64) ([]series.Products, []leap.Pairs, error) {
+	if !e.sums.Direct && !e.sums.absorbs() {
+		products, pairs := e.sums.residuals(coefficients, intercept)
+		return products, pairs, nil
 	}
-	return e.sums.held.intercepts(coefficients)
-}
-
-func (e Errors) residuals(ctx context.Context, coefficients []float64, intercept float64) ([]series.Products, []leap.Pairs, error) {
-	if e.sets() != nil {
-		return e.sums.held.residuals(ctx, e.sums.Keys, coefficients, intercept)
+	image := make([]float64, len(coefficients))
+	kernel.MulVec(image, m.Cross, len(image), coefficients)
+	variance := max(kernel.Dot(coefficients, image), 0) / float64(max(m.Count-e.Intercepts(), 1))
+	sums, err := askResiduals(ctx, e.data, residualPass{Residual{e.Whitening(nil), coefficients, intercept}, variance})
+	if err != nil {
+		return nil, nil, err
 	}
-	if d := e.sums.direct; d != nil {
-		return d.residuals(ctx, e.sums.Keys, coefficients, intercept)
-	}
-	products, pairs := e.sums.residuals(coefficients, intercept)
+	products, pairs := sums.products(intercept)
 	return products, pairs, nil
 }
 
@@ -94,13 +96,13 @@ func (e Errors) LogDet() float64 { return e.sums.Lagged.LogDet(e.partials) + e.l
 
 // Whitening returns the filter for rows, about the given mean of the variables.
 func (e Errors) Whitening(mean []float64) Whitening {
-	return Whitening{Keys: e.sums.Keys, Mean: mean, Errors: e.partials, Leaps: e.leaps, sets: e.sets()}
+	return Whitening{Keys: e.sums.Keys, Mean: mean, Errors: e.partials, Leaps: e.leaps}
 }
 
 // Next returns the errors that suit the residuals
-// Σ coefficients[j]·variable j − intercept. With keepOrder, BIC has no say.
-func (e Errors) Next(ctx context.Context, coefficients []float64, intercept float64, keepOrder bool) (Errors, error) {
-	products, pairs, err := e.residuals(ctx, coefficients, intercept)
+// Σ coefficients[j]·variable j − intercept, given the moments under these. With keepOrder, BIC has no say.
+func (e Errors) Next(ctx context.Context, m *moments.Moments, coefficients []float64, intercept float64, keepOrder bool) (Errors, error) {
+	products, pairs, err := e.residuals(ctx, m, coefficients, intercept)
 	if err != nil {
 		return e, err
 	}
@@ -188,12 +190,12 @@ type Serial struct {
 
 // Ignored returns the correlations of the residuals that the rule leaves out of
 // the model: of adjacent rows, and across gaps. The others have no pairs.
-func (e Errors) Ignored(ctx context.Context, coefficients []float64, intercept float64) (adjacent, acrossGaps Serial) {
+func (e Errors) Ignored(ctx context.Context, m *moments.Moments, coefficients []float64, intercept float64) (adjacent, acrossGaps Serial) {
 	s := e.sums
 	if len(s.Lagged.Parts) < 2 || e.rule.Order > 0 && (e.rule.Leaps || len(s.Leaps.Classes) == 0) {
 		return adjacent, acrossGaps
 	}
-	products, pairs, err := e.residuals(ctx, coefficients, intercept)
+	products, pairs, err := e.residuals(ctx, m, coefficients, intercept)
 	if err == nil && e.rule.Order == 0 {
 		partials, _ := series.Burg(products)
 		adjacent = Serial{partials[0], s.rowsFromDepth(1)}

@@ -54,7 +54,9 @@ type design struct {
 	mapping  *basis.Design
 }
 
-func (d design) pass() Pass { return Pass{Maps: []*basis.Design{d.mapping}, Depth: 2, Threads: 1} }
+func (d design) pass() Reading {
+	return Reading{Maps: []*basis.Design{d.mapping}, Depth: 2, Threads: 1}
+}
 
 func (d design) sum(t *testing.T, records []record, history int) (*Sums, *Block, Target) {
 	t.Helper()
@@ -77,10 +79,12 @@ func (d design) sum(t *testing.T, records []record, history int) (*Sums, *Block,
 	t.Cleanup(reader.Close)
 	ordered, err := reader.Order(t.Context(), l, nil)
 	check(t, err)
-	check(t, ordered.Lay(t.Context(), history))
-	s, b := &Sums{}, reader.Leading(math.MaxInt)
+	check(t, ordered.follow(history))
+	check(t, ordered.Lay(t.Context()))
+	b := reader.blocks[0]
 	target := Target{b.Y, b.Weights}
-	check(t, s.Add(t.Context(), d.pass(), b, target))
+	s, err := d.pass().sumsOf(t.Context(), b, target, nil)
+	check(t, err)
 	return s, b, target
 }
 
@@ -145,7 +149,7 @@ func designs() []design {
 }
 
 func leaping(s *Sums, partials ...float64) Errors {
-	return s.Independent(ErrorRule{Order: len(partials), Leaps: true}).with(partials)
+	return s.Independent(Data{}, ErrorRule{Order: len(partials), Leaps: true}).with(partials)
 }
 
 func TestLeapsGiveGeneralisedLeastSquares(t *testing.T) {
@@ -199,7 +203,7 @@ func TestLeapsOfPartsMerge(t *testing.T) {
 
 func TestWithoutLeapsEveryRunStandsAlone(t *testing.T) {
 	s, _, _ := design{}.sum(t, gappy(200), 0)
-	restarted := s.Independent(ErrorRule{Order: 1}).with(series.Autoregression{0.9})
+	restarted := s.Independent(Data{}, ErrorRule{Order: 1}).with(series.Autoregression{0.9})
 	bare := leaping(&Sums{Keys: s.Keys, Lagged: s.Lagged}, 0.9)
 	if !mat.Equal(aboutZero(t, restarted), aboutZero(t, bare)) || restarted.LogDet() != bare.LogDet() || restarted.Gaps() != 0 {
 		t.Error("the leaps reach a filter that is not to use them")

@@ -43,7 +43,7 @@ type grid struct {
 // mostPreambleValues bounds what all columns together hold before the groups' first rows.
 const mostPreambleValues = 1 << 27
 
-func (o *Ordered) grid() (*grid, error) {
+func (o *Ordered) newGrid() (*grid, error) {
 	line := o.Timeline
 	g := &grid{extent: extentOf(o.layout), fill: o.layout.Missing == layout.Interpolate && o.layout.HasSeries()}
 	size, groups, plain := line.Rows, 1, !g.fill && g.preamble == 0 && line.Rows == o.Batch.Rows
@@ -79,6 +79,22 @@ func (o *Ordered) grid() (*grid, error) {
 		step++
 	}
 	return g, nil
+}
+
+// points returns how many the grid of some rows has.
+func (g *grid) points(o *Ordered) int {
+	if g.source == nil {
+		return o.Batch.Rows
+	}
+	return len(g.source)
+}
+
+// row returns the data's at a point, or −1.
+func (g *grid) row(point int) int {
+	if g.source == nil {
+		return point
+	}
+	return int(g.source[point])
 }
 
 func valuesPerRow(l *layout.Layout) int {

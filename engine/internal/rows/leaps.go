@@ -75,7 +75,7 @@ type leapEnds struct {
 
 // leapEnds completes strips with that earlier row. They are the plain variables
 // if shift is nil, and otherwise those of scaled.
-func (p Pass) leapEnds(ctx context.Context, b *Block, t Target, keys []Key, shift []float64, strips []moments.Strip, start int, first leap.Leap) (leapEnds, error) {
+func (p Reading) leapEnds(ctx context.Context, b *Block, t Target, keys []Key, shift []float64, strips []moments.Strip, start int, first leap.Leap) (leapEnds, error) {
 	ends, row := leapEnds{strips: strips, start: start}, first.Previous
 	if row >= start {
 		return ends, nil

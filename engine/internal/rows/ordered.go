@@ -21,39 +21,86 @@ type Ordered struct {
 	layout   *layout.Layout
 	Batch    *frame.Batch
 	groups   column.Categories
+	grid     *grid // once the rows are laid
+
+	// Where these are only some of the rows:
+	spare   []bool    // for each row, that it counts elsewhere; nil for none
+	shared  []bool    // for each group, that some of its rows count elsewhere; nil for none
+	offsets []float64 // for each group without a time, its rows in earlier parts; nil for none
+	places  []float64 // once they are needed
 }
 
 // Order reads the whole source and sorts it by group and time.
 func (r *Reader) Order(ctx context.Context, l *layout.Layout, step *series.Span) (*Ordered, error) {
+	o, err := r.order(ctx, l, func(ctx context.Context, rows series.Rows) (*series.Timeline, error) {
+		rows.Step = step
+		return series.Arrange(ctx, rows)
+	})
+	if err != nil && o != nil && o.Timeline != nil { // the times are sorted, but not regular
+		if apart := o.apart(); apart != "" {
+			err = fault.Input("%s", apart)
+		}
+	}
+	return o, err
+}
+
+func (r *Reader) order(ctx context.Context, l *layout.Layout, arrange func(context.Context, series.Rows) (*series.Timeline, error)) (*Ordered, error) {
 	batch, err := r.Collect(ctx, l.Names())
 	if err != nil {
 		return nil, err
 	}
-	index, rows := column.NewIndex(batch), series.Rows{Count: batch.Rows, FirstRow: r.FirstRow, Clock: l.Clock, Step: step}
+	index, o := column.NewIndex(batch), &Ordered{reader: r, layout: l, Batch: batch}
+	rows := series.Rows{Count: batch.Rows, FirstRow: r.FirstRow, Numbers: integers(batch, numberColumn), Clock: l.Clock}
 	if l.Time != "" {
 		if rows.Time, err = index.Find("time", l.Time); err != nil {
 			return nil, err
 		}
+	} else if rows.Time = batch.Column(stepColumn); rows.Time != nil {
+		rows.Clock = stepClock
 	}
-	var groups column.Categories
 	if l.Group != "" {
 		own, err := index.Find("group", l.Group)
 		if err != nil {
 			return nil, err
 		}
-		if groups, err = column.AsCategories(own, layout.Label("group", l.Group)); err != nil {
+		if o.groups, err = column.AsCategories(own, layout.Label("group", l.Group)); err != nil {
 			return nil, err
 		}
-		rows.Groups, rows.GroupNames = groups.Codes, groups.Levels
+		rows.Groups, rows.GroupNames = o.groups.Codes, o.groups.Levels
 	}
-	timeline, err := series.Arrange(ctx, rows)
-	r.Ordered = &Ordered{timeline, r, l, batch, groups}
-	if err != nil && timeline != nil { // the times are sorted, but not regular
-		if apart := r.Ordered.apart(); apart != "" {
-			err = fault.Input("%s", apart)
+	o.Timeline, err = arrange(ctx, rows)
+	r.Ordered = o
+	return o, err
+}
+
+// group returns the code of a row's group. Without a column of them all rows are in one.
+func (o *Ordered) group(row int) int32 {
+	if o.groups.Codes == nil {
+		return 0
+	}
+	return o.groups.Codes[row]
+}
+
+// labels returns those of the groups.
+func (o *Ordered) labels() []string {
+	if o.groups.Codes == nil {
+		return []string{""}
+	}
+	return o.groups.Levels
+}
+
+// eachGroup visits the positions from … to−1 that each group has on the timeline.
+func (o *Ordered) eachGroup(visit func(group int32, from, to int)) {
+	line, from := o.Timeline, 0
+	for _, gap := range line.Gaps {
+		if o.startsGroup(gap.Position) {
+			visit(o.group(line.Row(from)), from, gap.Position)
+			from = gap.Position
 		}
 	}
-	return r.Ordered, err
+	if from < line.Rows {
+		visit(o.group(line.Row(from)), from, line.Rows)
+	}
 }
 
 // startsGroup reports whether a position of the timeline is the first of its group.
@@ -63,14 +110,32 @@ func (o *Ordered) startsGroup(position int) bool {
 }
 
 // Places returns each data row's time in steps, or NaN. Fits and predictions share its scale.
-func (o *Ordered) Places() []float64 { return o.Timeline.Places() }
-
-// Lay puts the rows on their time grid as the reader's one block, once the
-// layout has its lags. The first history rows of the data are spare.
-func (o *Ordered) Lay(ctx context.Context, history int) error {
-	if err := checkPart(o.layout, history); err != nil {
-		return err
+func (o *Ordered) Places() []float64 {
+	if o.places == nil {
+		o.places = o.Timeline.Places()
+		for row := 0; o.offsets != nil && row < len(o.places); row++ {
+			o.places[row] += o.offsets[max(o.group(row), 0)]
+		}
 	}
+	return o.places
+}
+
+// step returns a row's place as a whole number, which is the same in any part of the data.
+func (o *Ordered) step(row int) int {
+	place, timed := o.Timeline.Place(row)
+	switch {
+	case timed:
+	case o.groups.Codes == nil:
+		return o.reader.FirstRow + row
+	default:
+		place = o.Places()[row]
+	}
+	return int(math.Floor(place + 1/math.E)) // no clock ticks at that share of a step
+}
+
+// Lay puts the rows on their time grid as the reader's one block, once the layout has its lags.
+func (o *Ordered) Lay(ctx context.Context) error {
+	o.addPlaces()
 	b, err := newBlock(o.layout, o.Batch, o.reader.FirstRow)
 	if err != nil {
 		return err
@@ -78,19 +143,13 @@ func (o *Ordered) Lay(ctx context.Context, history int) error {
 	if err := o.check(b); err != nil {
 		return err
 	}
-	g, err := o.grid()
+	g, err := o.newGrid()
 	if err != nil {
 		return err
 	}
-	if g.source != nil {
+	if b.order, b.Spare, o.grid = o, o.spare, g; g.source != nil {
 		b = b.take(g.source)
 		b.cuts = g.cuts
-	}
-	if history > 0 {
-		b.Spare = make([]bool, b.Rows)
-		for row := range b.Spare {
-			b.Spare[row] = b.Source(row) < history
-		}
 	}
 	b = b.windows(g)
 	b.Dropped.Unplaced = o.Batch.Rows - o.Timeline.Rows
@@ -101,25 +160,8 @@ func (o *Ordered) Lay(ctx context.Context, history int) error {
 	if err := b.Screen(ctx); err != nil {
 		return err
 	}
-	if o.layout.Response != "" && 2*b.Dropped.Total() > o.Batch.Rows {
+	if o.layout.Response != "" && b.numbers == nil && 2*b.Dropped.Total() > o.Batch.Rows {
 		b.Dropped.Cause = o.shortage()
-	}
-	return nil
-}
-
-// checkPart refuses what a part of a series cannot know from the rows before it.
-func checkPart(l *layout.Layout, history int) error {
-	const refusal = "%s is not supported for a series that is split into parts, since a part %s; load the series into memory, or %s"
-	for _, c := range l.Curves {
-		switch {
-		case history > 0 && c.First < 0:
-			return fault.Input(refusal, "a negative min_lag", "lacks the rows after it", "shift "+c.Label()+" earlier")
-		case history > 0 && c.Before != nil:
-			return fault.Input(refusal, "before", "cannot tell where a group starts", "add the earlier rows with a missing response")
-		}
-	}
-	if history > 0 && l.HasPattern() && l.Time == "" && l.Group != "" {
-		return fault.Input(refusal, "season with group but no time", "cannot tell where a group starts", "pass time")
 	}
 	return nil
 }
@@ -142,7 +184,7 @@ func (o *Ordered) check(b *Block) error {
 		return fault.Input(`time or group is missing in %s; pass missing="drop"`, text.Count(unplaced, "row"))
 	}
 	for _, gap := range o.Timeline.Gaps {
-		if refuse && gap.Steps > 0 && o.layout.HasSeries() {
+		if refuse && gap.Steps > 0 && o.layout.HasSeries() && (o.spare == nil || !o.spare[o.Timeline.Row(gap.Position)]) {
 			return fault.Input("%s skips from %s to %s; %s", layout.Label("time", o.layout.Time),
 				o.Timeline.Time(gap.Position-1), o.Timeline.Time(gap.Position), advice)
 		}
@@ -154,7 +196,8 @@ func (o *Ordered) check(b *Block) error {
 func (b *Block) take(source []int32) *Block {
 	nan := math.NaN()
 	taken := &Block{
-		Rows: len(source), layout: b.layout, before: b.before, source: source, Skip: make([]bool, len(source)),
+		Rows: len(source), layout: b.layout, batch: b.batch, order: b.order, numbers: b.numbers, before: b.before, source: source,
+		Skip: make([]bool, len(source)), Spare: pick(b.Spare, source, 1, false),
 		Y: pick(b.Y, source, 1, nan), Weights: pick(b.Weights, source, 1, nan), Offset: pick(b.Offset, source, 1, nan),
 	}
 	for row, from := range source {

@@ -24,11 +24,8 @@ type Predictor struct {
 // Apply returns the linear predictor, offset included, with NaN for rows that
 // are left out. It screens the block if it needs to.
 func (p *Predictor) Apply(ctx context.Context, b *Block, threads int) ([]float64, error) {
-	if len(b.Curves) < len(b.layout.Curves)+len(b.layout.Bends) {
-		if err := b.Screen(ctx); err != nil {
-			return nil, err
-		}
-		addBends(b)
+	if err := b.bend(ctx); err != nil {
+		return nil, err
 	}
 	values, err := p.sumCurves(ctx, b, threads)
 	if err == nil && !b.screened && slices.ContainsFunc(values, func(v float64) bool { return !kernel.Finite(v) }) {

@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -25,9 +26,11 @@ type Reader struct {
 	held    []*frame.Batch
 	blocks  []*Block
 	read    bool
-	partial bool // some blocks were not kept
+	leading int // the rows before the first block that was not kept; 0 if all were
 	rows    int
 }
+
+var errNoRows = fault.Input("the data has no rows")
 
 // Open reads the first batch, which tells what the columns are. Batches without
 // rows are passed over, since a list column's width shows only in its rows.
@@ -46,7 +49,7 @@ func Open(ctx context.Context, source frame.Source) (*Reader, error) {
 		r.first, r.held = batch, []*frame.Batch{batch}
 	}
 	if r.first == nil {
-		return nil, fault.Input("the data has no rows")
+		return nil, errNoRows
 	}
 	return r, nil
 }
@@ -88,14 +91,14 @@ func (r *Reader) next(ctx context.Context) (*frame.Batch, error) {
 }
 
 // batches visits every batch. It holds the first until Close, and the others
-// too if they are to be kept.
-func (r *Reader) batches(ctx context.Context, keep bool, visit func(*frame.Batch) error) error {
+// too while keep says so after their visit.
+func (r *Reader) batches(ctx context.Context, keep func() bool, visit func(*frame.Batch) error) error {
 	for batch := r.first; batch != nil; {
 		if err := visit(batch); err != nil {
 			return err
 		}
 		r.rows += batch.Rows
-		if !keep && batch != r.first {
+		if !keep() && batch != r.first {
 			r.held = r.held[:len(r.held)-1]
 			release(batch)
 		}
@@ -109,6 +112,9 @@ func (r *Reader) batches(ctx context.Context, keep bool, visit func(*frame.Batch
 	}
 	return nil
 }
+
+// A stream is held for the checks as far as some values, and after that a few of its odd blocks.
+const keptValues, mostOddBlocks = 1 << 21, 3
 
 // Each visits the rows in blocks, whose curves may not be screened yet.
 func (r *Reader) Each(ctx context.Context, l *layout.Layout, visit func(*Block) error) error {
@@ -132,31 +138,26 @@ func (r *Reader) Each(ctx context.Context, l *layout.Layout, visit func(*Block) 
 		values = 1 << 23
 	}
 	size := max(64, min(1<<19, values/lags))
-	return r.batches(ctx, r.Keep, func(batch *frame.Batch) error {
+	keep, odd := false, 0
+	return r.batches(ctx, func() bool { return keep }, func(batch *frame.Batch) error {
 		whole, err := newBlock(l, batch, r.FirstRow+r.rows)
+		// The first batch is held anyway, and its blocks are views unless they are repaired.
+		early := r.Keep || (r.rows+batch.Rows)*lags <= keptValues || batch == r.first && l.Missing != layout.Interpolate
+		keep = early
 		for from := 0; err == nil && from < batch.Rows; from += size {
 			block := whole.slice(from, min(from+size, batch.Rows))
-			// The first batch is held anyway, and its blocks are views unless they are repaired.
-			if r.Keep || r.blocks == nil || batch == r.first && l.Missing != layout.Interpolate {
-				r.blocks = append(r.blocks, block)
-			} else {
-				r.partial = true
-			}
 			if err = block.screenColumns(); err == nil {
 				err = visit(block)
+			}
+			switch {
+			case early || r.blocks == nil:
+				r.blocks = append(r.blocks, block)
+			case block.odd && odd < mostOddBlocks:
+				r.blocks, keep, odd, r.leading = append(r.blocks, block), true, odd+1, cmp.Or(r.leading, r.rows+from)
+			default:
+				r.leading = cmp.Or(r.leading, r.rows+from)
 			}
 		}
 		return err
 	})
-}
-
-// Whole reports whether Each would visit every row again.
-func (r *Reader) Whole() bool { return !r.partial }
-
-// Leading returns a view of the first rows that were read, or nil.
-func (r *Reader) Leading(rows int) *Block {
-	if len(r.blocks) == 0 {
-		return nil
-	}
-	return r.blocks[0].slice(0, min(rows, r.blocks[0].Rows))
 }

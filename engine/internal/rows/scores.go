@@ -3,11 +3,11 @@ package rows
 import (
 	"cmp"
 	"context"
-	"math"
+	"slices"
 
-	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/moments"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/plan"
 )
 
 // Scoring says which scores a pass over the rows is to sum. A row's scores are its
@@ -28,104 +28,10 @@ type Scoring struct {
 	Bandwidth int
 }
 
-// ScoreSums holds sums of outer products, row-major. They add over parts of the data that
-// keep each cluster whole, and that share the rows within a bandwidth of their edges.
+// ScoreSums holds sums of outer products, row-major.
 type ScoreSums struct {
 	Rows   []float64 // of each row's scores
 	Shared []float64 // of the clusters' sums, or under Bartlett's weights; nil with neither
-}
-
-// Dependence holds the sums that show which rows may share their errors.
-type Dependence struct {
-	Ordered bool // the rows follow each other in time
-	// Clusters counts the groups that have rows, or where there are neither groups nor an
-	// order, the absorbed sets.
-	Clusters int
-	// Serial pairs each residual with the one before it in its group, and LogSteps sums the
-	// logarithms of the steps between them.
-	Serial   family.Serial
-	LogSteps float64
-}
-
-// place says where a row lies: in which cluster, and at which step of time.
-type place struct{ cluster, step int }
-
-func ordered(h *held) bool {
-	l := h.block.layout
-	return l.HasSeries() || l.Time != "" || l.HasPattern() || h.pass.Depth > 0
-}
-
-// eachWhitened visits the counted rows, by group and time. The sums must hold their rows.
-func (e Errors) eachWhitened(ctx context.Context, mean []float64, visit func(at place, line []float64)) error {
-	h, size := e.sums.held, len(mean)+1
-	b, cuts, group, hidden := h.block, h.block.cuts, 0, 0
-	var sets []int32
-	if b.layout.Group == "" && !ordered(h) {
-		sets = b.sets().Codes
-	}
-	return h.pass.Whiten(ctx, b, h.target, e.Whitening(mean), func(rows []int, values []float64) error {
-		for i, row := range rows {
-			for ; len(cuts) > 0 && cuts[0].point <= b.start+row; cuts = cuts[1:] {
-				if cuts[0].hidden == groupEdge {
-					group++
-				} else {
-					hidden += cuts[0].hidden
-				}
-			}
-			at := place{group, row + hidden}
-			if sets != nil {
-				at.cluster = int(sets[row])
-			}
-			visit(at, values[i*size:][:size])
-		}
-		return ctx.Err()
-	})
-}
-
-// Dependence measures the residuals of a scoring, which needs no directions yet.
-func (e Errors) Dependence(ctx context.Context, s *Scoring) (Dependence, error) {
-	d, seen := Dependence{Ordered: ordered(e.sums.held)}, map[int]bool{}
-	last, before := place{cluster: -1}, 0.0
-	err := e.eachWhitened(ctx, s.Mean, func(at place, line []float64) {
-		residual := kernel.Dot(s.Residual, line)
-		if at.cluster != last.cluster {
-			seen[at.cluster] = true
-		} else if d.Ordered {
-			d.Serial.Add(before, residual)
-			d.LogSteps += math.Log(float64(at.step - last.step))
-		}
-		last, before = at, residual
-	})
-	d.Clusters = len(seen)
-	return d, err
-}
-
-// Scores sums the scores of the rows.
-func (e Errors) Scores(ctx context.Context, s *Scoring) (ScoreSums, error) {
-	size, threads := len(s.Directions), e.sums.held.pass.Threads
-	own, shared := &products{ctx: ctx, size: size, threads: threads}, &products{ctx: ctx, size: size, threads: threads}
-	var pool interface {
-		add(at place, scores []float64)
-		finish()
-	}
-	if s.Clustered {
-		pool = &clusterSums{into: shared}
-	} else if s.Bandwidth > 1 {
-		pool = &movingSum{into: shared, width: s.Bandwidth, sum: make([]float64, size)}
-	}
-	scores := make([]float64, size)
-	err := e.eachWhitened(ctx, s.Mean, func(at place, line []float64) {
-		s.score(scores, line)
-		if own.add(1, scores); pool != nil {
-			pool.add(at, scores)
-		}
-	})
-	sums := ScoreSums{Rows: own.total()}
-	if pool != nil {
-		pool.finish()
-		sums.Shared = shared.total()
-	}
-	return sums, cmp.Or(err, own.err, shared.err)
 }
 
 // score sets dst to the scores of a whitened row.
@@ -142,99 +48,172 @@ func (s *Scoring) score(dst, line []float64) {
 	kernel.Scale(dst, kernel.Dot(s.Residual, line)/(1-min(leverage, mostLeverage)), dst)
 }
 
-// clusterSums sums the scores within each cluster.
-type clusterSums struct {
-	into *products
-	sums [][]float64
-}
-
-func (c *clusterSums) add(at place, scores []float64) {
-	for len(c.sums) <= at.cluster {
-		c.sums = append(c.sums, make([]float64, len(scores)))
+// pool returns one that adds to some products, or nil if the rows are independent.
+func (s *Scoring) pool(into *products) pool {
+	switch {
+	case s.Clustered:
+		return &clusterSums{into: into}
+	case s.Bandwidth > 1:
+		return &movingSum{into: into, width: s.Bandwidth, sum: make([]float64, into.size)}
 	}
-	kernel.Axpy(1, scores, c.sums[at.cluster])
+	return nil
 }
 
-func (c *clusterSums) finish() {
-	for _, sum := range c.sums {
-		c.into.add(1, sum)
-	}
+// loose holds values of rows whose neighbours may count in another block.
+type loose struct {
+	Group  []string
+	Step   []int
+	Values []float64 // as many for each
 }
 
-// movingSum sums the scores in a window that slides over each group's steps. Two rows share
-// width − distance of its positions, so its products have Bartlett's weights.
-type movingSum struct {
-	into  *products
-	width int
-
-	now    place // of the window's latest step, which is yet to be counted
-	sum    []float64
-	steps  []int // of the rows in the window, oldest first
-	scores []float64
+func (l *loose) add(group string, step int, values ...float64) {
+	l.Group, l.Step, l.Values = append(l.Group, group), append(l.Step, step), append(l.Values, values...)
 }
 
-func (m *movingSum) add(at place, scores []float64) {
-	if at.cluster != m.now.cluster {
-		m.finish()
-	}
-	m.slide(at.step)
-	m.now, m.steps, m.scores = at, append(m.steps, at.step), append(m.scores, scores...)
-	kernel.Axpy(1, scores, m.sum)
+func (l *loose) merge(other *loose) {
+	l.Group, l.Step, l.Values = append(l.Group, other.Group...), append(l.Step, other.Step...), append(l.Values, other.Values...)
 }
 
-// slide counts the window at each position before a step. Its sum changes only when a row leaves.
-func (m *movingSum) slide(to int) {
-	for len(m.steps) > 0 && m.now.step < to {
-		leaves := m.steps[0] + m.width
-		next := min(leaves, to)
-		m.into.add(float64(next-m.now.step)/float64(m.width), m.sum)
-		if m.now.step = next; next == leaves {
-			kernel.Axpy(-1, m.scores[:len(m.sum)], m.sum)
-			m.steps, m.scores = m.steps[1:], m.scores[len(m.sum):]
+// each visits them by group and step.
+func (l *loose) each(visit func(at place, values []float64)) {
+	order, cluster := inOrder(l.Group, l.Step), -1
+	for k, i := range order {
+		if k == 0 || l.Group[i] != l.Group[order[k-1]] {
+			cluster++
 		}
+		size := len(l.Values) / len(order)
+		visit(place{cluster, l.Step[i]}, l.Values[i*size:][:size])
 	}
 }
 
-func (m *movingSum) finish() {
-	m.slide(math.MaxInt)
-	clear(m.sum)
-}
-
-// products sums the weighted outer products of vectors, many at a time.
-type products struct {
-	ctx           context.Context
-	size, threads int
-	waiting       []float64
-	sum           moments.Moments
-	err           error
-}
-
-func (p *products) add(weight float64, vector []float64) {
-	p.waiting = append(p.waiting, vector...)
-	last := p.waiting[len(p.waiting)-p.size:]
-	if kernel.Scale(last, math.Sqrt(weight), last); len(p.waiting) >= 1<<18 {
-		p.flush()
+// inOrder returns the positions of some rows, sorted by the label of their group and their step.
+func inOrder(groups []string, steps []int) []int {
+	order := make([]int, len(groups))
+	for i := range order {
+		order[i] = i
 	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(groups[a], groups[b]), cmp.Compare(steps[a], steps[b])) })
+	return order
 }
 
-func (p *products) flush() {
-	if len(p.waiting) > 0 && p.err == nil {
-		var part *moments.Moments
-		strip := moments.Strip{Float64: p.waiting, Width: p.size, Stride: p.size}
-		if part, p.err = moments.Of(p.ctx, moments.Rows{Count: len(p.waiting) / p.size, Strips: []moments.Strip{strip}}, p.threads); p.err == nil {
-			p.sum.Merge(part)
+// whitenedRow is a counted row of a block, after the filter and within its set.
+type whitenedRow struct {
+	place
+	line []float64
+
+	// Where its cluster has rows in another block too: its group's label, and the steps of
+	// the first and the last row of its run.
+	shared      bool
+	label       string
+	first, last int
+}
+
+// inTime reports whether the rows follow each other in time.
+func inTime(p *plan.Plan) bool {
+	return p.Layout.HasSeries() || p.Layout.Time != "" || p.Layout.HasPattern() || p.Depth() > 0
+}
+
+// eachWhitened visits the counted rows of a block, by group and time.
+func eachWhitened(ctx context.Context, d Data, b *Block, w Whitening, visit func(*whitenedRow)) error {
+	p, size, o := ReadingOf(d.Plan), len(w.Mean)+1, b.order
+	t, err := d.target(ctx, b)
+	if err == nil {
+		w.sets, err = p.setMeans(ctx, b, t, w)
+	}
+	if err != nil {
+		return err
+	}
+	var sets []int32 // the clusters, where there is neither a group nor an order
+	if b.layout.Group == "" && !inTime(d.Plan) {
+		sets = b.sets().Codes
+	}
+	runs, cuts, origin, r := b.runs(), b.cuts, 0, &whitenedRow{}
+	return p.Whiten(ctx, b, t, w, func(rows []int, values []float64) error {
+		for i, row := range rows {
+			for ; len(cuts) > 0 && cuts[0].point <= b.start+row; cuts = cuts[1:] {
+				origin += max(cuts[0].hidden, 0)
+			}
+			if len(runs) > 0 && runs[0].from == row {
+				own := runs[0]
+				r.cluster, r.label, r.shared = int(own.group), o.labels()[own.group], sets == nil && o.shared != nil && o.shared[own.group]
+				r.first, r.last = o.step(b.Source(row)), o.step(b.Source(own.to-1))
+				runs, origin = runs[1:], r.first-row
+			}
+			if r.step, r.line = origin+row, values[i*size:][:size]; sets != nil {
+				r.cluster = int(sets[row])
+			}
+			visit(r)
 		}
-	}
-	p.waiting = p.waiting[:0]
+		return ctx.Err()
+	})
 }
 
-// total returns the products about zero.
-func (p *products) total() []float64 {
-	p.flush()
-	total := make([]float64, p.size*p.size)
-	copy(total, p.sum.Cross)
-	for i, mean := range p.sum.Mean {
-		kernel.Axpy(p.sum.Weight*mean, p.sum.Mean, total[i*p.size:])
+type scoresPass struct {
+	Whitening Whitening
+	Scoring   Scoring
+}
+
+// scoreSums lacks the products of the loose scores with each other, which wait for all blocks.
+type scoreSums struct {
+	ScoreSums
+	Loose loose
+}
+
+var askScores = Define[scoresPass, scoreSums]("scores")
+
+func (s *scoreSums) Merge(_ *layout.Layout, other *scoreSums) error {
+	if s.Loose.merge(&other.Loose); s.Rows == nil {
+		s.ScoreSums = other.ScoreSums
+		return nil
 	}
-	return total
+	kernel.Axpy(1, other.Rows, s.Rows)
+	kernel.Axpy(1, other.Shared, s.Shared)
+	return nil
+}
+
+func (p scoresPass) Answer(ctx context.Context, d Data, b *Block) (*scoreSums, error) {
+	s, size, answer := &p.Scoring, len(p.Scoring.Directions), &scoreSums{}
+	own, shared := &products{ctx: ctx, size: size, threads: d.Run.Threads}, &products{ctx: ctx, size: size, threads: d.Run.Threads}
+	pool, scores, l := s.pool(shared), make([]float64, size), &answer.Loose
+	err := eachWhitened(ctx, d, b, p.Whitening, func(r *whitenedRow) {
+		s.score(scores, r.line)
+		if own.add(1, scores); pool == nil {
+			return
+		}
+		switch pool.add(r.place, scores); {
+		case !r.shared:
+		case s.Clustered && r.step > r.first:
+			kernel.Axpy(1, scores, l.Values[len(l.Values)-size:])
+		case s.Clustered || min(r.step-r.first, r.last-r.step) < s.Bandwidth:
+			l.add(r.label, r.step, scores...)
+		}
+	})
+	if answer.Rows = own.total(); pool != nil {
+		pool.finish()
+		answer.Shared = shared.total()
+		err = cmp.Or(err, s.addLoose(ctx, answer, -1))
+	}
+	return answer, cmp.Or(err, own.err, shared.err)
+}
+
+// addLoose adds a multiple of the loose scores' products to the shared sums.
+func (s *Scoring) addLoose(ctx context.Context, sums *scoreSums, times float64) error {
+	if len(sums.Loose.Group) == 0 {
+		return nil
+	}
+	products := &products{ctx: ctx, size: len(s.Directions), threads: 1}
+	pool := s.pool(products)
+	sums.Loose.each(pool.add)
+	pool.finish()
+	kernel.Axpy(times, products.total(), sums.Shared)
+	return products.err
+}
+
+// Scores sums the scores of the rows.
+func (e Errors) Scores(ctx context.Context, s *Scoring) (ScoreSums, error) {
+	sums, err := askScores(ctx, e.data, scoresPass{e.Whitening(s.Mean), *s})
+	if err != nil {
+		return ScoreSums{}, err
+	}
+	return sums.ScoreSums, s.addLoose(ctx, sums, 1)
 }

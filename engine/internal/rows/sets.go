@@ -9,32 +9,20 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"lagcut/engine/internal/column"
-	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/leap"
 	"lagcut/engine/moments"
-	"lagcut/engine/series"
 )
 
-// held is the rows behind some sums.
-type held struct {
-	pass   Pass
-	block  *Block
-	target Target
-	sets   *setMeans // under the latest errors
-}
-
-// setMeans holds what the intercepts of the absorbed sets take from the variables.
+// setMeans holds what the intercepts of a block's absorbed sets take from the variables. All
+// the counted rows of a set are in one block.
 type setMeans struct {
-	means   []float64 // of the variables about their mean, a row a set
+	size    int
+	means   []float64 // of the variables about a whitening's mean, a row a set
 	weights []float64 // 0 for a set without rows
-	count   int       // of those with rows
-	within  *moments.Moments
 }
 
-func (s *setMeans) of(set int32) []float64 {
-	size := len(s.within.Mean)
-	return s.means[int(set)*size:][:size]
-}
+func (s *setMeans) of(set int32) []float64 { return s.means[int(set)*s.size:][:s.size] }
 
 // sets returns the absorbed set of each row, with no codes if there are none.
 func (b *Block) sets() column.Categories {
@@ -51,28 +39,45 @@ func withinSets(b *Block, leaps []leap.Leap) []leap.Leap {
 	return slices.DeleteFunc(leaps, func(l leap.Leap) bool { return sets != nil && sets[l.Row] != sets[l.Previous] })
 }
 
-// centre returns the moments within the sets, given those of the whole under a whitening.
-func (h *held) centre(ctx context.Context, whole *moments.Moments, w Whitening) (*moments.Moments, error) {
-	sets, size := h.block.sets(), len(whole.Mean)
-	count := len(sets.Levels)
-	s := &setMeans{means: make([]float64, count*size), weights: make([]float64, count), within: whole}
-	if err := h.sumSets(ctx, s, w); err != nil {
-		return nil, err
+// setMeans returns those under a whitening, or nil if no sets are absorbed.
+func (p Reading) setMeans(ctx context.Context, b *Block, t Target, w Whitening) (*setMeans, error) {
+	if b.layout.Absorbed() < 0 {
+		return nil, nil
 	}
-	empty := make([]bool, count)
+	count := len(b.sets().Levels)
+	s := &setMeans{len(w.Mean), make([]float64, count*len(w.Mean)), make([]float64, count)}
+	err := p.sumSets(ctx, b, t, w, s)
 	for set, weight := range s.weights {
-		if empty[set] = weight == 0; !empty[set] {
-			s.count++
+		if weight > 0 {
 			floats.Scale(1/weight, s.of(int32(set)))
 		}
 	}
-	strip := moments.Strip{Float64: s.means, Width: size, Stride: size}
-	between, err := moments.Of(ctx, moments.Rows{Count: count, Strips: []moments.Strip{strip}, Weights: s.weights, Skip: empty}, h.pass.Threads)
-	if err != nil {
-		return nil, err
+	return s, err
+}
+
+// between returns the moments of the sets' means, each with the weight of its rows.
+func (p Reading) between(ctx context.Context, b *Block, t Target, w Whitening) (none moments.Moments, err error) {
+	if b.layout.Absorbed() < 0 {
+		return none, nil
 	}
-	s.within, h.sets = less(whole, between), s
-	return s.within, nil
+	if w.Mean, err = p.firstLine(ctx, b, t, w.Keys); w.Mean == nil || err != nil {
+		return none, err
+	}
+	s, err := p.setMeans(ctx, b, t, w)
+	if err != nil {
+		return none, err
+	}
+	empty := make([]bool, len(s.weights))
+	for set, weight := range s.weights {
+		empty[set] = weight == 0
+	}
+	strip := moments.Strip{Float64: s.means, Width: s.size, Stride: s.size}
+	m, err := moments.Of(ctx, moments.Rows{Count: len(empty), Strips: []moments.Strip{strip}, Weights: s.weights, Skip: empty}, p.Threads)
+	if err != nil {
+		return none, err
+	}
+	floats.Add(m.Mean, w.Mean)
+	return *m, nil
 }
 
 // less subtracts cross-products. A variable with only rounding error left is constant.
@@ -96,15 +101,27 @@ type Sets struct {
 	Variances  []float64 // of the intercepts, at unit noise variance
 }
 
-func (h *held) intercepts(coefficients []float64) *Sets {
+// Merge adds the intercepts of other sets.
+func (s *Sets) Merge(_ *layout.Layout, other *Sets) error {
+	s.Levels, s.Intercepts, s.Variances = append(s.Levels, other.Levels...), append(s.Intercepts, other.Intercepts...), append(s.Variances, other.Variances...)
+	return nil
+}
+
+// interceptsPass finds the absorbed intercepts that suit a residual.
+type interceptsPass struct{ Residual }
+
+var askIntercepts = Define[interceptsPass, Sets]("intercepts")
+
+func (p interceptsPass) Answer(ctx context.Context, d Data, b *Block) (*Sets, error) {
+	_, own, err := p.values(ctx, d, b)
 	sets := &Sets{}
-	for set, level := range h.block.sets().Levels {
-		if h.sets.weights[set] > 0 {
-			sets.Levels, sets.Intercepts = append(sets.Levels, level), append(sets.Intercepts, -kernel.Dot(coefficients, h.sets.of(int32(set))))
-			sets.Variances = append(sets.Variances, 1/h.sets.weights[set])
+	for set := 0; err == nil && set < len(own.weights); set++ {
+		if own.weights[set] > 0 {
+			sets.Levels, sets.Intercepts = append(sets.Levels, b.sets().Levels[set]), append(sets.Intercepts, -own.means[set])
+			sets.Variances = append(sets.Variances, 1/own.weights[set])
 		}
 	}
-	return sets
+	return sets, err
 }
 
 // byCode returns the values of the sets in the order of some rows' levels, NaN for a new one.
@@ -148,52 +165,4 @@ func (s *Sets) add(values []float64, rows column.Categories, blank bool) (unknow
 		}
 	}
 	return unknown
-}
-
-// residuals returns the lagged products of the residuals about their sets' intercepts.
-// Intercepts fitted to short sets would leave too little correlation. So, as in an EM step
-// of REML, each product gets back its intercept's variance: it is the mean of two, with
-// the intercept a standard error too high and too low.
-func (h *held) residuals(ctx context.Context, keys []Key, coefficients []float64, intercept float64) ([]series.Products, []leap.Pairs, error) {
-	b, m, codes := h.block, h.sets.within, h.block.sets().Codes
-	plain, err := h.pass.combine(ctx, b, h.target, keys, coefficients)
-	if err != nil {
-		return nil, nil, err
-	}
-	image := make([]float64, len(coefficients))
-	kernel.MulVec(image, m.Cross, len(image), coefficients)
-	variance := max(kernel.Dot(coefficients, image), 0) / float64(max(m.Count-h.sets.count, 1))
-	var products [2][]series.Products
-	var pairs [2][]leap.Pairs
-	shifts, values := make([]float64, len(h.sets.weights)), make([]float64, b.Rows)
-	for side, sign := range [...]float64{-1, 1} {
-		for set, weight := range h.sets.weights {
-			shifts[set] = intercept + kernel.Dot(coefficients, h.sets.of(int32(set))) + sign*math.Sqrt(variance/weight)
-		}
-		for row, set := range codes {
-			if b.Usable(row) {
-				values[row] = plain[row] - shifts[set]
-			}
-		}
-		own, err := sumAlone(ctx, h.pass, b, Target{values, h.target.Weights})
-		if err != nil {
-			return nil, nil, err
-		}
-		products[side], pairs[side] = own.residuals([]float64{1}, 0)
-	}
-	for depth, p := range products[0] {
-		floats.Add(p.Sums, products[1][depth].Sums)
-		floats.Scale(0.5, p.Sums)
-	}
-	for class := range pairs[0] {
-		pairs[0][class].Midpoints = (pairs[0][class].Midpoints + pairs[1][class].Midpoints) / 2
-	}
-	return products[0], pairs[0], nil
-}
-
-// Stacked reports that there are several absorbed sets, each in one run of rows.
-func Stacked(r *Reader) bool {
-	sets := r.blocks[0].sets()
-	runs := slices.Compact(slices.DeleteFunc(slices.Clone(sets.Codes), func(code int32) bool { return code < 0 }))
-	return len(runs) > 1 && len(runs) <= len(sets.Levels)
 }

@@ -8,12 +8,12 @@ import (
 
 // sumSets adds to each set its whitened variables times the intercept's column, and that
 // column's squares.
-func (h *held) sumSets(ctx context.Context, s *setMeans, w Whitening) error {
+func (p Reading) sumSets(ctx context.Context, b *Block, t Target, w Whitening, s *setMeans) error {
 	if len(w.Errors) == 0 && w.Leaps.Count() == 0 {
-		return h.sumIndependent(ctx, s, w)
+		return p.sumIndependent(ctx, b, t, w, s)
 	}
-	codes, size := h.block.sets().Codes, len(w.Mean)
-	return h.pass.Whiten(ctx, h.block, h.target, w, func(rows []int, values []float64) error {
+	codes, size := b.sets().Codes, len(w.Mean)
+	return p.Whiten(ctx, b, t, w, func(rows []int, values []float64) error {
 		for i, row := range rows {
 			line := values[i*(size+1):]
 			kernel.Axpy(line[size], line[:size], s.of(codes[row]))
@@ -24,13 +24,13 @@ func (h *held) sumSets(ctx context.Context, s *setMeans, w Whitening) error {
 }
 
 // sumIndependent is sumSets for errors with no filter. It centres a few rows at a time, in the cache.
-func (h *held) sumIndependent(ctx context.Context, s *setMeans, w Whitening) error {
-	b, codes, size := h.block, h.block.sets().Codes, len(w.Mean)
+func (p Reading) sumIndependent(ctx context.Context, b *Block, t Target, w Whitening, s *setMeans) error {
+	codes, size := b.sets().Codes, len(w.Mean)
 	tile := max(64, 1<<13/size)
 	values := make([]float64, tile*size)
 	for from := 0; from < b.Rows && ctx.Err() == nil; from += tile {
 		to := min(from+tile, b.Rows)
-		strips, err := h.pass.variables(ctx, b, h.target, w.Keys, from, to)
+		strips, err := p.variables(ctx, b, t, w.Keys, from, to)
 		if err != nil {
 			return err
 		}
@@ -48,10 +48,10 @@ func (h *held) sumIndependent(ctx context.Context, s *setMeans, w Whitening) err
 				continue
 			}
 			weight := 1.0
-			if h.target.Weights != nil {
-				weight = h.target.Weights[row]
+			if t.Weights != nil {
+				weight = t.Weights[row]
 			}
-			for h.target.Weights == nil && end < to && codes[end] == codes[row] && b.Counted(end) {
+			for t.Weights == nil && end < to && codes[end] == codes[row] && b.Counted(end) {
 				end++
 			}
 			kernel.Axpy(weight, fold(values[(row-from)*size:(end-from)*size], size), s.of(codes[row]))

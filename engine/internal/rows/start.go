@@ -6,28 +6,28 @@ import (
 	"context"
 
 	"lagcut/engine/frame"
-	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/request"
 )
 
-// Start resolves a request against its data. The caller closes the reader.
-func Start(ctx context.Context, source frame.Source, o *option.Options) (*plan.Plan, *Reader, error) {
+// Start resolves a request against rows in memory. The caller closes the reader.
+func Start(ctx context.Context, source frame.Source, o *option.Options) (Data, *Reader, error) {
 	if err := request.Check(*o); err != nil {
-		return nil, nil, err
+		return Data{}, nil, err
 	}
 	reader, err := Open(ctx, source)
 	if err != nil {
-		return nil, nil, err
+		return Data{}, nil, err
 	}
 	reader.FirstRow = o.FirstRow
 	p, err := resolve(ctx, reader, o)
 	if err != nil {
 		reader.Close()
-		return nil, nil, err
+		return Data{}, nil, err
 	}
-	return p, reader, nil
+	return Data{Plan: p, holder: reader}, reader, nil
 }
 
 func resolve(ctx context.Context, reader *Reader, o *option.Options) (*plan.Plan, error) {
@@ -36,46 +36,50 @@ func resolve(ctx context.Context, reader *Reader, o *option.Options) (*plan.Plan
 		return nil, err
 	}
 	if !draft.Ordered() {
-		return draft.Finish()
+		return draft.Finish(o.Run)
 	}
 	ordered, err := reader.Order(ctx, draft.Layout, o.Step)
 	if err != nil {
 		return nil, err
 	}
 	draft.Layout.Clock = ordered.Timeline.Clock
-	p, err := draft.Finish()
+	p, err := draft.Finish(o.Run)
+	if err == nil && o.History > 0 {
+		err = ordered.follow(o.History)
+	}
 	if err != nil {
 		return nil, err
 	}
-	AddPlaces(ordered)
-	if err := ordered.Lay(ctx, o.History); err != nil {
-		return nil, err
-	}
-	dropUniformSets(reader.blocks[0], p.Settings.Family)
-	spanTrend(reader.blocks[0])
-	if err := findBends(reader.blocks[0]); err != nil || p.Layout.Bends == nil {
-		return p, err
-	}
-	return plan.New(p.Settings, p.Layout, p.Run)
+	return p, ordered.layFor(ctx, p)
 }
 
-// PassOf says how a plan's rows are to be summed.
-func PassOf(p *plan.Plan) Pass {
-	return Pass{Maps: p.Maps(), Depth: p.Depth(), Hold: p.Settings.Robust || p.Layout.Absorbed() >= 0, Threads: p.Run.Threads}
+// layFor lays the rows of a fit.
+func (o *Ordered) layFor(ctx context.Context, p *plan.Plan) error {
+	err := o.Lay(ctx)
+	if err == nil {
+		dropUniformSets(o.reader.blocks[0], p.Settings.Family)
+	}
+	return err
 }
 
-// Accumulate goes over the rows once. For a response that is not Gaussian it sums the
-// working problem at the current predictor, if there is one, and tallies that one's fit.
-// With nil sums it only tallies.
-func Accumulate(ctx context.Context, p *plan.Plan, reader *Reader, current *Predictor, sums *Sums, tally *family.Tally) error {
-	pass, done := PassOf(p), 0
-	return reader.Each(ctx, p.Layout, func(block *Block) error {
-		target, err := TargetOf(ctx, p, block, current, tally)
-		if err == nil && sums != nil {
-			err = sums.Add(ctx, pass, block, target)
+// follow makes the first rows spare: the caller has put them there as the past of the others.
+func (o *Ordered) follow(history int) error {
+	const refusal = "%s is not supported with history, since these rows %s; number the parts with part instead"
+	l := o.layout
+	for _, c := range l.Curves {
+		switch {
+		case c.First < 0:
+			return fault.Input(refusal, "a negative min_lag", "lack the rows after them")
+		case c.Before != nil:
+			return fault.Input(refusal, "before", "cannot tell where a group starts")
 		}
-		done += block.Rows
-		plan.Progress(p.Run, "rows", done, 0)
-		return err
-	})
+	}
+	if l.HasPattern() && l.Time == "" && l.Group != "" {
+		return fault.Input(refusal, "season with group but no time", "cannot tell where a group starts")
+	}
+	o.spare = make([]bool, o.Batch.Rows)
+	for row := range min(history, len(o.spare)) {
+		o.spare[row] = true
+	}
+	return nil
 }

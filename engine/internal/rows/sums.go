@@ -2,7 +2,6 @@ package rows
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -29,8 +28,10 @@ type Sums struct {
 	Weight     float64 // Σ w, of the user's weights
 	LogWeights float64 // Σ log w
 
-	held   *held   // the rows, where the fit needs more of them than their sums
-	direct *direct // set where Lagged, Leaps and Shift cover the response alone
+	// Between holds the moments of the absorbed sets' means, under independent errors.
+	Between moments.Moments `saved:"-"`
+	// Direct is set where Lagged, Leaps and Shift cover the response alone: see suitsDirect.
+	Direct bool `saved:"-"`
 }
 
 // mostCells bounds the memory of the moments at about half a gigabyte.
@@ -39,60 +40,75 @@ const mostCells = 60_000_000
 // MostVariables bounds the features and covariate columns of a fit together.
 const MostVariables = 4000
 
-// Add adds the rows of a block.
-func (s *Sums) Add(ctx context.Context, p Pass, b *Block, t Target) error {
-	if slices.ContainsFunc(b.layout.Covariates, func(c layout.Covariate) bool { return c.Categorical }) {
-		// Levels come from usable rows only, so those must be known first.
-		if err := b.Screen(ctx); err != nil {
-			return err
-		}
+// sumsOf returns the sums of a block. With keys, which all blocks share, they may be direct.
+func (p Reading) sumsOf(ctx context.Context, b *Block, t Target, keys []Key) (s *Sums, err error) {
+	direct := false
+	if keys != nil {
+		direct, err = p.suitsDirect(ctx, b, t, keys)
+	} else if slices.ContainsFunc(b.layout.Covariates, func(c layout.Covariate) bool { return c.Categorical }) {
+		err = b.Screen(ctx) // levels come from usable rows only, so those must be known first
 	}
-	own, err := p.sumOrDefer(ctx, b, t)
-	if err == nil && !own.finite() && !b.screened {
-		if err = b.Screen(ctx); err == nil {
-			own, err = p.sum(ctx, b, t)
-		}
+	if err == nil && keys == nil {
+		keys, err = b.keys()
 	}
-	if err != nil {
-		return err
-	}
-	if !own.finite() {
-		return fault.Input("the data holds values so large that their squares overflow; rescale it")
-	}
-	own.Dropped, own.Weight = b.Dropped, float64(own.Lagged.Count())
-	if b.Weights != nil {
-		own.Weight = 0
-		for row, w := range b.Weights {
-			if b.Counted(row) {
-				own.Weight, own.LogWeights = own.Weight+w, own.LogWeights+math.Log(w)
-			}
-		}
-	}
-	if p.Hold {
-		own.held = &held{pass: p, block: b, target: t}
-	}
-	if s.Lagged.Parts == nil && s.Dropped.Total() == 0 {
-		*s = *own
-		return nil
-	}
-	if err := cmp.Or(s.Detach(ctx), own.Detach(ctx)); err != nil {
-		return err
-	}
-	return s.Merge(b.layout, own)
-}
-
-func (s *Sums) finite() bool {
-	if s.direct != nil {
-		return s.direct.plain.Finite()
-	}
-	return s.Leaps.Finite() && !slices.ContainsFunc(s.Lagged.Parts, func(part moments.Moments) bool { return !part.Finite() })
-}
-
-func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
-	keys, err := b.keys()
 	if err != nil {
 		return nil, err
 	}
+	if direct {
+		s, err = sumAlone(ctx, p, b, t)
+	} else if s, err = p.sum(ctx, b, t, keys); err == nil && !s.finite() && !b.screened {
+		if err = b.Screen(ctx); err == nil {
+			s, err = p.sum(ctx, b, t, keys)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if b.screened = true; !s.finite() {
+		return nil, errOverflow
+	}
+	s.Direct, s.Dropped, s.Weight = direct, b.Dropped, float64(s.Lagged.Count())
+	if b.Weights != nil {
+		s.Weight = 0
+		for row, w := range b.Weights {
+			if b.Counted(row) {
+				s.Weight, s.LogWeights = s.Weight+w, s.LogWeights+math.Log(w)
+			}
+		}
+	}
+	s.Between, err = p.between(ctx, b, t, Whitening{Keys: keys})
+	return s, err
+}
+
+var errOverflow = fault.Input("the data holds values so large that their squares overflow; rescale it")
+
+// wilderThan reports whether some variable has over twice the variance that it has in other sums.
+func (s *Sums) wilderThan(other *Sums) bool {
+	if s.Lagged.Parts == nil || other.Lagged.Parts == nil {
+		return false
+	}
+	variance := func(of *Sums, at int) float64 {
+		m := &of.Lagged.Parts[0]
+		return m.Cross[at*(len(m.Mean)+1)] / m.Weight
+	}
+	lead := s.Lagged.Width(0) - len(s.Keys)
+	for at := range s.Lagged.Width(0) {
+		was := at
+		if at >= lead {
+			was = lead + slices.Index(other.Keys, s.Keys[at-lead])
+		}
+		if (at < lead || s.Keys[at-lead].Level == "") && variance(s, at) > 2*variance(other, was) {
+			return true
+		}
+	}
+	return false
+}
+
+func (s *Sums) finite() bool {
+	return s.Leaps.Finite() && !slices.ContainsFunc(s.Lagged.Parts, func(part moments.Moments) bool { return !part.Finite() })
+}
+
+func (p Reading) sum(ctx context.Context, b *Block, t Target, keys []Key) (*Sums, error) {
 	s := &Sums{Keys: keys}
 	features, computed := p.features(b)
 	if computed += len(keys); p.Depth > 0 && t.Weights != nil {
@@ -139,7 +155,7 @@ func (p Pass) sum(ctx context.Context, b *Block, t Target) (*Sums, error) {
 }
 
 // addChunk adds the rows of strips from lead on, each to the part of its depth.
-func (s *Sums) addChunk(ctx context.Context, p Pass, strips []moments.Strip, weights []float64, depths []byte, lead int) error {
+func (s *Sums) addChunk(ctx context.Context, p Reading, strips []moments.Strip, weights []float64, depths []byte, lead int) error {
 	if s.Lagged.Parts == nil {
 		s.Lagged = series.Lagged{Tracks: tracks(strips, len(s.Keys), p.Depth), Parts: make([]moments.Moments, p.Depth+1)}
 		if err := checkSize(&s.Lagged); err != nil {
@@ -201,88 +217,6 @@ func checkSize(l *series.Lagged) error {
 	return nil
 }
 
-// Merge adds other, which it does not change. The covariates' levels may differ.
-// Both must be detached.
-func (s *Sums) Merge(l *layout.Layout, other *Sums) error {
-	s.Dropped.add(other.Dropped)
-	s.Weight += other.Weight
-	s.LogWeights += other.LogWeights
-	if other.Lagged.Parts == nil {
-		return nil
-	}
-	switch {
-	case s.Lagged.Parts == nil:
-		s.Keys, s.Shift = other.Keys, other.Shift
-		s.Lagged = series.Lagged{Tracks: other.Lagged.Tracks, Parts: make([]moments.Moments, len(other.Lagged.Parts))}
-	case s.Shift != nil || other.Shift != nil:
-		return fault.Input("moments with both weights and autoregressive errors cannot be added; pass ar=0, or fit the data whole")
-	case len(s.Lagged.Parts) != len(other.Lagged.Parts) || !slices.Equal(s.leading(), other.leading()):
-		return fault.Input("moments with autoregressive errors can only be added if their curves are laid out alike in memory")
-	}
-	keys, known := slices.Clone(s.Keys), positions(s.Keys)
-	for _, key := range other.Keys {
-		if _, found := known[key.identity()]; !found {
-			keys = append(keys, key)
-		}
-	}
-	if err := sortKeys(l, keys); err != nil {
-		return err
-	}
-	mine, err := s.widen(keys)
-	if err != nil {
-		return err
-	}
-	theirs, err := other.widen(keys)
-	if err != nil {
-		return err
-	}
-	for depth := range mine.Lagged.Parts {
-		mine.Lagged.Parts[depth].Merge(&theirs.Lagged.Parts[depth])
-	}
-	mine.Leaps.Merge(&theirs.Leaps)
-	s.Keys, s.Lagged, s.Leaps = keys, mine.Lagged, mine.Leaps
-	return nil
-}
-
-// leading returns the tracks before the covariates'.
-func (s *Sums) leading() []series.Track { return s.Lagged.Tracks[:len(s.Lagged.Tracks)-len(s.Keys)] }
-
-// widen returns the moments with the given covariate columns: zero for levels
-// that its rows lack.
-func (s *Sums) widen(keys []Key) (*Sums, error) {
-	if slices.Equal(s.Keys, keys) {
-		return s, nil
-	}
-	wide := series.Lagged{
-		Tracks: slices.Concat(s.leading(), slices.Repeat([]series.Track{{Width: 1, Step: 1}}, len(keys))),
-		Parts:  make([]moments.Moments, len(s.Lagged.Parts)),
-	}
-	if err := checkSize(&wide); err != nil {
-		return nil, err
-	}
-	known := positions(s.Keys)
-	columnsAt := func(depth int) []int {
-		lead := wide.Width(depth) - len(keys)*(depth+1)
-		columns := slices.Repeat([]int{-1}, wide.Width(depth))
-		for j := range lead {
-			columns[j] = j
-		}
-		for i, key := range keys {
-			old, found := known[key.identity()]
-			for h := 0; found && h <= depth; h++ {
-				columns[lead+i*(depth+1)+h] = lead + old*(depth+1) + h
-			}
-		}
-		return columns
-	}
-	for depth, part := range s.Lagged.Parts {
-		if part.Count > 0 {
-			wide.Parts[depth] = *part.Select(columnsAt(depth))
-		}
-	}
-	return &Sums{Keys: keys, Lagged: wide, Leaps: s.Leaps.Select(columnsAt(0))}, nil
-}
-
 // ConsistentLeaps reports whether loaded leaps fit the lagged moments, which
 // must have been checked.
 func (s *Sums) ConsistentLeaps() bool {
@@ -303,12 +237,9 @@ func (s *Sums) rowsFromDepth(depth int) int {
 
 // filter returns the moments of the variables once the errors are filtered.
 func (s *Sums) filter(ctx context.Context, errors series.Autoregression, leaps leap.Filter) (*moments.Moments, error) {
-	if s.direct != nil {
-		return s.direct.filter(ctx, s.Keys, errors, leaps)
-	}
 	m, err := s.Lagged.Filter(ctx, errors)
 	if err == nil {
-		err = leaps.Apply(ctx, m)
+		err = leaps.Apply(ctx, &s.Leaps, m)
 	}
 	if err != nil || s.Shift == nil {
 		return m, err

@@ -89,7 +89,7 @@ func EachResidual(b *Block, serial *family.Serial, residual func(row int, root f
 			continue
 		}
 		now := residual(row, math.Sqrt(WeightOf(b, row)))
-		if row > 0 && b.Usable(row-1) && b.Counted(row) {
+		if row > 0 && b.Usable(row-1) && b.Counted(row) && kernel.Finite(before) { // a spare row's set is elsewhere
 			serial.Add(before, now)
 		}
 		before = now
@@ -102,4 +102,51 @@ func WeightOf(b *Block, row int) float64 {
 		return 1
 	}
 	return b.Weights[row]
+}
+
+// Totals is the sums of a problem, and for a response that is not Gaussian how the working
+// predictor fits.
+type Totals struct {
+	Sums  Sums
+	Tally family.Tally
+}
+
+// Merge adds those of other rows.
+func (t *Totals) Merge(l *layout.Layout, other *Totals) error {
+	t.Tally.Merge(other.Tally)
+	return t.Sums.Merge(l, &other.Sums)
+}
+
+type sumsPass struct{ TallyOnly bool }
+
+var askSums = Define[sumsPass, Totals](sumsKind)
+
+const sumsKind = "sums"
+
+func (p sumsPass) Answer(ctx context.Context, d Data, b *Block) (*Totals, error) {
+	t := &Totals{}
+	target, err := TargetOf(ctx, d.Plan, b, d.Working, &t.Tally)
+	if err != nil || p.TallyOnly {
+		return t, err
+	}
+	own, err := ReadingOf(d.Plan).sumsOf(ctx, b, target, d.Keys)
+	if err == nil {
+		t.Sums = *own
+	}
+	return t, err
+}
+
+// Sum goes over the rows once. For a response that is not Gaussian it sums the working
+// problem, and tallies the fit of the working predictor.
+func (d Data) Sum(ctx context.Context, tallyOnly bool) (*Totals, error) {
+	t, err := askSums(ctx, d, sumsPass{tallyOnly})
+	if err == nil && t.Sums.Direct {
+		t.Sums.Keys = d.Keys
+	}
+	return t, err
+}
+
+// target returns what a block's rows are regressed on in the problem that was summed.
+func (d Data) target(ctx context.Context, b *Block) (Target, error) {
+	return TargetOf(ctx, d.Plan, b, d.Working, &family.Tally{})
 }

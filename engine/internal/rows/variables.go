@@ -10,6 +10,7 @@ import (
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/parallel"
+	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/moments"
 )
@@ -47,6 +48,17 @@ func sortKeys(l *layout.Layout, keys []Key) error {
 		MostCovariates, len(keys), l.Covariates[widest.Covariate].Label(), text.Quote(widest.Level))
 }
 
+// unionOf returns the keys of two sets of rows together.
+func unionOf(l *layout.Layout, keys, more []Key) ([]Key, error) {
+	keys, known := slices.Clone(keys), positions(keys)
+	for _, key := range more {
+		if _, found := known[key.identity()]; !found {
+			keys = append(keys, key)
+		}
+	}
+	return keys, sortKeys(l, keys)
+}
+
 // keys returns the covariate columns of the block's usable rows.
 func (b *Block) keys() ([]Key, error) {
 	var keys []Key
@@ -73,22 +85,26 @@ func (b *Block) keys() ([]Key, error) {
 	return keys, sortKeys(b.layout, keys)
 }
 
-// Pass says how rows become the variables of the moments: each curve's features,
+// Reading says how rows become the variables of the moments: each curve's features,
 // then the response, then the covariates' columns.
-type Pass struct {
+type Reading struct {
 	// Maps holds, for each curve, what takes its lags to fewer features, or nil
 	// if the lags are the features.
 	Maps    []*basis.Design
 	Depth   int // the number of earlier rows that an error may depend on
 	Threads int
-	Hold    bool // the sums keep their rows, which are one block
+}
+
+// ReadingOf returns a plan's.
+func ReadingOf(p *plan.Plan) Reading {
+	return Reading{Maps: p.Maps(), Depth: p.Depth(), Threads: p.Run.Threads}
 }
 
 // Target is what a block's rows are regressed on, and with which weights.
 type Target struct{ Response, Weights []float64 }
 
 // features returns the number of features, and how many of them must be computed.
-func (p Pass) features(b *Block) (all, mapped int) {
+func (p Reading) features(b *Block) (all, mapped int) {
 	for i, strips := range b.Curves {
 		if p.Maps[i] == nil {
 			all += width(strips)
@@ -104,7 +120,7 @@ func single(values []float64) moments.Strip {
 }
 
 // variables returns the variables of rows from … to−1.
-func (p Pass) variables(ctx context.Context, b *Block, t Target, keys []Key, from, to int) ([]moments.Strip, error) {
+func (p Reading) variables(ctx context.Context, b *Block, t Target, keys []Key, from, to int) ([]moments.Strip, error) {
 	var all []moments.Strip
 	for i, strips := range b.Curves {
 		if p.Maps[i] == nil {
@@ -145,7 +161,7 @@ func (p Pass) variables(ctx context.Context, b *Block, t Target, keys []Key, fro
 	return all, nil
 }
 
-func (p Pass) apply(ctx context.Context, design *basis.Design, strips []moments.Strip, from, to int) (moments.Strip, error) {
+func (p Reading) apply(ctx context.Context, design *basis.Design, strips []moments.Strip, from, to int) (moments.Strip, error) {
 	const tile = 16
 	size := design.Size()
 	mapped, scratch := make([]float64, (to-from)*size), make([][]float64, max(p.Threads, 1))

@@ -23,7 +23,7 @@ type Whitening struct {
 // Whiten visits the counted rows of a screened block, some at a time: their
 // positions, and their variables less the mean, followed by the intercept's
 // column, weighted and filtered.
-func (p Pass) Whiten(ctx context.Context, b *Block, t Target, w Whitening, visit func(rows []int, values []float64) error) error {
+func (p Reading) Whiten(ctx context.Context, b *Block, t Target, w Whitening, visit func(rows []int, values []float64) error) error {
 	size, most := len(w.Mean)+1, len(w.Errors)
 	sets := b.sets().Codes
 	filters := make([][]float64, most+1)

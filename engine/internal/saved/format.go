@@ -13,13 +13,20 @@ type Model struct {
 	Predictor predictor
 	Terms     []term
 	Round     *round
-	Joint     *struct {
+	Next      *struct {
+		Number   int
+		Kind     string
+		Question []byte
+		Parts    []int
+		Together []string
+	}
+	Joint *struct {
 		Gram, Cross, Links, Covariance, Excess []float64
 		Square                                 float64
 	}
 
 	StandardErrors, AR     []float64
-	Gaps                   int
+	Gaps, Checked          int
 	Dropped                dropped
 	Converged, FromMoments bool
 	Warnings               []struct{ Code, Message string }
@@ -39,6 +46,7 @@ type Moments struct {
 	Sums     sums
 	Current  *Model
 	Tally    tally
+	Reply    []byte
 }
 
 type settings struct {

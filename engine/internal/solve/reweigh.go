@@ -51,7 +51,7 @@ type Pending struct {
 // Advance solves the problem that the sums hold. For a Gaussian response that is the
 // whole fit. For the others it is one round, which moves to the pilot estimate of the
 // working problem, and gives a solution only once that stays put.
-func Advance(ctx context.Context, p *plan.Plan, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
+func Advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
 	s, next, err := advance(ctx, p, sums, tally, current)
 	if err == nil && s != nil && p.Settings.Robust {
 		err = widen(ctx, s)
@@ -59,7 +59,7 @@ func Advance(ctx context.Context, p *plan.Plan, sums *rows.Sums, tally family.Ta
 	return s, next, err
 }
 
-func advance(ctx context.Context, p *plan.Plan, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
+func advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
 	if p.Settings.Family == family.Gaussian {
 		s, err := solve(ctx, p, sums, nil)
 		return s, Pending{}, err
@@ -77,7 +77,7 @@ func advance(ctx context.Context, p *plan.Plan, sums *rows.Sums, tally family.Ta
 		}
 	}
 	plan.Progress(p.Run, "rounds", next.Number, 0)
-	if !suits(p, next.Looks) {
+	if !suits(p.Plan, next.Looks) {
 		next.Looks = nil
 	}
 	s, err := solve(ctx, p, sums, next.Looks)

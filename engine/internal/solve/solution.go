@@ -43,7 +43,7 @@ type Solution struct {
 // solve alternates between the posterior and the autoregression of its
 // residuals, until that settles.
 // It keeps any looks that it is given.
-func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look) (*Solution, error) {
+func solve(ctx context.Context, p rows.Data, sums *rows.Sums, looks []Look) (*Solution, error) {
 	const (
 		mostRounds   = 100
 		freeRounds   = 20 // after these the order stays, or it might flip for ever
@@ -51,9 +51,9 @@ func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look) (*S
 		mostSearches = 6
 		stale        = 0.05 // a change of the errors that calls for a new search
 	)
-	own := *p
+	own := *p.Plan
 	own.Spaces = slices.Clone(p.Spaces)
-	s := &Solution{Plan: &own, Sums: sums, DesignEffect: 1, Errors: sums.Independent(errorRule(&p.Settings))}
+	s := &Solution{Plan: &own, Sums: sums, DesignEffect: 1, Errors: sums.Independent(p, errorRule(&p.Settings))}
 	searched := s.Errors
 	for round, searches := 0, 0; ; round++ {
 		if round > 0 && searches < mostSearches && s.Errors.Drift(searched) > stale {
@@ -74,7 +74,7 @@ func solve(ctx context.Context, p *plan.Plan, sums *rows.Sums, looks []Look) (*S
 			return nil, err
 		}
 		coefficients, intercept := s.Residual(effects)
-		next, err := s.Errors.Next(ctx, coefficients, intercept, round >= freeRounds)
+		next, err := s.Errors.Next(ctx, s.Regression.Moments, coefficients, intercept, round >= freeRounds)
 		if err != nil {
 			return nil, err
 		}
@@ -199,11 +199,14 @@ func (s *Solution) means() [][]float64 {
 	return means
 }
 
-// Predictor completes the features' effects to a predictor of rows.
+// Predictor completes the features' effects to a predictor of rows. It has no absorbed
+// intercepts yet: a pass that needs them finds its own.
 func (s *Solution) Predictor(effects []float64) rows.Predictor {
 	p := rows.Predictor{Keys: s.Sums.Keys}
 	p.Coefficients, p.Intercept = s.Regression.complete(effects)
-	p.Sets = s.Errors.Sets(slices.Concat(effects, []float64{-1}, p.Coefficients))
+	if s.Layout.Absorbed() >= 0 {
+		p.Sets = &rows.Sets{}
+	}
 	for _, sp := range s.Spaces {
 		p.Effects = append(p.Effects, plan.Through(sp.Mapping, effects[:sp.Features()])...)
 		effects = effects[sp.Features():]

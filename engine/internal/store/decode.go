@@ -134,6 +134,13 @@ func (d *decoder) slice(row int, v reflect.Value) error {
 	if err != nil {
 		return err
 	}
+	if v.Type() == bytesType {
+		if to == from || (word(d.table.integers, from)+7)/8 != uint64(to-from-1) || word(d.table.integers, from) > maxSize {
+			return d.invalid("has the wrong length")
+		}
+		v.SetBytes(bytes.Clone(d.table.integers[8*(from+1):][:word(d.table.integers, from)]))
+		return nil
+	}
 	if err := d.allocate(v, int64(to-from)); err != nil {
 		return err
 	}

@@ -59,6 +59,9 @@ func (e *encoder) slice(v reflect.Value) error {
 		return nil
 	case v.Type() == floatsType:
 		e.floats(v.Interface().([]float64)...)
+	case v.Type() == bytesType:
+		e.integer(uint64(v.Len()))
+		e.table.integers = append(append(withRoom(e.table.integers, v.Len()+7), v.Bytes()...), make([]byte, -v.Len()&7)...)
 	case scalars:
 		for i := range v.Len() {
 			e.scalar(v.Index(i))

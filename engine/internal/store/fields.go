@@ -24,7 +24,6 @@ func fieldsOf(t reflect.Type) ([]field, error) {
 	var fields []field
 	for i := range t.NumField() {
 		switch f := t.Field(i); {
-		case f.Tag.Get("store") == "-":
 		case f.Anonymous && f.Type.Kind() == reflect.Struct:
 			inner, err := fieldsOf(f.Type)
 			if err != nil {
@@ -130,4 +129,4 @@ func listOf(t reflect.Type) (list, bool) {
 	return 0, false
 }
 
-var floatsType = reflect.TypeFor[[]float64]()
+var floatsType, bytesType = reflect.TypeFor[[]float64](), reflect.TypeFor[[]byte]()

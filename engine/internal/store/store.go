@@ -8,7 +8,8 @@
 //	name      utf8           the field's path in snake_case: curves/0/cutoff
 //	text      list<utf8>     a string or a list of strings
 //	values    list<float64>  a float or a list of floats, bit for bit
-//	integers  list<int64>    an integer, a boolean (0 or 1) or a list of them
+//	integers  list<int64>    an integer, a boolean (0 or 1) or a list of them;
+//	                         or the number of some bytes, and then those, eight to an item
 //
 // A row fills at most one of its lists. A list of anything else has a row with
 // its length in integers, and its elements follow under their indices. A
@@ -41,7 +42,7 @@ import (
 const maxSize = 1<<31 - 1
 
 // Encode returns the saved form of value, a struct or a pointer to one. It
-// covers exported fields, except those tagged `store:"-"`. Equal values give
+// covers exported fields. Equal values give
 // equal bytes.
 func Encode(kind string, version int, value any) ([]byte, error) {
 	root := reflect.Indirect(reflect.ValueOf(value))

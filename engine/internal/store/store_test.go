@@ -46,7 +46,6 @@ type model struct {
 	Pair    [2]float64
 	Spline  *curve
 	Next    *model
-	Report  func() `store:"-"`
 }
 
 func example() *model {

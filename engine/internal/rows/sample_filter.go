@@ -8,7 +8,7 @@ import (
 	"lagcut/engine/internal/leap"
 )
 
-// Filter weights and whitens the columns of an excerpt, as Pass.Whiten does its rows.
+// Filter weights and whitens the columns of a sample, as Reading.Whiten does its rows.
 type Filter struct {
 	roots  []float64 // of the weights; nil for none
 	taps   []float64
@@ -22,7 +22,7 @@ type runStart struct {
 }
 
 // Filter returns the filter of some errors and weights, which may be nil.
-func (e *Excerpt) Filter(w Whitening, weights []float64) *Filter {
+func (e *Sample) Filter(w Whitening, weights []float64) *Filter {
 	order := len(w.Errors)
 	f, partial := &Filter{taps: w.Errors.Filter(order)}, make([][]float64, order)
 	for _, weight := range weights {

@@ -9,18 +9,18 @@ import (
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
-	"lagcut/engine/series"
 )
 
-// Excerpt is a bounded number of the rows that a reader still holds: all the counted
-// ones if they are few, and otherwise stretches from end to end of the data.
-type Excerpt struct {
-	Count int
+// Sample is a bounded number of the counted rows, in memory.
+type Sample struct {
+	Count  int
+	Blocks []*Block // that hold them, and no other counted rows
+
 	// Times holds each row's step, and Groups the number of its group, which never
 	// falls. Both are nil unless the rows are ordered.
 	Times  []float64
 	Groups []int32
-	// Sets numbers the absorbed sets that the excerpt holds, from 0; nil for none.
+	// Sets numbers the absorbed sets that the sample holds, from 0; nil for none.
 	Sets []int32
 
 	stretches []stretch
@@ -32,96 +32,47 @@ type stretch struct {
 	counted []int
 }
 
-// Excerpt returns at most some number of rows. Of more, half come in one stretch, which
-// can show a long period.
-func (r *Reader) Excerpt(most int) *Excerpt {
-	const short = 8
-	total := 0
-	for _, b := range r.blocks {
-		total += b.Rows
-	}
-	e := &Excerpt{}
-	if total <= most {
-		e.take(r.blocks, 0, total, most)
-	} else {
-		// The starts are uneven, so that they keep step with no season.
-		at := e.take(r.blocks, 0, total, most/2)
-		for left := short; left > 0; left-- {
-			quota := (most - e.Count) / left
-			needed := (most - e.Count) * e.points() / max(e.Count, 1)
-			slack := float64(max(total-at-needed, 0)) / float64(left)
-			_, jitter := math.Modf(float64(left-1) * math.Phi)
-			at = e.take(r.blocks, at+int(slack*(1-jitter/2)), total, quota)
+func newSample(blocks []*Block) *Sample {
+	e := &Sample{}
+	for _, b := range blocks {
+		var counted []int
+		for row := range b.Rows {
+			if b.Counted(row) {
+				counted = append(counted, row)
+			}
 		}
-	}
-	if r.Ordered != nil {
-		e.place(r.Ordered.Timeline)
+		if counted == nil {
+			continue
+		}
+		first := counted[0]
+		if b.order != nil {
+			e.place(b, counted)
+		}
+		for i := range counted {
+			counted[i] -= first
+		}
+		e.Blocks, e.Count = append(e.Blocks, b), e.Count+len(counted)
+		e.stretches = append(e.stretches, stretch{b.slice(first, first+counted[len(counted)-1]+1), counted})
 	}
 	e.numberSets()
 	return e
 }
 
-// points returns the rows that the stretches span, counted or not.
-func (e *Excerpt) points() int {
-	points := 0
-	for _, s := range e.stretches {
-		points += s.Rows
-	}
-	return points
-}
-
-// take adds up to a quota of the counted rows from … to−1, and returns where it stopped.
-func (e *Excerpt) take(blocks []*Block, from, to, quota int) int {
-	start := 0
-	for _, b := range blocks {
-		var counted []int
-		for ; from < min(to, start+b.Rows) && len(counted) < quota; from++ {
-			if b.Counted(from - start) {
-				counted = append(counted, from-start)
-			}
+// place finds the times and groups of ordered rows, which are one block.
+func (e *Sample) place(b *Block, counted []int) {
+	o, number := b.order, int32(0)
+	e.Times, e.Groups = make([]float64, len(counted)), make([]int32, len(counted))
+	zero := o.step(b.Source(counted[0]))
+	for i, row := range counted {
+		if i > 0 && o.group(b.Source(row)) != o.group(b.Source(counted[i-1])) {
+			number++
 		}
-		if start += b.Rows; counted == nil {
-			continue
-		}
-		first := counted[0]
-		for i := range counted {
-			counted[i] -= first
-		}
-		e.stretches = append(e.stretches, stretch{b.slice(first, first+counted[len(counted)-1]+1), counted})
-		e.Count, quota = e.Count+len(counted), quota-len(counted)
-	}
-	return from
-}
-
-// place finds the rows' times and groups. Ordered rows are one block.
-func (e *Excerpt) place(line *series.Timeline) {
-	e.Times, e.Groups = make([]float64, 0, e.Count), make([]int32, 0, e.Count)
-	passed, origin, group, fresh, zero := 0, 0, int32(0), true, 0.0
-	for _, s := range e.stretches {
-		for _, row := range s.counted {
-			for ; passed < len(s.cuts) && s.cuts[passed].point <= s.start+row; passed++ {
-				if c := s.cuts[passed]; c.hidden == groupEdge {
-					origin, group, fresh = c.point, group+1, true
-				} else {
-					origin -= c.hidden
-				}
-			}
-			// Groups may start at different times.
-			if fresh {
-				if steps, timed := line.Place(s.Source(row)); timed {
-					if len(e.Times) == 0 {
-						zero = steps
-					}
-					origin = s.start + row - int(math.Round(steps-zero))
-				}
-			}
-			e.Times, e.Groups, fresh = append(e.Times, float64(s.start+row-origin)), append(e.Groups, group), false
-		}
+		e.Times[i], e.Groups[i] = float64(o.step(b.Source(row))-zero), number
 	}
 }
 
 // numberSets also takes the sets from the stretches, since the data may have very many.
-func (e *Excerpt) numberSets() {
+func (e *Sample) numberSets() {
 	if e.Count == 0 || e.stretches[0].layout.Absorbed() < 0 {
 		return
 	}
@@ -138,8 +89,8 @@ func (e *Excerpt) numberSets() {
 	}
 }
 
-// Column returns the excerpt's rows of a column, or nil if a block has no such column.
-func Column[T any](e *Excerpt, of func(*Block) []T) []T {
+// Column returns the sample's rows of a column, or nil if a block has no such column.
+func Column[T any](e *Sample, of func(*Block) []T) []T {
 	picked := make([]T, 0, e.Count)
 	for _, s := range e.stretches {
 		values := of(s.Block)
@@ -155,7 +106,7 @@ func Column[T any](e *Excerpt, of func(*Block) []T) []T {
 
 // Residuals returns the working residuals under a predictor, with their weights or nil.
 // Those of a Gaussian response keep the intercepts of any absorbed sets.
-func (e *Excerpt) Residuals(ctx context.Context, f family.Family, p Predictor) (t Target, err error) {
+func (e *Sample) Residuals(ctx context.Context, f family.Family, p Predictor) (t Target, err error) {
 	p.Sets = &Sets{}
 	links := Column(e, func(b *Block) (values []float64) {
 		values, err = p.Apply(ctx, b, 1)
@@ -173,7 +124,7 @@ func (e *Excerpt) Residuals(ctx context.Context, f family.Family, p Predictor) (
 	if e.Sets != nil {
 		b.layout = &layout.Layout{Covariates: []layout.Covariate{{Absorbs: []string{}}}}
 		b.Covariates = []Values{{Categories: column.Categories{Codes: e.Sets, Levels: make([]string, slices.Max(e.Sets)+1)}}}
-		dropUniformSets(b, f) // the excerpt may hold only a part of a set
+		dropUniformSets(b, f) // the sample may hold only a part of a set
 		means, variances, _, err := condition(ctx, b, f, links)
 		if err != nil {
 			return t, err
@@ -190,7 +141,7 @@ func (e *Excerpt) Residuals(ctx context.Context, f family.Family, p Predictor) (
 }
 
 // Covariates returns some of the covariates' columns.
-func (e *Excerpt) Covariates(keys []Key) [][]float64 {
+func (e *Sample) Covariates(keys []Key) [][]float64 {
 	var all, ofPattern [][]float64
 	for i, key := range keys {
 		numbers := func(b *Block) []float64 { return b.Covariates[key.Covariate].Numbers }
@@ -209,7 +160,7 @@ func (e *Excerpt) Covariates(keys []Key) [][]float64 {
 	return all
 }
 
-func (e *Excerpt) indicator(key Key) []float64 {
+func (e *Sample) indicator(key Key) []float64 {
 	values, at := make([]float64, e.Count), 0
 	for _, s := range e.stretches {
 		v := s.Covariates[key.Covariate]
@@ -225,7 +176,7 @@ func (e *Excerpt) indicator(key Key) []float64 {
 }
 
 // Bends returns what a curve's bends add to each row under a predictor.
-func (e *Excerpt) Bends(curve int, p *Predictor) []float64 {
+func (e *Sample) Bends(curve int, p *Predictor) []float64 {
 	return Column(e, func(b *Block) []float64 {
 		values, effects := make([]float64, b.Rows), p.Effects
 		for term, strips := range b.Curves {
@@ -240,7 +191,7 @@ func (e *Excerpt) Bends(curve int, p *Predictor) []float64 {
 	})
 }
 
-// Windows is a curve in an excerpt. Row i holds Width of the Values from Starts[i] on,
+// Windows is a curve in a sample. Row i holds Width of the Values from Starts[i] on,
 // in a Block's order. The windows of a series overlap, and may have NaN between them.
 type Windows struct {
 	Values []float64
@@ -249,7 +200,7 @@ type Windows struct {
 }
 
 // Windows returns a curve. A series goes on for some steps after each stretch.
-func (e *Excerpt) Windows(curve, after int) Windows {
+func (e *Sample) Windows(curve, after int) Windows {
 	w := Windows{Starts: make([]int, 0, e.Count)}
 	for _, s := range e.stretches {
 		strips, start := s.Curves[curve], len(w.Values)

@@ -1,0 +1,83 @@
+package engine
+
+import (
+	"context"
+
+	"lagcut/engine/frame"
+	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/model"
+	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/rows"
+)
+
+// finished names the pass of a pending model that holds the plain moments which were asked for.
+const finished = "finished"
+
+// answerPart returns one part's reply to the pass that a pending model asks for, or to the first.
+func answerPart(ctx context.Context, source frame.Source, o *Options, current *model.Model) (*model.Moments, error) {
+	var question []byte
+	var opening rows.Opening
+	var err error
+	switch name := plan.NeedsPasses(o); {
+	case current != nil && current.Next != nil && current.Next.Kind == finished:
+		return model.DecodeMoments(current.Next.Question)
+	case current != nil && current.Next != nil:
+		question = current.Next.Question
+	case o.Until == "moments" && name != "":
+		err = fault.Input("%s takes several passes over the rows, so no one set of moments holds it; fit the data itself", name)
+	case current != nil && o.Until != "moments":
+		err = fault.Input("the pending model came from moments with other options, or without part; start again without it")
+	case current != nil:
+		opening = rows.Opening{Working: &current.Predictor, TallyOnly: current.Round.Final}
+		opening.Model, err = model.Encode(current)
+	}
+	if err != nil {
+		return nil, err
+	}
+	reply, err := rows.Reply(ctx, source, o, question, opening)
+	return &model.Moments{Reply: reply}, err
+}
+
+// resume goes on with a fit of parts, as far as their replies take it.
+func resume(ctx context.Context, reply []byte, o *Options) (*model.Model, error) {
+	journal, data, current, err := rows.Resume(ctx, reply, o.Run)
+	if err != nil {
+		return nil, err
+	}
+	if data.Settings.ChangedBy(o) {
+		return nil, fault.Input("a fit of parts takes its options from the first pass; give them when computing the moments")
+	}
+	pending := &model.Model{Settings: data.Settings, Layout: layout.Layout{Response: data.Layout.Response}}
+	var r *result
+	if journal.Until() == "moments" {
+		pending.Next, err = finishMoments(ctx, data, current)
+	} else {
+		r, err = fit(ctx, data, false)
+	}
+	switch next := journal.Next(); {
+	case next != nil:
+		pending.Next = next
+	case err != nil:
+		return nil, err
+	case r != nil:
+		return r.state, nil
+	}
+	return pending, nil
+}
+
+func finishMoments(ctx context.Context, data rows.Data, current []byte) (next *rows.Next, err error) {
+	var before *model.Model
+	if current != nil {
+		if before, err = model.Decode(current); err != nil {
+			return nil, err
+		}
+	}
+	read, err := plainMoments(ctx, data, before)
+	if err != nil {
+		return nil, err
+	}
+	next = &rows.Next{Kind: finished}
+	next.Question, err = model.EncodeMoments(read)
+	return next, err
+}
