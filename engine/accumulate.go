@@ -24,14 +24,14 @@ func Accumulate(ctx context.Context, source frame.Source, options Options, curre
 	}
 	var before *model.Model
 	if current != nil {
-		if before = &current.state; before.Complete() == nil {
+		if before = &current.state; before.Complete() == nil && options.Predict == nil {
 			return nil, fault.Input("the model given with these rows is complete, and needs no more moments")
 		}
 		if before.Next == nil && options.Profile == "" && before.Settings.Profile != "auto" {
 			options.Profile = "even" // as the rounds began
 		}
 	}
-	if options.Part > 0 || plan.NeedsPasses(&options) != "" || before != nil && before.Next != nil {
+	if options.Part > 0 || options.Predict != nil || plan.NeedsPasses(&options) != "" || before != nil && before.Next != nil {
 		return wrapMoments(answerPart(ctx, source, &options, before))
 	}
 	data, reader, err := rows.Start(ctx, source, &options)

@@ -19,8 +19,8 @@ import (
 // Fit estimates the slope and the cutoff of each curve. A Gaussian fit of
 // curves holds only the first batches, so its memory does not grow with the rows.
 func Fit(ctx context.Context, source frame.Source, options Options) (*Model, error) {
-	if options.Part > 0 || options.Until != "" {
-		return nil, fault.Input("part and until apply only to moments")
+	if options.Part > 0 || options.Until != "" || options.Predict != nil {
+		return nil, fault.Input("part, until and predict apply only to moments")
 	}
 	data, reader, err := rows.Start(ctx, source, &options)
 	if err != nil {

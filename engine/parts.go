@@ -22,15 +22,19 @@ func answerPart(ctx context.Context, source frame.Source, o *Options, current *m
 	switch name := plan.NeedsPasses(o); {
 	case current != nil && current.Next != nil && current.Next.Kind == finished:
 		return model.DecodeMoments(current.Next.Question)
-	case current != nil && current.Next != nil:
+	case current != nil && current.Next != nil && current.Next.Kind != plan.Prediction:
 		question = current.Next.Question
+	case o.Predict != nil && (current == nil || o.Part == 0):
+		err = fault.Input("predict needs part, and in the first pass the fitted model")
+	case o.Predict != nil:
+		opening, err = model.OpenPrediction(current, *o.Predict)
 	case o.Until == "moments" && name != "":
 		err = fault.Input("%s takes several passes over the rows, so no one set of moments holds it; fit the data itself", name)
-	case current != nil && o.Until != "moments":
+	case current != nil && (o.Until != "moments" || current.Round == nil):
 		err = fault.Input("the pending model came from moments with other options, or without part; start again without it")
 	case current != nil:
 		opening = rows.Opening{Working: &current.Predictor, TallyOnly: current.Round.Final}
-		opening.Model, err = model.Encode(current)
+		opening.Purpose, err = model.Encode(current)
 	}
 	if err != nil {
 		return nil, err
@@ -41,7 +45,7 @@ func answerPart(ctx context.Context, source frame.Source, o *Options, current *m
 
 // resume goes on with a fit of parts, as far as their replies take it.
 func resume(ctx context.Context, reply []byte, o *Options) (*model.Model, error) {
-	journal, data, current, err := rows.Resume(ctx, reply, o.Run)
+	journal, data, purpose, err := rows.Resume(ctx, reply, o.Run)
 	if err != nil {
 		return nil, err
 	}
@@ -49,21 +53,23 @@ func resume(ctx context.Context, reply []byte, o *Options) (*model.Model, error)
 		return nil, fault.Input("a fit of parts takes its options from the first pass; give them when computing the moments")
 	}
 	pending := &model.Model{Settings: data.Settings, Layout: layout.Layout{Response: data.Layout.Response}}
-	var r *result
-	if journal.Until() == "moments" {
-		pending.Next, err = finishMoments(ctx, data, current)
-	} else {
-		r, err = fit(ctx, data, false)
+	state := pending
+	switch journal.Until() {
+	case "moments":
+		pending.Next, err = finishMoments(ctx, data, purpose)
+	case plan.Prediction:
+		state, err = model.PredictParts(ctx, data, journal.Division, purpose)
+	default:
+		var r *result
+		if r, err = fit(ctx, data, false); err == nil {
+			state = r.state
+		}
 	}
-	switch next := journal.Next(); {
-	case next != nil:
+	if next := journal.Next(); next != nil {
 		pending.Next = next
-	case err != nil:
-		return nil, err
-	case r != nil:
-		return r.state, nil
+		return pending, nil
 	}
-	return pending, nil
+	return state, err
 }
 
 func finishMoments(ctx context.Context, data rows.Data, current []byte) (next *rows.Next, err error) {

@@ -19,12 +19,9 @@ type attribution struct {
 	*prediction
 	curve     int
 	reference float64
-
-	total, response float64
-	totals          []float64 // one for each posterior draw
 }
 
-func attribute(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.Batch, error) {
+func (p *prediction) attribution() (columnsOf, error) {
 	a := &attribution{prediction: p, curve: slices.IndexFunc(p.layout.Curves, func(c layout.Curve) bool { return c.Name == p.Curve })}
 	if p.Curve == "" && len(p.layout.Curves) == 1 {
 		a.curve = 0
@@ -33,20 +30,22 @@ func attribute(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.
 	}
 	c := &p.layout.Curves[a.curve]
 	a.reference = c.Reference(p.PredictOptions.Reference)
-	p.warning = Extrapolation(c, a.reference)
-	each, err := p.each(ctx, reader, a.rows, "prediction")
-	if err != nil || p.Type == "attribution" {
-		return each, err
-	}
-	_, lower, upper := Spread(a.totals, p.Level)
+	p.found.Warning = Extrapolation(c, a.reference)
+	return a.each, nil
+}
+
+// attributed returns the table of an attribution's total.
+func (p *prediction) attributed() *frame.Batch {
+	f := &p.found
+	_, lower, upper := Spread(f.Totals, p.Level)
 	if !p.earlier() {
-		lower, upper = min(lower, a.total), max(upper, a.total)
+		lower, upper = min(lower, f.Total), max(upper, f.Total)
 	}
 	return &frame.Batch{Rows: 2, Columns: []frame.Column{
-		frame.Strings("quantity", []string{"total", "fraction"}), frame.Numbers("estimate", []float64{a.total, a.total / a.response}),
-		frame.Numbers("lower", []float64{lower, min(lower/a.response, upper/a.response)}),
-		frame.Numbers("upper", []float64{upper, max(lower/a.response, upper/a.response)}),
-	}}, nil
+		frame.Strings("quantity", []string{"total", "fraction"}), frame.Numbers("estimate", []float64{f.Total, f.Total / f.Response}),
+		frame.Numbers("lower", []float64{lower, min(lower/f.Response, upper/f.Response)}),
+		frame.Numbers("upper", []float64{upper, max(lower/f.Response, upper/f.Response)}),
+	}}
 }
 
 // share returns what a rise of the link, which brought it to where it is, adds to a row's
@@ -69,8 +68,8 @@ func (a *attribution) count(b *rows.Block, row int) float64 {
 	return rows.WeightOf(b, row)
 }
 
-// rows gets all rows as one block.
-func (a *attribution) rows(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
+// each gets all the rows at hand as one block.
+func (a *attribution) each(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
 	inside := func(x float64) bool { return a.Between == nil || x >= a.Between[0] && x <= a.Between[1] }
 	// The effect adds up over lags, so the values that stay as they were count as the reference.
 	b = rows.Replace(b, a.curve, func(x float64) float64 {
@@ -88,11 +87,11 @@ func (a *attribution) rows(ctx context.Context, b *rows.Block, links []float64) 
 		return nil, err
 	}
 	for row, link := range links {
-		if only[row] = a.share(b, row, link, only[row]-level[row]); !math.IsNaN(only[row]) {
-			a.total, a.response = a.total+only[row], a.response+a.count(b, row)*b.Y[row]
+		if only[row] = a.share(b, row, link, only[row]-level[row]); !math.IsNaN(only[row]) && !b.Spared(row) {
+			a.found.Total, a.found.Response = a.found.Total+only[row], a.found.Response+a.count(b, row)*b.Y[row]
 		}
 	}
-	if a.Type == "attribution_total" {
+	if a.Type == attributionTotal {
 		err = a.draw(ctx, b, links)
 	}
 	return [][]float64{only}, err
@@ -101,12 +100,12 @@ func (a *attribution) rows(ctx context.Context, b *rows.Block, links []float64) 
 func (a *attribution) draw(ctx context.Context, b *rows.Block, links []float64) error {
 	level, _ := Rises(a.Model, a.curve)(a.reference)
 	size := len(level)
-	draws, err := Infer(a.Model).Draws(ctx, a.curve, max(400, min(2000, 4e9/(size*max(b.Rows, 1)))), uint64(a.Settings.Seed))
+	draws, err := Infer(a.Model).Draws(ctx, a.curve, max(400, min(2000, 4e9/(size*max(a.rows, 1)))), uint64(a.Settings.Seed))
 	if err != nil {
 		return err
 	}
 	all, rises, own := slices.Concat(draws...), make([]float64, len(draws)), make([]float64, 0, size)
-	a.totals = make([]float64, len(draws))
+	a.found.Totals = make([]float64, len(draws))
 	terms := a.layout.TermsOf(a.curve)
 	return rows.Lines(ctx, rows.Reading{Maps: Designs(a.Model), Threads: a.threads}, b, nil, func(row int, line []float64) {
 		own = own[:0]
@@ -115,8 +114,8 @@ func (a *attribution) draw(ctx context.Context, b *rows.Block, links []float64) 
 		}
 		kernel.Axpy(-1, level, own)
 		kernel.MulVec(rises, all, size, own)
-		for i := 0; !math.IsNaN(links[row]) && i < len(rises); i++ {
-			a.totals[i] += a.share(b, row, links[row], rises[i])
+		for i := 0; !math.IsNaN(links[row]) && !b.Spared(row) && i < len(rises); i++ {
+			a.found.Totals[i] += a.share(b, row, links[row], rises[i])
 		}
 	})
 }

@@ -82,7 +82,7 @@ func consistentCovariates(p *rows.Predictor, l *layout.Layout) bool {
 }
 
 func consistentModel(s *Model) bool {
-	if s.Next != nil {
+	if s.Next != nil && s.Next.Kind != plan.Prediction {
 		return s.Terms == nil && s.Round == nil && s.Layout.Curves == nil && s.Layout.Covariates == nil
 	}
 	if !consistentSettings(&s.Settings, &s.Layout) || !consistentPredictor(&s.Predictor, &s.Layout) {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"lagcut/engine/frame"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/rows"
@@ -13,7 +12,7 @@ import (
 
 // intervals adds to each prediction its standard error, and the interval of the mean or of
 // a new observation.
-func intervals(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.Batch, error) {
+func (p *prediction) intervals(ctx context.Context) (columnsOf, error) {
 	covariance, err := Infer(p.Model).Covariance(ctx, "an interval for a prediction")
 	if err != nil {
 		return nil, err
@@ -23,7 +22,7 @@ func intervals(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.
 	for _, partial := range partials(p.AR) {
 		noise /= 1 - partial*partial
 	}
-	return p.each(ctx, reader, func(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
+	return func(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
 		se, lower, upper := slices.Clone(links), slices.Clone(links), slices.Clone(links)
 		ofSet := p.Predictor.Sets.Spread(b, p.Sigma*p.Sigma)
 		return [][]float64{links, se, lower, upper}, rows.Lines(ctx, pass, b, p.Predictor.Keys, func(row int, line []float64) {
@@ -53,5 +52,5 @@ func intervals(ctx context.Context, p *prediction, reader *rows.Reader) (*frame.
 				lower[row], upper[row] = f.Interval(f.Mean(centre), se[row], weight, noise, p.Level)
 			}
 		})
-	}, "prediction", "se", "lower", "upper")
+	}, nil
 }

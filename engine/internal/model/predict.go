@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/layout"
@@ -25,43 +26,80 @@ type prediction struct {
 	option.PredictOptions
 	layout  *layout.Layout
 	threads int
-	warning string
+	rows    int // of all the data, where they are in order
+	found   findings
+}
+
+// findings is what a prediction finds beside a value for each row.
+type findings struct {
+	Warning string
+	Unknown int // rows of an absorbed group that the fit lacks
+
+	// Of an attribution: its total, the response's, and its total under each posterior draw.
+	Total, Response float64
+	Totals          []float64
 }
 
 // columnsOf gives a block's results, a list for each column, from its links.
 type columnsOf func(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error)
 
+const attributionTotal = "attribution_total"
+
+func newPrediction(s *Model, o option.PredictOptions) (*prediction, error) {
+	err := cmp.Or(request.Check(o), checkKeys(&o))
+	o.Level = cmp.Or(o.Level, 0.95)
+	return &prediction{Model: s, PredictOptions: o, threads: plan.Threads(o.Run)}, err
+}
+
 // Predict applies the model to new rows.
 func Predict(ctx context.Context, s *Model, source frame.Source, o option.PredictOptions) (*frame.Batch, error) {
-	if err := cmp.Or(request.Check(o), s.Complete(), checkKeys(&o)); err != nil {
+	p, err := newPrediction(s, o)
+	if err != nil {
 		return nil, err
+	}
+	parts, err := p.parts()
+	if err != nil {
+		return nil, err
+	}
+	if parts != nil && o.Type == attributionTotal {
+		p.found = parts.Found
+		return p.finish(nil), nil
 	}
 	reader, err := rows.Open(ctx, source)
 	if err != nil {
 		return nil, err
 	}
 	defer reader.Close()
-	reader.FirstRow, o.Level = o.FirstRow, cmp.Or(o.Level, 0.95)
-	p := &prediction{Model: s, PredictOptions: o, threads: plan.Threads(o.Run)}
-	if err := p.lay(ctx, reader); err != nil {
+	reader.FirstRow = o.FirstRow
+	if err := p.lay(ctx, reader, parts); err != nil {
 		return nil, err
 	}
-	var result *frame.Batch
-	switch {
-	case strings.HasPrefix(o.Type, "attribution"):
-		result, err = attribute(ctx, p, reader)
-	case o.Type == "innovation":
-		result, err = p.each(ctx, reader, p.innovations, "prediction")
-	case o.Interval != "":
-		result, err = intervals(ctx, p, reader)
-	default:
-		result, err = p.each(ctx, reader, p.means, "prediction")
-	}
+	result, err := p.each(ctx, reader)
 	if err != nil {
 		return nil, err
 	}
-	return WithWarning(result, p.warning), nil
+	if parts != nil {
+		parts.mend(result, reader.FirstRow)
+	}
+	return p.finish(result), nil
 }
+
+// finish returns the result, with any warning.
+func (p *prediction) finish(each *frame.Batch) *frame.Batch {
+	f := &p.found
+	if f.Unknown > 0 && p.NewLevels != "missing" && p.Type != "innovation" && !p.attributes() {
+		f.Warning = cmp.Or(f.Warning, "the fit has no intercept for the absorbed group of "+text.Count(f.Unknown, "row")+", so the average group's is used")
+	}
+	if p.Type == attributionTotal {
+		each = p.attributed()
+	}
+	return WithWarning(each, f.Warning)
+}
+
+func (p *prediction) attributes() bool { return strings.HasPrefix(p.Type, "attribution") }
+
+// filters reports whether a row's result depends on the errors before it.
+func (p *prediction) filters() bool { return p.Type == "innovation" && len(p.AR) > 0 }
 
 // checkKeys refuses a key that would have no effect.
 func checkKeys(o *option.PredictOptions) error {
@@ -77,47 +115,85 @@ func checkKeys(o *option.PredictOptions) error {
 	return nil
 }
 
-// lay matches the columns to the fit's, and puts the rows in order if that matters.
-func (p *prediction) lay(ctx context.Context, reader *rows.Reader) (err error) {
-	index, fit := reader.Columns(), &p.Layout
-	filtered, attribution := p.Type == "innovation" && len(p.AR) > 0, strings.HasPrefix(p.Type, "attribution")
-	if p.layout, err = plan.Match(&p.Inputs, fit, index, filtered); err != nil {
+// match points the fit's layout at the columns of the new rows.
+func (p *prediction) match(index column.Index) (err error) {
+	fit := &p.Layout
+	if p.layout, err = plan.Match(&p.Inputs, fit, index, p.filters()); err != nil {
 		return err
 	}
 	l := p.layout
 	l.NewLevelsMissing = p.NewLevels == "missing"
-	if attribution || p.Type == "innovation" {
+	if p.attributes() || p.Type == "innovation" {
 		l.Response = cmp.Or(p.Y, fit.Response)
 	}
 	if (l.Response != "" || p.Interval == "observation") && (p.Weights != "" || index.Has(fit.Weights)) {
 		l.Weights = cmp.Or(p.Weights, fit.Weights)
 	}
-	if !l.HasSeries() && !l.HasPattern() && !filtered && !attribution {
-		return nil
+	return nil
+}
+
+// lay matches the columns, and puts the rows in order if that matters.
+func (p *prediction) lay(ctx context.Context, reader *rows.Reader, parts *predictedParts) error {
+	if err := p.match(reader.Columns()); err != nil {
+		return err
 	}
-	ordered, err := reader.Order(ctx, l, nil)
+	place := func() error {
+		if parts == nil || reader.Columns().Batch.Rows == 0 {
+			return nil
+		}
+		return parts.Division.Place(reader, p.Part)
+	}
+	if err := place(); err != nil || !p.layout.HasSeries() && !p.layout.HasPattern() && !p.filters() && !p.attributes() {
+		return err
+	}
+	ordered, err := reader.Order(ctx, p.layout, nil)
+	if p.rows = reader.Rows(); err == nil {
+		err = place()
+	}
 	if err != nil {
 		return err
 	}
 	return ordered.Lay(ctx)
 }
 
-// each returns the results of all rows, in the order of the data.
-func (p *prediction) each(ctx context.Context, reader *rows.Reader, results columnsOf, names ...string) (*frame.Batch, error) {
-	all, unknown := &frame.Batch{}, 0
-	if reader.Ordered != nil {
-		all.Rows = reader.Rows()
+// results returns what gives a block's results, and their names.
+func (p *prediction) results(ctx context.Context) (results columnsOf, names []string, err error) {
+	switch names = []string{"prediction"}; {
+	case p.attributes():
+		results, err = p.attribution()
+	case p.Type == "innovation":
+		results = p.innovations
+	case p.Interval != "":
+		results, err = p.intervals(ctx)
+		names = append(names, "se", "lower", "upper")
+	default:
+		results = p.means
 	}
+	return results, names, err
+}
+
+func (p *prediction) ofBlock(ctx context.Context, b *rows.Block, results columnsOf) ([][]float64, error) {
+	links, err := p.Predictor.Apply(ctx, b, p.threads)
+	if err != nil {
+		return nil, err
+	}
+	p.lookOutside(b)
+	p.found.Unknown += b.UnknownSets
+	return results(ctx, b, links)
+}
+
+// each returns the results of all rows, in the order of the data.
+func (p *prediction) each(ctx context.Context, reader *rows.Reader) (*frame.Batch, error) {
+	results, names, err := p.results(ctx)
+	if err != nil {
+		return nil, err
+	}
+	all := &frame.Batch{Rows: p.rows}
 	for _, name := range names {
 		all.Columns = append(all.Columns, frame.Numbers(name, slices.Repeat([]float64{math.NaN()}, all.Rows)))
 	}
-	err := reader.Each(ctx, p.layout, func(b *rows.Block) error {
-		links, err := p.Predictor.Apply(ctx, b, p.threads)
-		if err != nil {
-			return err
-		}
-		p.lookOutside(b)
-		columns, err := results(ctx, b, links)
+	return all, reader.Each(ctx, p.layout, func(b *rows.Block) error {
+		columns, err := p.ofBlock(ctx, b, results)
 		for j, values := range columns {
 			into := &all.Columns[j].Float64
 			if reader.Ordered == nil {
@@ -129,20 +205,16 @@ func (p *prediction) each(ctx context.Context, reader *rows.Reader, results colu
 				}
 			}
 		}
-		all.Rows, unknown = len(all.Columns[0].Float64), unknown+b.UnknownSets
+		all.Rows = len(all.Columns[0].Float64)
 		plan.Progress(p.Run, "rows", all.Rows, 0)
 		return err
 	})
-	if unknown > 0 && p.NewLevels != "missing" && p.layout.Response == "" {
-		p.warning = cmp.Or(p.warning, "the fit has no intercept for the absorbed group of "+text.Count(unknown, "row")+", so the average group's is used")
-	}
-	return all, err
 }
 
 func (p *prediction) lookOutside(b *rows.Block) {
-	for curve := 0; p.warning == "" && p.NewLevels != "missing" && curve < len(p.layout.Curves); curve++ {
+	for curve := 0; p.found.Warning == "" && p.NewLevels != "missing" && curve < len(p.layout.Curves); curve++ {
 		if value, found := rows.Outside(b, curve); found {
-			p.warning = Extrapolation(&p.layout.Curves[curve], value)
+			p.found.Warning = Extrapolation(&p.layout.Curves[curve], value)
 		}
 	}
 }

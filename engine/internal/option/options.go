@@ -92,6 +92,9 @@ type Options struct {
 	Seed         int64     `json:"seed" range:"[0,Inf)"`
 	Robust       bool      `json:"robust"`
 	Checks       *bool     `json:"checks"`
+
+	// Predict makes the passes over parts prepare this prediction, and not a fit.
+	Predict *PredictOptions `json:"predict"`
 }
 
 // Order is the order of autoregressive errors, from 0 to 24, or AutoOrder.

@@ -31,20 +31,33 @@ func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
 			return nil, err
 		}
 	}
-	if l.Time == "" && !s.Unchecked {
+	if l.Time == "" && !s.Unchecked && (l.HasSeries() || s.AR != 0 || timed(&o.Data)) { // the rows count as steps
 		l.Dates = DateColumns(o.Dates, index)
 	}
 	return &Draft{l, s, curves, &o.Data}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
 }
 
+// Prediction is where the passes of a prediction end.
+const Prediction = "prediction"
+
+// ForPrediction returns the draft of the passes that predict parts of the data, given the layout
+// of those. Of the fit's settings it needs only how far an error reaches.
+func ForPrediction(s Settings, l *layout.Layout) *Draft {
+	s.Family, s.Weighting, s.Bootstrap = family.Gaussian, "", 0
+	return &Draft{Layout: l, Settings: s, Data: &option.Data{Until: Prediction}}
+}
+
+// Predicts reports whether the draft is such a one.
+func (d *Draft) Predicts() bool { return d.Data.Until == Prediction }
+
 // Ordered reports whether the rows must be read together, and put in order.
 func (d *Draft) Ordered() bool {
-	return d.Layout.HasSeries() || d.Settings.AR != 0 || d.Settings.Robust || d.Layout.Absorbed() >= 0 || mayBend(d.Layout) || timed(d.Data)
+	return d.Predicts() || d.Layout.HasSeries() || d.Settings.AR != 0 || d.Settings.Robust || d.Layout.Absorbed() >= 0 || mayBend(d.Layout) || timed(d.Data)
 }
 
 // Finish completes the plan, once the layout has any clock that it needs.
 func (d *Draft) Finish(run option.Run) (*Plan, error) {
-	for i := range d.Layout.Curves {
+	for i := range d.Curves {
 		if c := &d.Layout.Curves[i]; c.Series {
 			if err := setWindow(&d.Curves[i], c, d.Layout); err != nil {
 				return nil, err

@@ -39,7 +39,7 @@ func Summary(ctx context.Context, fit *model.Model) (string, error) {
 	s, r := model.Infer(fit), &page{}
 	r.line("lagcut fit of %s: %s, %s", text.Plain(s.Layout.Response), methodNames[s.Settings.Method], s.Settings.Family)
 	if s.Next != nil {
-		r.line("Pending after pass %d: it needs another over the parts.", s.Next.Number-1)
+		r.line("Pending in a loop over parts, at the pass %q.", s.Next.Kind)
 		return r.String(), nil
 	}
 	if s.Round != nil {

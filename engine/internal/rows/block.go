@@ -60,11 +60,17 @@ func (b *Block) numberOf(source int) int {
 	return b.before + source + 1
 }
 
+// Gathered reports whether the rows are copies from several parts of the data.
+func (b *Block) Gathered() bool { return b.numbers != nil }
+
+// Spared reports whether a row counts elsewhere.
+func (b *Block) Spared(row int) bool { return b.Spare != nil && b.Spare[row] }
+
 // Usable reports whether a row is complete.
 func (b *Block) Usable(row int) bool { return b.Skip == nil || !b.Skip[row] }
 
 // Counted reports whether a row belongs to the fit.
-func (b *Block) Counted(row int) bool { return b.Usable(row) && (b.Spare == nil || !b.Spare[row]) }
+func (b *Block) Counted(row int) bool { return b.Usable(row) && !b.Spared(row) }
 
 // newBlock views a whole batch. A series is still one column here.
 func newBlock(l *layout.Layout, batch *frame.Batch, before int) (*Block, error) {

@@ -5,19 +5,21 @@ import (
 	"slices"
 
 	"lagcut/engine/internal/column"
+	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/plan"
 )
 
-// division says how the data is divided into parts.
+// Division says how the data is divided into parts.
 //
 // A row whose window, error or absorbed set reaches into another part lies on the border.
 // Parts send those rows once, with the ones around them, and the border then answers every
 // pass as one more part. Each part keeps them as spare rows, the neighbours of its own.
-type division struct {
+type Division struct {
 	Parts  []part   // in the order of the data
 	Groups []string // that have rows in several parts
 	Mixed  []bool   // for each of those, that its parts overlap in time
 	Sets   []string // the absorbed sets that have rows in several parts
+	Loose  bool     // the rows of a set need not lie together, as in a prediction
 
 	// Offsets has, where no column has the times, the rows that a group has before a part.
 	Offsets struct{ Part, Group, Rows []int }
@@ -27,7 +29,7 @@ type division struct {
 type part struct{ ID, Rows int }
 
 // firstRows returns the rows before each part.
-func (v *division) firstRows() map[int]int {
+func (v *Division) firstRows() map[int]int {
 	firsts, rows := make(map[int]int, len(v.Parts)), 0
 	for _, p := range v.Parts {
 		firsts[p.ID], rows = rows, rows+p.Rows
@@ -35,8 +37,22 @@ func (v *division) firstRows() map[int]int {
 	return firsts
 }
 
+// Place tells a reader where among all rows a numbered part lies.
+func (v *Division) Place(r *Reader, number int) error {
+	first, known := v.firstRows()[number]
+	if !known {
+		return errStranger
+	}
+	if r.FirstRow = first; r.Ordered != nil {
+		r.Ordered.join(v, number)
+	}
+	return nil
+}
+
+var errStranger = fault.Input("these rows were not among the parts of the first pass; give every pass the same parts, with the same numbers")
+
 // layPart lays the rows of a part, and returns the first of two layings if any lie on the border.
-func (o *Ordered) layPart(ctx context.Context, p *plan.Plan, v *division, id int) (plain *Block, err error) {
+func (o *Ordered) layPart(ctx context.Context, p *plan.Plan, v *Division, id int) (plain *Block, err error) {
 	mixed := o.join(v, id)
 	if len(v.Sets) > 0 || slices.Contains(o.shared, true) && inTime(p) {
 		o.spare = make([]bool, o.Batch.Rows)
@@ -55,7 +71,7 @@ func (o *Ordered) layPart(ctx context.Context, p *plan.Plan, v *division, id int
 }
 
 // join notes which groups the part shares, and returns which of them are mixed.
-func (o *Ordered) join(v *division, id int) (mixed []bool) {
+func (o *Ordered) join(v *Division, id int) (mixed []bool) {
 	labels := o.labels()
 	codes := make(map[string]int, len(labels))
 	for code, label := range labels {
@@ -81,7 +97,7 @@ func (o *Ordered) join(v *division, id int) (mixed []bool) {
 // border returns which of the data's rows lie on the border, given the block of this part alone.
 // In a shared group, only the rows between the first and the last that it can show to be usable
 // are sure of their windows and of the errors before them.
-func (o *Ordered) border(b *Block, p *plan.Plan, v *division, mixed []bool) ([]bool, error) {
+func (o *Ordered) border(b *Block, p *plan.Plan, v *Division, mixed []bool) ([]bool, error) {
 	line, usable, outer := o.Timeline, make([]bool, o.Batch.Rows), make([]bool, o.Batch.Rows)
 	for row := range b.Rows {
 		if b.Usable(row) {
@@ -103,7 +119,7 @@ func (o *Ordered) border(b *Block, p *plan.Plan, v *division, mixed []bool) ([]b
 			outer[line.Row(position)] = mixed[group] || position <= first+max(p.Depth(), 1) || position >= last
 		}
 	})
-	if at := o.layout.Absorbed(); at >= 0 {
+	if at := o.layout.Absorbed(); at >= 0 && !v.Loose {
 		sets, err := column.NewIndex(o.Batch).Combined("absorb", o.layout.Covariates[at].Absorbs)
 		if err != nil {
 			return nil, err

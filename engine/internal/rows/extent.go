@@ -46,7 +46,7 @@ func (b *Block) runs() (all []run) {
 	open := false
 	for row := range b.Rows {
 		switch source := b.Source(row); {
-		case b.Spare != nil && b.Spare[row]:
+		case b.Spared(row):
 			open = false
 		case !b.Usable(row):
 		case open && all[len(all)-1].group == b.order.group(source):
@@ -101,7 +101,7 @@ func (e *Extent) describeLabels(b *Block) {
 		if set < 0 || set == before {
 			continue
 		}
-		if before = set; b.Spare == nil || !b.Spare[row] {
+		if before = set; !b.Spared(row) {
 			if e.SetRuns++; !seen[set] {
 				seen[set], e.Sets = true, e.Sets+1
 			}

@@ -33,7 +33,7 @@ type contents struct {
 	Opening  []byte
 	Clock    series.Clock
 	Ordered  bool
-	Division division
+	Division Division
 	Border   Gathered
 	Entries  []entry
 	Passes   int
@@ -52,10 +52,10 @@ const stateKind = "state"
 var errWaiting = errors.New("the fit waits for another pass over the rows")
 
 // Resume takes the reply of all parts. It returns their journal, the rows as a fit sees them,
-// and the model of any Opening.
-func Resume(ctx context.Context, replied []byte, run option.Run) (j *Journal, d Data, current []byte, err error) {
+// and the purpose of any Opening.
+func Resume(ctx context.Context, replied []byte, run option.Run) (j *Journal, d Data, purpose []byte, err error) {
 	j, r, start := &Journal{}, &reply{}, &opening{}
-	if err := unpack(replied, r); err != nil {
+	if err := Unpack(replied, r); err != nil {
 		return nil, d, nil, err
 	}
 	switch {
@@ -67,7 +67,7 @@ func Resume(ctx context.Context, replied []byte, run option.Run) (j *Journal, d 
 		err = j.add(r)
 	}
 	if err == nil {
-		err = unpack(j.Opening, start)
+		err = Unpack(j.Opening, start)
 	}
 	if err != nil {
 		return nil, d, nil, err
@@ -77,7 +77,7 @@ func Resume(ctx context.Context, replied []byte, run option.Run) (j *Journal, d 
 		err = j.divide(ctx, r.Survey, d.Plan)
 	}
 	d.holder = j
-	return j, d, start.Current, err
+	return j, d, start.Purpose, err
 }
 
 // open starts a journal from the first pass.
@@ -90,12 +90,13 @@ func (j *Journal) open(ctx context.Context, r *reply) (err error) {
 	if j.Division.Parts = parts; len(j.Division.firstRows()) < len(parts) {
 		return fault.Input("two parts have the same number, or the same rows and no number; give each its own with part")
 	}
-	if j.Opening, err = pack(r.Request); r.Survey == nil || err != nil {
+	if j.Opening, err = Pack(r.Request); r.Survey == nil || err != nil {
 		j.Entries = []entry{{r.Kind, r.Answer}}
 		return err
 	}
-	j.Ordered = true
-	j.Clock, err = r.Survey.clock(ctx, &j.Division, draft.Layout, draft.Data.Step)
+	if j.Ordered, j.Clock, j.Division.Loose = true, draft.Layout.Clock, draft.Predicts(); !draft.Predicts() {
+		j.Clock, err = r.Survey.clock(ctx, &j.Division, draft.Layout, draft.Data.Step)
+	}
 	return err
 }
 
@@ -104,8 +105,13 @@ func (j *Journal) divide(ctx context.Context, s *survey, p *plan.Plan) error {
 	if len(v.Parts) > 1 && v.Parts[0].ID < 0 && p.Layout.Time == "" && inTime(p) {
 		return fault.Input("without time the rows count as steps, so the parts need an order; number them with part, or pass time")
 	}
+	if v.Loose {
+		s.Sets = nil
+	}
 	shared, err := s.divide(ctx, v, p.Layout)
-	j.together = s.together(v, p, shared)
+	if !v.Loose { // predictions must keep the order of their rows
+		j.together = s.together(v, p, shared)
+	}
 	return err
 }
 
@@ -115,7 +121,7 @@ func (j *Journal) add(r *reply) error {
 	if r.Journal == nil {
 		return fault.Input("these moments lack the first part of the data" + advice)
 	}
-	if err := unpack(r.Journal, &j.contents); err != nil {
+	if err := Unpack(r.Journal, &j.contents); err != nil {
 		return err
 	}
 	rows := map[int]int{}
@@ -145,10 +151,10 @@ func (j *Journal) ask(ctx context.Context, d Data, k *kind, pass any) (any, erro
 	if j.next++; own.Kind != k.name {
 		return nil, fault.Input("the fit took another course than when it asked for these moments; run its passes with one version of lagcut, and fit them on one machine")
 	}
-	err := unpack(own.Value, answer)
+	err := Unpack(own.Value, answer)
 	if err == nil && j.fresh && j.next == len(j.Entries) && j.Border.Rows > 0 {
 		if j.fresh, err = false, j.addBorder(ctx, d, k, pass, answer); err == nil {
-			own.Value, err = pack(answer)
+			own.Value, err = Pack(answer)
 		}
 	}
 	return answer, err
@@ -186,13 +192,13 @@ func (j *Journal) pose(d Data, k *kind, pass any) (err error) {
 		}
 		first += p.Rows
 	}
-	if q.Pass, err = pack(pass); err == nil {
-		q.Journal, err = pack(&j.contents)
+	if q.Pass, err = Pack(pass); err == nil {
+		q.Journal, err = Pack(&j.contents)
 	}
 	// The layout changes as the fit goes on, so the question is sealed now.
 	j.question = q
 	if err == nil {
-		j.sealed, err = pack(q)
+		j.sealed, err = Pack(q)
 	}
 	return err
 }
@@ -211,7 +217,6 @@ func (j *Journal) Until() string { return j.until }
 
 // Next is the pass that a pending fit needs.
 type Next struct {
-	Number   int
 	Kind     string
 	Question []byte
 	Parts    []int    // the numbers of those that must answer; nil if they have none
@@ -224,7 +229,7 @@ func (j *Journal) Next() *Next {
 		return nil
 	}
 	q := j.question
-	next := &Next{Number: q.Number, Kind: q.Kind, Question: j.sealed, Together: j.together}
+	next := &Next{Kind: q.Kind, Question: j.sealed, Together: j.together}
 	if q.Wanted[0] > 0 {
 		next.Parts = q.Wanted
 	}
@@ -240,10 +245,10 @@ func (d Data) Loop(state any) (keep func() error, err error) {
 	}
 	start := j.next
 	if start < len(j.Entries) && j.Entries[start].Kind == stateKind {
-		j.next, err = start+1, unpack(j.Entries[start].Value, state)
+		j.next, err = start+1, Unpack(j.Entries[start].Value, state)
 	}
 	return func() error {
-		value, err := pack(state)
+		value, err := Pack(state)
 		j.Entries, j.next = append(j.Entries[:start], entry{stateKind, value}), start+1
 		return err
 	}, err

@@ -160,7 +160,7 @@ func (o *Ordered) Lay(ctx context.Context) error {
 	if err := b.Screen(ctx); err != nil {
 		return err
 	}
-	if o.layout.Response != "" && b.numbers == nil && 2*b.Dropped.Total() > o.Batch.Rows {
+	if o.layout.Response != "" && !b.Gathered() && 2*b.Dropped.Total() > o.Batch.Rows {
 		b.Dropped.Cause = o.shortage()
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/option"
@@ -35,7 +36,7 @@ type question struct {
 	View             View
 
 	Ordered  bool
-	Division division
+	Division Division
 	Border   bool  // the parts are to send their rows on it
 	Wanted   []int // the parts whose rows matter
 	Journal  []byte
@@ -60,19 +61,25 @@ type reply struct {
 // opening is what a fit of parts starts from.
 type opening struct {
 	Draft   plan.Draft
-	Current []byte // the pending model of plain moments, if those are all that is asked for
+	Purpose []byte
 }
 
-func pack(value any) ([]byte, error) { return store.Encode("pass", protocol, value) }
+// Pack returns the bytes in which a struct travels between passes.
+func Pack(value any) ([]byte, error) { return store.Encode("pass", protocol, value) }
 
-func unpack(data []byte, into any) error {
+// Unpack is the reverse.
+func Unpack(data []byte, into any) error {
 	_, err := store.Decode(data, "pass", math.MaxInt, into)
 	return err
 }
 
-// Opening describes the first pass, where plain moments are wanted at a pending model.
+// Opening describes the first pass, where the passes are to end at something other than a fit.
 type Opening struct {
-	Model     []byte
+	Purpose []byte // which Resume hands back
+	// Draft, if it is set, resolves the request in place of a fit's options.
+	Draft func(column.Index) (*plan.Draft, error)
+
+	// Of plain moments at a pending model:
 	Working   *Predictor
 	TallyOnly bool
 }
@@ -81,7 +88,7 @@ type Opening struct {
 func Reply(ctx context.Context, source frame.Source, o *option.Options, asked []byte, first Opening) ([]byte, error) {
 	q, r := &question{}, &reply{Protocol: protocol, Number: 1}
 	if asked != nil {
-		if err := unpack(asked, q); err != nil {
+		if err := Unpack(asked, q); err != nil {
 			return nil, err
 		}
 	}
@@ -90,7 +97,7 @@ func Reply(ctx context.Context, source frame.Source, o *option.Options, asked []
 	}
 	reader, err := Open(ctx, source)
 	if errors.Is(err, errNoRows) {
-		return pack(r)
+		return Pack(r)
 	} else if err != nil {
 		return nil, err
 	}
@@ -105,16 +112,19 @@ func Reply(ctx context.Context, source frame.Source, o *option.Options, asked []
 	if err != nil {
 		return nil, err
 	}
-	return pack(r)
+	return Pack(r)
 }
 
 // open resolves the request against a part. It surveys rows whose order matters, and sums others.
 func (r *reply) open(ctx context.Context, reader *Reader, o *option.Options, first Opening) error {
-	draft, err := plan.NewDraft(reader.Columns(), o)
+	if first.Draft == nil {
+		first.Draft = func(index column.Index) (*plan.Draft, error) { return plan.NewDraft(index, o) }
+	}
+	draft, err := first.Draft(reader.Columns())
 	if err != nil {
 		return err
 	}
-	r.Request, r.Layout = &opening{*draft, first.Model}, *draft.Layout
+	r.Request, r.Layout = &opening{*draft, first.Purpose}, *draft.Layout
 	if draft.Ordered() {
 		ordered, err := reader.order(ctx, draft.Layout, series.Sort)
 		if err != nil {
@@ -147,7 +157,7 @@ func identify(o *Ordered, number int) (int, error) {
 	for row := 0; row < o.Batch.Rows; row += o.Batch.Rows/sampled + 1 {
 		rows = append(rows, row)
 	}
-	data, err := pack(copyRows(o.Batch, o.layout.Names(), rows))
+	data, err := Pack(copyRows(o.Batch, o.layout.Names(), rows))
 	sum := sha256.Sum256(data)
 	return -1 - int(binary.LittleEndian.Uint64(sum[:])>>12), err
 }
@@ -158,7 +168,7 @@ func (r *reply) answer(ctx context.Context, reader *Reader, o *option.Options, q
 		return fault.Format("the pending model is corrupted: it asks for the unknown pass %s", text.Quote(q.Kind))
 	}
 	pass := k.newPass()
-	if err := unpack(q.Pass, pass); err != nil {
+	if err := Unpack(q.Pass, pass); err != nil {
 		return err
 	}
 	p, err := plan.New(q.Settings, &q.Layout, o.Run)
@@ -192,7 +202,7 @@ func (r *reply) place(ctx context.Context, reader *Reader, p *plan.Plan, q *ques
 	}
 	first, known := firsts[id]
 	if !known {
-		return id, fault.Input("these rows were not among the parts of the first pass; give every pass the same parts, with the same numbers")
+		return id, errStranger
 	}
 	if reader.FirstRow = first; o == nil {
 		return id, nil
@@ -207,7 +217,7 @@ func (r *reply) place(ctx context.Context, reader *Reader, p *plan.Plan, q *ques
 func (r *reply) ask(ctx context.Context, d Data, pass any) error {
 	answer, err := d.holder.ask(ctx, d, kinds[r.Kind], pass)
 	if err == nil {
-		r.Answer, err = pack(answer)
+		r.Answer, err = Pack(answer)
 	}
 	return err
 }
@@ -215,7 +225,7 @@ func (r *reply) ask(ctx context.Context, d Data, pass any) error {
 // MergeReplies returns the reply of the parts of both.
 func MergeReplies(first, second []byte) ([]byte, error) {
 	a, b := &reply{}, &reply{}
-	switch err := cmp.Or(unpack(first, a), unpack(second, b)); {
+	switch err := cmp.Or(Unpack(first, a), Unpack(second, b)); {
 	case err != nil:
 		return nil, err
 	case a.Protocol != b.Protocol || a.Number != b.Number || a.Question != b.Question:
@@ -228,7 +238,7 @@ func MergeReplies(first, second []byte) ([]byte, error) {
 	if err := a.merge(b); err != nil {
 		return nil, err
 	}
-	return pack(a)
+	return Pack(a)
 }
 
 func (r *reply) merge(other *reply) error {
@@ -252,12 +262,12 @@ func (r *reply) merge(other *reply) error {
 		return fault.Format("the moments are corrupted: they answer the unknown pass %s", text.Quote(r.Kind))
 	}
 	sum, more := k.newAnswer(), k.newAnswer()
-	err := cmp.Or(r.Border.Merge(nil, &other.Border), unpack(r.Answer, sum), unpack(other.Answer, more))
+	err := cmp.Or(r.Border.Merge(nil, &other.Border), Unpack(r.Answer, sum), Unpack(other.Answer, more))
 	if err == nil {
 		err = k.merge(&r.Layout, sum, more)
 	}
 	if err == nil {
-		r.Answer, err = pack(sum)
+		r.Answer, err = Pack(sum)
 	}
 	return err
 }

@@ -87,7 +87,7 @@ func (s *survey) countSets(o *Ordered, sets column.Categories) {
 }
 
 // read returns some of a survey's rows, numbered and ordered as in all the data.
-func (v *division) read(g *Gathered) *Reader {
+func (v *Division) read(g *Gathered) *Reader {
 	numbers, firsts := integers(g.batch(), numberColumn), v.firstRows()
 	for row, id := range integers(g.batch(), partColumn) {
 		numbers[row] += int64(firsts[int(id)])
@@ -96,7 +96,7 @@ func (v *division) read(g *Gathered) *Reader {
 }
 
 // clock finds the step of the rows. Whether all of them keep to it shows in the next pass.
-func (s *survey) clock(ctx context.Context, v *division, l *layout.Layout, step *series.Span) (series.Clock, error) {
+func (s *survey) clock(ctx context.Context, v *Division, l *layout.Layout, step *series.Span) (series.Clock, error) {
 	if s.Leading.Rows == 0 {
 		return series.Clock{}, fault.Input("no row has both a time and a group; check how they were read")
 	}
@@ -111,7 +111,7 @@ func (s *survey) clock(ctx context.Context, v *division, l *layout.Layout, step 
 type overlap struct{ rows, edges, largest int }
 
 // divide finds the groups and the sets that lie in several parts.
-func (s *survey) divide(ctx context.Context, v *division, l *layout.Layout) (shared overlap, err error) {
+func (s *survey) divide(ctx context.Context, v *Division, l *layout.Layout) (shared overlap, err error) {
 	o, err := v.read(&s.Ends).order(ctx, timeAndGroup(l), series.Sort)
 	if err != nil {
 		return shared, err
@@ -153,7 +153,7 @@ func (s *survey) divide(ctx context.Context, v *division, l *layout.Layout) (sha
 
 // together returns the columns by which the data should be sorted, if the parts share so
 // many rows that it would pay. Sorting must not lose an order that only the rows hold.
-func (s *survey) together(v *division, p *plan.Plan, shared overlap) []string {
+func (s *survey) together(v *Division, p *plan.Plan, shared overlap) []string {
 	const manyValues = 1 << 21
 	l, longest := p.Layout, 0
 	for _, part := range v.Parts {

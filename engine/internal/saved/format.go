@@ -14,7 +14,6 @@ type Model struct {
 	Terms     []term
 	Round     *round
 	Next      *struct {
-		Number   int
 		Kind     string
 		Question []byte
 		Parts    []int

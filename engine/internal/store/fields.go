@@ -32,7 +32,7 @@ func fieldsOf(t reflect.Type) ([]field, error) {
 			for _, g := range inner {
 				fields = append(fields, field{g.name, append([]int{i}, g.index...)})
 			}
-		case f.IsExported():
+		case f.IsExported() && f.Type.Kind() != reflect.Func:
 			fields = append(fields, field{snakeCase(f.Name), f.Index})
 		}
 	}

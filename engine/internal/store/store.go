@@ -42,7 +42,7 @@ import (
 const maxSize = 1<<31 - 1
 
 // Encode returns the saved form of value, a struct or a pointer to one. It
-// covers exported fields. Equal values give
+// covers exported fields, but for functions. Equal values give
 // equal bytes.
 func Encode(kind string, version int, value any) ([]byte, error) {
 	root := reflect.Indirect(reflect.ValueOf(value))
