@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"lagcut/engine"
@@ -79,13 +80,29 @@ func TestASeriesEqualsItsLagMatrix(t *testing.T) {
 
 func TestALongWindowEqualsItsLagMatrix(t *testing.T) {
 	data := panel(1, 1, 3000, 0)
-	for _, last := range []int{400, 1100} {
+	both := func(last int, more string) (series, matrix *engine.Model) {
 		built, lags := lagMatrix(data, 0, last)
-		sameFit(t, fit(t, fmt.Sprintf(`{"x": "x", "max_lag": %d, "ar": 0, "profile": "even"}`, last), nil, data),
-			fit(t, `{"quadrature": "sum", "missing": "drop", "profile": "even"}`, lags, built), 1e-6)
-		// A series keeps the moments of more lags, and so may have other knots.
-		near(t, "slope", slope(t, fit(t, fmt.Sprintf(`{"x": "x", "max_lag": %d, "ar": 0}`, last), nil, data)),
-			slope(t, fit(t, `{"quadrature": "sum", "missing": "drop"}`, lags, built)), 0.01)
+		return fit(t, fmt.Sprintf(`{"x": "x", "max_lag": %d, "ar": 0%s}`, last, more), nil, data),
+			fit(t, `{"quadrature": "sum", "missing": "drop"`+more+`}`, lags, built)
+	}
+	for _, window := range []struct {
+		last int
+		more string
+	}{{299, ""}, {1100, ""}, {400, `, "intervals": 100`}, {400, `, "profile": "even"`}, {1100, `, "profile": "even"`}} {
+		series, matrix := both(window.last, window.more)
+		sameFit(t, series, matrix, 1e-6)
+	}
+
+	// From 301 to 1,100 lags the two are different models, unless the knots are given. A series
+	// keeps the moments of every lag, and adds knots where the effect needs them. That would cost
+	// a matrix the square of its width in every row, so it is read on a fixed grid of knots.
+	series, matrix := both(400, "")
+	if slices.Equal(values(t, series, "knots"), values(t, matrix, "knots")) {
+		t.Error("the knots are the same, so the fits should be")
+	}
+	se := slices.Max(table(t, matrix, "slope", "").Column("se").Float64)
+	if gap := floats.Distance(slope(t, series), slope(t, matrix), math.Inf(1)) / se; gap > 0.01 {
+		t.Errorf("the slopes differ by %.2g standard errors", gap)
 	}
 }
 

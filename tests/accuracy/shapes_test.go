@@ -109,7 +109,9 @@ func TestEffectsThatFadeOrStartLate(t *testing.T) {
 		for _, name := range []string{"reach", "onset", "cutoff"} {
 			within(t, "  "+name+" covered", got[name], 0.9-slack, 1)
 		}
-		within(t, "  window warning", got["window"], 0, 0.1+0.1*indicator(s.name != "geometric"))
+		// The slow tail is too faint for the data to show where it ends, so it draws the warning
+		// about as often as the target allows, and a few replicates may exceed that by chance.
+		within(t, "  window warning", got["window"], 0, 0.1+slack*indicator(s.name == "fast and slow"))
 		within(t, "  leftover warning", got["leftover"], 0, 0.05)
 		for _, method := range []string{"bridge", "average"} {
 			logErrors[method] += math.Log(got[method]) / float64(len(shapes))

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"lagcut/engine/frame"
@@ -16,21 +17,23 @@ import (
 func density(x, mean, sd float64) float64 { return distuv.Normal{Mu: mean, Sigma: sd}.Prob(x) }
 
 // surfaces are the designs of Gasparrini, Scheipl, Armstrong and Kenward (2017), with the
-// RMSE × 1,000 of dlnm's penalised fit: of the surface, and of its sum over lags.
+// RMSE × 1,000 of dlnm's penalised fit: of the surface, and of its sum over lags. Most is the
+// largest ratio to dlnm's that each may have. dlnm does better on the complex surface.
 var surfaces = []struct {
 	name                           string
 	base, reference, peer, peerSum float64
+	most, mostSum                  float64
 	f                              func(x, l float64) float64
 }{
-	{"plane", 15, 2, 1.21, 17.3, func(x, _ float64) float64 { return 0.002 * (x - 2) }},
-	{"temperature", 150, 5, 2.34, 32.2, func(x, l float64) float64 {
+	{"plane", 15, 2, 1.21, 17.3, 0.85, 1, func(x, _ float64) float64 { return 0.002 * (x - 2) }},
+	{"temperature", 150, 5, 2.34, 32.2, 1, 1.2, func(x, l float64) float64 {
 		q := func(x float64) float64 { return x * (0.1406585 + x*(-0.0982663+x*(0.0153671-x*0.0006265))) }
 		if x >= 5 {
 			return 0.1 * (q(x) - q(5)) * math.Exp(-l/2)
 		}
 		return 0.1 * (q(x) - q(5)) * 12 * density(l, 8, 5)
 	}},
-	{"complex", 15, 5, 3.26, 60.6, func(x, l float64) float64 {
+	{"complex", 15, 5, 3.26, 60.6, 1.25, 1.3, func(x, l float64) float64 {
 		h := func(x float64) float64 { return density(x, 1.5, 2) + 1.5*density(x, 7.5, 1) }
 		if x >= 5 {
 			return 0.1 * (h(x) - h(5)) * (5*density(l, 4, 6) + 5*density(l, 25, 4))
@@ -90,14 +93,16 @@ func TestSurfacesAgainstDlnm(t *testing.T) {
 			return own
 		})
 		t.Logf("%s: surface %.3g, sum %.3g, bands cover %.3f, bends %.2f", s.name, 1e3*got["rmse"], 1e3*math.Sqrt(got["sum"]), got["covers"], got["bends"])
-		surface, sum, covers = surface*1e3*got["rmse"]/s.peer, sum*1e3*math.Sqrt(got["sum"])/s.peerSum, covers+got["covers"]/3
-		if s.name == "plane" {
-			within(t, "plane: bends", got["bends"], 0, 0.1+allowance(0.1, count))
-		}
+		ratio, ratioOfSums := 1e3*got["rmse"]/s.peer, 1e3*math.Sqrt(got["sum"])/s.peerSum
+		within(t, "  surface over dlnm's", ratio, 0, s.most)
+		within(t, "  sum over dlnm's", ratioOfSums, 0, s.mostSum)
+		within(t, "  bands cover", got["covers"], 0.8, 1)
+		within(t, "  wrong about bends", math.Abs(got["bends"]-indicator(s.name != "plane")), 0, 0.05)
+		surface, sum, covers = surface*ratio, sum*ratioOfSums, covers+got["covers"]/3
 	}
-	within(t, "surface over dlnm's", math.Cbrt(surface), 0, 1.05+allowance(0.02, count))
-	within(t, "sum over dlnm's", math.Cbrt(sum), 0, 1+allowance(0.02, count))
-	within(t, "bands cover", covers, 0.88-allowance(0.01, count), 1)
+	within(t, "surface over dlnm's", math.Cbrt(surface), 0, 0.95)
+	within(t, "sum over dlnm's", math.Cbrt(sum), 0, 1.05)
+	within(t, "bands cover", covers, 0.9, 0.99)
 }
 
 func TestChicagosColdAndHeat(t *testing.T) {
@@ -113,14 +118,13 @@ func TestChicagosColdAndHeat(t *testing.T) {
 }
 
 func TestALineWithOneLagDoesNotBend(t *testing.T) {
-	count := replicates(30)
-	got := average(t, count, func(seed uint64) figures {
+	got := average(t, replicates(30), func(seed uint64) figures {
 		r := generator(seed)
 		x := autoregression(r, 600, 0)
 		fit := fitLags(x, floats.AddScaledTo(make([]float64, 600), x, 1.4, autoregression(r, 600, 0)), 8, client.Request{"nonlinear": true})
 		return figures{"bends": indicator(fit.Numbers("p_nonlinear")[0] > 0.5)}
 	})
-	within(t, "bends", got["bends"], 0, 0.1+allowance(0.1, count))
+	within(t, "bends", got["bends"], 0, 0.05)
 }
 
 func TestASaturatingResponse(t *testing.T) {
@@ -137,7 +141,7 @@ func TestASaturatingResponse(t *testing.T) {
 		}
 		return figures{"bending": miss(true), "linear": miss(false)}
 	})
-	within(t, "squared error over the linear fit's", got["bending"]/got["linear"], 0, 0.5)
+	within(t, "squared error over the linear fit's", got["bending"]/got["linear"], 0, 0.065)
 }
 
 // intervalsHold measures how often each kind of interval holds the truth.
@@ -189,16 +193,24 @@ func intervalsHold(r *rand.Rand, family string, bends bool) figures {
 }
 
 func TestPublishedIntervalsCover(t *testing.T) {
+	count, pooled := replicates(16), map[string][]float64{}
 	for _, family := range []string{"gaussian", "poisson"} {
 		for kind, bends := range map[string]bool{"linear": false, "bending": true} {
-			count := replicates(16)
 			for name, share := range average(t, count, func(seed uint64) figures { return intervalsHold(generator(seed), family, bends) }) {
-				if name == "mean" || name == "observation" {
-					within(t, family+", "+kind+": "+name, share, 0.9, 0.99)
-				} else {
-					within(t, family+", "+kind+": "+name, share, 0.9-allowance(0.9, count), 0.99+allowance(0.9, count))
+				switch what := family + ", " + kind + ": " + name; name {
+				case "observation":
+					within(t, what, share, 0.94, 0.975)
+				case "mean":
+					within(t, what, share, 0.92, 0.99)
+				default:
+					within(t, what, share, 0.9-allowance(0.9, count), 0.99+allowance(0.9, count))
+					pooled[name] = append(pooled[name], share)
 				}
 			}
 		}
+	}
+	// These have one interval a replicate, so only all designs together can show a shortfall.
+	for name, shares := range pooled {
+		within(t, name, stat.Mean(shares, nil), 0.925-allowance(0.95, count*len(shares)), 1)
 	}
 }
