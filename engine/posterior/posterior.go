@@ -3,10 +3,12 @@ package posterior
 import (
 	"context"
 	"math"
+	"slices"
 
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/profile"
+	"lagcut/engine/internal/scratch"
 )
 
 // Spline is a by-product of the posterior: the smoothing spline at one κ. Its
@@ -31,37 +33,47 @@ type Posterior struct {
 	Onsets profile.Onsets
 
 	problem *Problem
-	prior   prior
-	rungs   []float64 // the probability of each, with an effect
+	prior   support
+	rungs   []float64 // the probability of each shape, with an effect
 	scale   float64   // a candidate's probability is its score over exp(scale)
-}
-
-// prior is a set of rungs.
-type prior interface {
-	// weigher returns a function that weighs rung i again, in the memory of the last
-	// one, and gives the log prior that its scores lack.
-	weigher() func(i int) (*rung, float64)
-	// penalty returns the roughness that the posterior picks, at a κ.
-	penalty(smoothing float64) Kept
+	typical Kept      // the roughness that stands for all shapes, over the whole window
 }
 
 // Of returns the posterior. Under one smoothness κ is uniform on a ladder of positive
 // values, or on the problem's own if ladder is nil. Gram and Square must not be zero.
 func Of(ctx context.Context, problem *Problem, ladder []float64) (*Posterior, error) {
-	if problem.Prior != nil && problem.Prior.Channels > 0 {
-		return channelPosterior(ctx, problem)
-	}
+	p := &Posterior{problem: problem, prior: support{prior: priorOf(problem, ladder)}}
+	e := newEvidence(ctx, p.prior.prior)
+	defer scratch.PutFactor(e.rung.factor)
 	if problem.Prior != nil {
-		return shapedPosterior(ctx, problem)
+		p.prior.shapes = problem.Prior.Shapes
 	}
-	return evenPosterior(ctx, problem, ladder)
+	if p.prior.shapes == nil {
+		p.prior.shapes = p.prior.search(e)
+		p.problem = problem.withShapes(p.prior.shapes)
+	}
+	tallies := e.tallies(p.prior.shapes)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if p.combine(tallies); len(tallies) == 0 || !(p.Noise > 0) {
+		return nil, ErrSingular
+	}
+	if p.prior.describe(p, tallies); !(p.Smoothing > 0) {
+		return nil, ErrSingular
+	}
+	return p, nil
 }
 
 // Roughness returns V, which starts at the onset.
 func (p *Posterior) Roughness() basis.Band { return p.Whole(p.Smoothing).Roughness }
 
 // Whole keeps a curve from its onset to the window's end, at a κ.
-func (p *Posterior) Whole(smoothing float64) Kept { return p.prior.penalty(smoothing) }
+func (p *Posterior) Whole(smoothing float64) Kept {
+	whole := p.typical
+	whole.Smoothing, whole.Roughness.Upper = smoothing, slices.Clone(whole.Roughness.Upper)
+	return whole
+}
 
 // Problem returns the problem that p belongs to, with any shapes that were found.
 func (p *Posterior) Problem() *Problem { return p.problem }
@@ -87,8 +99,8 @@ func (p *Posterior) End() int {
 }
 
 // combine mixes the rungs with the model of no effect, which has as much prior
-// weight as all of them together. Their scores are exp(logRungs) times too high.
-func (p *Posterior) combine(tallies []tally, logRungs float64) bool {
+// weight as all of them together.
+func (p *Posterior) combine(tallies []tally) {
 	s, top, effect := p.problem, math.Inf(-1), 0.0
 	for _, t := range tallies {
 		top = max(top, t.top)
@@ -96,12 +108,11 @@ func (p *Posterior) combine(tallies []tally, logRungs float64) bool {
 	for _, t := range tallies {
 		effect += t.total * math.Exp(t.top-top)
 	}
-	p.LogOdds = top + math.Log(effect) - logRungs
-	logTotal := max(p.LogOdds, 0) + math.Log1p(math.Exp(-math.Abs(p.LogOdds)))
-	p.scale = logTotal + logRungs
+	p.LogOdds = top + math.Log(effect)
+	p.scale = max(p.LogOdds, 0) + math.Log1p(math.Exp(-math.Abs(p.LogOdds)))
 
 	p.Distribution = Distribution{s.Basis.Knots, make([]float64, s.Basis.Intervals()+2)}
-	p.Probability[0] = math.Exp(-logTotal)
+	p.Probability[0] = math.Exp(-p.scale)
 	p.Noise = p.Probability[0] * s.noise(s.Square)
 	p.Mean, p.rungs = make([]float64, len(s.Cross)), make([]float64, len(tallies))
 	// Scores grow with n, so the weights come from their differences alone.
@@ -113,5 +124,4 @@ func (p *Posterior) combine(tallies []tally, logRungs float64) bool {
 		kernel.Axpy(weight, t.cells, p.Probability)
 		kernel.Axpy(weight, t.mean, p.Mean)
 	}
-	return p.Noise > 0 && p.Smoothing > 0
 }

@@ -43,6 +43,17 @@ func (p *Problem) From(first int) *Problem {
 	return &rest
 }
 
+// withShapes returns the problem whose prior has the shapes that a search found. Under
+// one smoothness there is no search.
+func (p *Problem) withShapes(shapes []profile.Shape) *Problem {
+	if p.Prior == nil {
+		return p
+	}
+	found, prior := *p, *p.Prior
+	found.Prior, prior.Shapes = &prior, shapes
+	return &found
+}
+
 // Ladder returns the values of κ that the data choose from:
 // κ₀·10^(−3, −2.5, …, 9), with κ₀ = tr G / tr V.
 func (p *Problem) Ladder(roughness basis.Band) []float64 {

@@ -3,7 +3,10 @@ package posterior
 import (
 	"math"
 
+	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/profile"
+	"lagcut/engine/internal/scratch"
 )
 
 // candidate is one model at one κ. With RᵀR = G + κV and z = R⁻ᵀc, its mean is
@@ -16,23 +19,89 @@ type candidate struct {
 	residual     float64 // penalised
 }
 
-// rung holds the models that share a factor: those of one roughness, one κ and
-// one first coefficient, whatever their ending.
+// endings is what all rungs of a prior have in common.
+type endings struct {
+	pieces, width int     // the most pieces of a model, m, and the rows of an fₑ
+	negligible    float64 // how far below the best log score a candidate is still listed
+}
+
+// rung holds the models that share a factor: those of one shape, whatever their ending.
 type rung struct {
-	problem    *Problem
+	problem *Problem
+	endings
+
 	first      int // the coefficient that the factor starts at
 	factor     *kernel.Factor
 	z          []float64
 	candidates []candidate
-	each       []float64 // room for a number a candidate
+	tails      []float64 // fₑ by J − 1, then by piece
+	spline     Spline    // under one smoothness
 
-	// tails holds fₑ by J − 1, then by piece.
-	tails         []float64
-	pieces, width int // of each model: m, and the rows of an fₑ
+	// The best log scores so far, to within logGap: of all models and of smooth endings.
+	best, bestSmooth float64
 
-	// The best log scores so far, to within logGap: of all models and of smooth
-	// endings. Candidates more than negligible below them are not listed.
-	best, bestSmooth, negligible float64
+	workspace
+}
+
+// workspace is memory that serves one shape after another.
+type workspace struct {
+	each   []float64 // a number a candidate
+	work   []float64 // a number a coefficient
+	nested []fit
+	schur  []float64 // m × m
+	rows   profile.Rows
+	band   []float64
+}
+
+func newRung(problem *Problem, e endings) *rung {
+	size := len(problem.Cross)
+	most := size*(e.pieces+1) + 1
+	return &rung{
+		problem: problem, endings: e, factor: scratch.Factor(size), z: make([]float64, size),
+		candidates: make([]candidate, 0, most), tails: make([]float64, size*e.pieces*e.width),
+		best: math.Inf(-1), bestSmooth: math.Inf(-1),
+		workspace: workspace{
+			each: make([]float64, most), work: make([]float64, size), nested: make([]fit, size),
+			schur: make([]float64, e.pieces*e.pieces),
+		},
+	}
+}
+
+// decompose starts a rung: it factors G + κV from a coefficient on, as far as that is
+// definite, and returns the order reached.
+func (r *rung) decompose(first int, smoothing float64, roughness basis.Band) int {
+	p, size := r.problem, len(r.problem.Cross)
+	reach := r.factor.Decompose(p.Gram[first*size+first:], size, size-first, smoothing, roughness.Upper, roughness.Width)
+	copy(r.z, p.Cross[first:])
+	r.factor.Forward(r.z[:reach])
+	r.first, r.candidates = first, r.candidates[:0]
+	return reach
+}
+
+// fit is the two parts of a model's evidence.
+type fit struct {
+	occam    product // √(|κV| / |G + κV|), times any prior
+	residual float64 // penalised
+}
+
+// times returns the fit with a prior probability.
+func (f fit) times(prior float64) fit {
+	f.occam.value *= prior
+	return f
+}
+
+// nest returns the fits of the models that keep the first 1, 2, … coefficients and end
+// smoothly, given the diagonal of the Cholesky factor of κV. Both factors' leading blocks
+// are those of the smaller models, so each fit follows from the one before.
+func (r *rung) nest(pivots []float64) []fit {
+	nested, z := r.nested[:len(pivots)], r.z[:len(pivots)]
+	occam, residual := product{value: 1}, r.problem.Square
+	for k, pivot := range pivots {
+		occam = occam.times(pivot * r.factor.Reciprocal(k))
+		residual -= z[k] * z[k]
+		nested[k] = fit{occam, residual}
+	}
+	return nested
 }
 
 func (r *rung) smooth(c *candidate) bool { return c.pieces == 0 && r.first+c.kept == c.cell }
@@ -49,14 +118,20 @@ type tally struct {
 	cells, mean       []float64
 	byPieces          [3]float64 // the total by the number of pieces; more than two count as two
 	smooth            float64    // the log of the smooth endings' total
+	spline            Spline
 }
+
+func (t *tally) log() float64 { return t.top + math.Log(t.total) }
 
 // tally sums the candidates. Padded with zeros, every candidate's mean is R⁻¹
 // times a vector, so one back-substitution serves them all.
-func (r *rung) tally(kept []float64) tally {
-	size := len(r.problem.Cross)
+func (r *rung) tally() tally {
+	if len(r.candidates) == 0 {
+		return tally{top: math.Inf(-1), smooth: math.Inf(-1), spline: r.spline}
+	}
+	size, kept := len(r.problem.Cross), r.work
 	room := make([]float64, size+r.problem.Basis.Intervals()+2)
-	t := tally{top: r.best, cells: room[size:], mean: room[:size:size]}
+	t := tally{top: r.best, cells: room[size:], mean: room[:size:size], spline: r.spline}
 	mean := t.mean[r.first:]
 	smoothTotal, smoothUnit := 0.0, math.Exp(r.best-r.bestSmooth)
 	clear(kept)
@@ -80,10 +155,7 @@ func (r *rung) tally(kept []float64) tally {
 		t.noise = total * r.problem.noise(residual/total)
 	}
 	t.smooth = r.bestSmooth + math.Log(smoothTotal)
-	reaching, end := 0.0, 0
-	if n := len(r.candidates); n > 0 {
-		end = r.candidates[n-1].kept
-	}
+	reaching, end := 0.0, r.candidates[len(r.candidates)-1].kept
 	for k := end - 1; k >= 0; k-- {
 		reaching += kept[k]
 		mean[k] += reaching * r.z[k]

@@ -7,14 +7,21 @@ import (
 )
 
 // add lists a candidate, whose score still lacks the gain of its residual.
-func (r *rung) add(kept, pieces, cell int, occam product, residual float64) {
+func (r *rung) add(kept, pieces, cell int, f fit) {
 	n := len(r.candidates)
 	r.candidates = r.candidates[:n+1]
 	c := &r.candidates[n]
-	c.kept, c.pieces, c.cell, c.score, c.residual = kept, pieces, cell, occam, residual
+	c.kept, c.pieces, c.cell, c.score, c.residual = kept, pieces, cell, f.occam, f.residual
 }
 
-// score completes the candidates' scores, and drops the negligible ones.
+// scoreAlone is score, without regard to the rungs before.
+func (r *rung) scoreAlone() {
+	r.best, r.bestSmooth = math.Inf(-1), math.Inf(-1)
+	r.score()
+}
+
+// score completes the candidates' scores, and drops those that are negligible beside the
+// best of this rung and the ones before.
 func (r *rung) score() {
 	all, gains := r.candidates, r.gains()
 	best, bestSmooth := r.best, r.bestSmooth
@@ -89,16 +96,14 @@ const logGap = 0.06
 // leaving the range of a float64.
 type product struct{ value, logged float64 }
 
-func (p *product) times(x float64) {
+func (p product) times(x float64) product {
 	if p.value *= x; p.value < 1e-100 || p.value > 1e100 {
-		p.value, p.logged = 1, p.log()
+		return product{1, p.logged + math.Log(p.value)}
 	}
+	return p
 }
 
-func (p *product) log() float64 { return p.logged + math.Log(p.value) }
+func (p product) log() float64 { return p.logged + math.Log(p.value) }
 
 // over returns the product in units of exp(logUnit).
-func (p *product) over(logUnit float64) float64 { return p.value * math.Exp(p.logged-logUnit) }
-
-// fromMiddle orders a ladder outwards, since a good model found early rules out others.
-func fromMiddle(turn, rungs int) int { return (rungs-1)/2 + (turn+1)/2*(turn%2*2-1) }
+func (p product) over(logUnit float64) float64 { return p.value * math.Exp(p.logged-logUnit) }

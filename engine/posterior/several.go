@@ -90,7 +90,7 @@ const upperEnd = 0.975
 // withProperPrior gives a curve that is kept whole the prior of the model without
 // a cutoff. Under V alone its polynomials would be free, and each would use up a
 // row that the evidence of the other curves does not allow for.
-func (s *models) withProperPrior(k Kept) Kept {
+func (s *evenPrior) withProperPrior(k Kept) Kept {
 	if k.Size <= s.proper {
 		return k
 	}

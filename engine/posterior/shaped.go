@@ -1,7 +1,6 @@
 package posterior
 
 import (
-	"context"
 	"math"
 	"slices"
 
@@ -9,48 +8,16 @@ import (
 
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/profile"
-	"lagcut/engine/internal/scratch"
 )
-
-// usualShapes is about as many as a search weighs.
-const usualShapes = 200
-
-// shapedPosterior weighs the shapes of the problem's prior, once it has searched for
-// them if there are none.
-func shapedPosterior(ctx context.Context, problem *Problem) (*Posterior, error) {
-	s, shapes := newShapedPrior(problem), problem.Prior.Shapes
-	scales := &scales{ctx, s.newRung(), make([]float64, len(problem.Cross)), make(map[profile.Shape]tally, usualShapes)}
-	defer scratch.PutFactor(scales.rung.factor)
-	if shapes == nil {
-		shapes = scales.material(profile.Search(s.axis, scales))
-		found := *problem
-		found.Prior = &profile.Prior{Step: problem.Prior.Step, Shapes: shapes}
-		s.Problem = &found
-	}
-	tallies := make([]tally, len(shapes))
-	for i, shape := range shapes {
-		tallies[i] = scales.tally(shape)
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	p := &Posterior{problem: s.Problem, prior: s, Smoothing: 1}
-	if !p.combine(tallies, 0) {
-		return nil, ErrSingular
-	}
-	p.Onsets = onsets(shapes, tallies, len(problem.Cross))
-	s.typical = p.typical(tallies)
-	p.Smoothing = s.typical.Smoothing * s.unit(s.typical.Shape)
-	return p, nil
-}
 
 // shapedPrior is the prior whose smoothness may grow with the lag, after a delay.
 type shapedPrior struct {
 	*Problem
-	axis     *profile.Axis
-	energies [][]energy // by onset, then by last coefficient; nil until needed
+	axis *profile.Axis
+
+	// By onset, and worked out when first needed.
+	energies [][]energy
 	elapsed  [][]float64
-	typical  typical
 }
 
 func newShapedPrior(p *Problem) *shapedPrior {
@@ -61,32 +28,72 @@ func newShapedPrior(p *Problem) *shapedPrior {
 	}
 }
 
-// unit takes a shape's κ from steps to the lags' own unit.
-func (s *shapedPrior) unit(shape profile.Shape) float64 {
-	return math.Pow(s.Prior.Step, float64(2*shape.Order-1))
+func (s *shapedPrior) search(e *evidence) []profile.Shape {
+	return e.material(profile.Search(s.axis, searched{s, e}))
 }
 
-func (s *shapedPrior) weigher() func(int) (*rung, float64) {
-	r := s.newRung()
-	return func(i int) (*rung, float64) {
-		r.weigh(s.Prior.Shapes[i])
-		return &r.rung, s.Prior.Shapes[i].LogPrior
+// shapedNegligible is enough for a sum that a search has already cut short.
+const shapedNegligible = -18
+
+func (s *shapedPrior) newRung() *rung {
+	return newRung(s.Problem, endings{pieces: 2, width: tailRows, negligible: shapedNegligible})
+}
+
+// weigh lists a shape's models. One that keeps J coefficients from the onset on has the
+// first J rows of the penalty, and ends smoothly, in a kink or in a jump.
+func (s *shapedPrior) weigh(r *rung, shape profile.Shape) {
+	s.fill(&r.rows, shape)
+	penalty := r.rows.Band(r.band)
+	r.band = penalty.Upper
+	reach := r.decompose(shape.Onset, 1, penalty)
+	nested := r.nest(r.rows.Pivots(r.work[:reach]))
+
+	cutoffs := s.cutoffPrior(shape, shape.Order+1)
+	r.addEndings(nested[:min(reach, cutoffs.count)], cutoffs, shape.Order, s.energiesFrom(shape.Onset))
+	if shape.Onset+reach == len(s.Cross) {
+		beyond := shape.Beyond()
+		if cutoffs.count == 0 {
+			beyond = 1
+		}
+		r.add(reach, 0, len(s.Cross), nested[reach-1].times(beyond))
 	}
+	if shape.Pins > 0 {
+		s.pin(r, shape.Order)
+	}
+	r.scoreAlone()
 }
 
-func (s *shapedPrior) penalty(smoothing float64) Kept {
+func (s *shapedPrior) describe(p *Posterior, tallies []tally) {
+	p.Onsets = onsets(p.prior.shapes, tallies, len(s.Cross))
+	t := typicalOf(p, tallies)
+	// A shape's κ is for lags counted in steps.
+	p.Smoothing = t.Smoothing * math.Pow(s.Prior.Step, float64(2*t.Order-1))
+
 	var rows profile.Rows
-	s.fill(&rows, s.typical.Shape)
-	s.typical.release(&rows, s.energiesFrom(s.typical.Onset))
-	band := rows.Band(nil)
-	floats.Scale(1/(s.typical.Smoothing*s.unit(s.typical.Shape)), band.Upper)
-	return Kept{Size: len(rows.Taps), Smoothing: smoothing, Roughness: band, First: s.typical.Onset}
+	s.fill(&rows, t.Shape)
+	t.release(&rows, s.energiesFrom(t.Onset))
+	p.typical = Kept{Size: len(rows.Taps), Roughness: rows.Band(nil), First: t.Onset}
+	floats.Scale(1/p.Smoothing, p.typical.Roughness.Upper)
+}
+
+// onsets shares the probability of each shape among the onsets that it stands for.
+func onsets(shapes []profile.Shape, tallies []tally, size int) profile.Onsets {
+	top, masses := math.Inf(-1), make([]float64, size)
+	for _, t := range tallies {
+		top = max(top, t.top)
+	}
+	for i, s := range shapes {
+		floats.AddConst(tallies[i].total*math.Exp(tallies[i].top-top)/float64(s.To-s.From+1), masses[s.From:s.To+1])
+	}
+	floats.Scale(1/floats.Sum(masses), masses)
+	return masses
 }
 
 // energy holds wᵀGw/n, the unit-information precision, of two slopes w that run from
 // the onset to some knot: a constant, and a line that is zero at the next knot.
 type energy struct{ constant, line, rootConstant, rootLine float64 }
 
+// energiesFrom returns the energies from an onset to each knot.
 func (s *shapedPrior) energiesFrom(onset int) []energy {
 	if s.energies[onset] != nil {
 		return s.energies[onset]
@@ -109,14 +116,24 @@ func (s *shapedPrior) energiesFrom(onset int) []energy {
 	return all
 }
 
-// lengthsFrom returns the running prior mass of the cutoffs after an onset.
-func (s *shapedPrior) lengthsFrom(onset int) []float64 {
-	if s.elapsed[onset] == nil {
-		for k := onset; k < len(s.Cross); k++ {
-			s.elapsed[onset] = append(s.elapsed[onset], profile.Elapsed(s.axis.At(k)-s.axis.At(onset)))
-		}
+// cutoffPrior is the prior of a shape's models that have a cutoff.
+type cutoffPrior struct {
+	count   int       // of the cutoffs
+	elapsed []float64 // their running mass, from the onset on
+	unit    float64   // takes that mass to the probability of one ending
+}
+
+// at returns the probability of one ending after k + 1 knots.
+func (c cutoffPrior) at(k int) float64 { return c.unit * (c.elapsed[k+1] - c.elapsed[k]) }
+
+// cutoffPrior shares each cutoff's probability equally among some endings.
+func (s *shapedPrior) cutoffPrior(shape profile.Shape, endings int) cutoffPrior {
+	elapsed := &s.elapsed[shape.Onset]
+	for k := shape.Onset + len(*elapsed); k < len(s.Cross); k++ {
+		*elapsed = append(*elapsed, profile.Elapsed(s.axis.At(k)-s.axis.At(shape.Onset)))
 	}
-	return s.elapsed[onset]
+	count := len(*elapsed) - shape.Order
+	return cutoffPrior{count, *elapsed, (1 - shape.Beyond()) / float64(endings) / (*elapsed)[count]}
 }
 
 // fill sets rows to those of a shape.
@@ -127,62 +144,26 @@ func (s *shapedPrior) fill(rows *profile.Rows, shape profile.Shape) {
 	s.axis.Fill(rows, shape, max(whole.line, least), max(whole.constant, least))
 }
 
-// scales weighs shapes for a search, and remembers them.
-type scales struct {
-	ctx     context.Context
-	rung    *shapedRung
-	work    []float64
-	weighed map[profile.Shape]tally
+// searched is what a search asks of a curve: scales from a prior, and the evidence.
+type searched struct {
+	scales   *shapedPrior
+	evidence *evidence
 }
 
-func (s *scales) tally(shape profile.Shape) tally {
-	key := profile.Shape{Profile: shape.Profile, Onset: shape.Onset, Pins: shape.Pins, Smoothing: shape.Smoothing}
-	t, known := s.weighed[key]
-	if !known && s.ctx.Err() == nil {
-		s.rung.weigh(key)
-		t = s.rung.tally(s.work)
-		s.weighed[key] = t
-	}
-	if t.total == 0 {
-		return tally{top: math.Inf(-1), smooth: math.Inf(-1)}
-	}
-	t.top, t.smooth = t.top+shape.LogPrior, t.smooth+shape.LogPrior
-	return t
-}
+func (s searched) Rows() float64 { return s.scales.N }
 
-func (t tally) log() float64 { return t.top + math.Log(t.total) }
+func (s searched) Evidence(shape profile.Shape) float64 { return s.evidence.of(shape).log() }
 
-// material drops the shapes that have next to none of an effect's probability.
-func (s *scales) material(shapes []profile.Shape) []profile.Shape {
-	const faintest = -12
-	top, smoothTop := math.Inf(-1), math.Inf(-1)
-	for _, shape := range shapes {
-		t := s.tally(shape)
-		top, smoothTop = max(top, t.log()), max(smoothTop, t.smooth)
-	}
-	return slices.DeleteFunc(shapes, func(shape profile.Shape) bool {
-		t := s.tally(shape)
-		return !(t.log() > top+faintest || t.smooth > smoothTop+faintest/3)
-	})
-}
-
-func (s *scales) Rows() float64 { return s.rung.N }
-
-func (s *scales) Evidence(shape profile.Shape) float64 {
-	shape.LogPrior = 0
-	return s.tally(shape).log()
-}
-
-func (s *scales) Signal(shape profile.Shape) float64 {
-	r, sum := s.rung, 0.0
-	r.fill(&r.rows, shape)
-	for k, e := range r.energiesFrom(shape.Onset)[:len(r.rows.Taps)-shape.Order+1] {
-		sum += r.N * []float64{e.constant, e.line}[shape.Order-1] / r.rows.Precision[k]
+func (s searched) Signal(shape profile.Shape) float64 {
+	rows, sum := &s.evidence.rung.rows, 0.0
+	s.scales.fill(rows, shape)
+	for k, e := range s.scales.energiesFrom(shape.Onset)[:len(rows.Taps)-shape.Order+1] {
+		sum += s.scales.N * []float64{e.constant, e.line}[shape.Order-1] / rows.Precision[k]
 	}
 	return sum
 }
 
-func (s *scales) Strongest() int {
-	_, start, _, _ := s.rung.strongestRun(0, s.rung.Cross)
+func (s searched) Strongest() int {
+	_, start, _, _ := s.scales.strongestRun(0, s.scales.Cross)
 	return start
 }

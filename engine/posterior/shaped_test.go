@@ -264,7 +264,7 @@ func TestTheSearchStandsForEveryShape(t *testing.T) {
 				t.Fatal(err)
 			}
 			s := newShapedPrior(problem)
-			problem.Prior = &profile.Prior{Step: 1, Shapes: profile.Every(s.axis, &scales{rung: s.newRung()})}
+			problem.Prior = &profile.Prior{Step: 1, Shapes: profile.Every(s.axis, searched{s, newEvidence(t.Context(), s)})}
 			want, _ := Of(t.Context(), problem, nil)
 			gap, image := floats.SubTo(make([]float64, 36), got.Mean, want.Mean), mat.NewDense(36, 36, problem.Gram)
 			moved := math.Sqrt(mat.Inner(mat.NewVecDense(36, gap), image, mat.NewVecDense(36, gap)) / want.Noise)

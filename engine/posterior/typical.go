@@ -19,35 +19,35 @@ type typical struct {
 	kept, pieces int
 }
 
-// lane holds the tallies of one profile and start.
-type lane struct {
+// path sums the shapes that differ in κ alone: those of one profile and start.
+type path struct {
 	profile.Shape
-	scores, logSmoothing []float64
-	byPieces             [3]float64
+	smoothing geometricMean
+	byPieces  [3]float64
 }
 
-func (p *Posterior) typical(tallies []tally) typical {
+func typicalOf(p *Posterior, tallies []tally) typical {
 	onset, end, abrupt := p.Onsets.Knot(0.5), p.Cell(0.5), p.endsAbruptly(tallies)
-	var lanes []lane
-	for i, s := range p.problem.Prior.Shapes {
+	var paths []path
+	for i, s := range p.prior.shapes {
 		if onset < s.From || onset > s.To {
 			continue
 		}
 		kind := profile.Shape{Profile: s.Profile, Pins: s.Pins}
-		at := slices.IndexFunc(lanes, func(l lane) bool { return l.Shape == kind })
+		at := slices.IndexFunc(paths, func(other path) bool { return other.Shape == kind })
 		if at < 0 {
-			at, lanes = len(lanes), append(lanes, lane{Shape: kind})
+			at, paths = len(paths), append(paths, path{Shape: kind})
 		}
-		l, score := &lanes[at], tallies[i].smooth
+		own, score := &paths[at], tallies[i].smooth
 		if abrupt {
 			score = tallies[i].log()
-			floats.AddScaled(l.byPieces[:], math.Exp(tallies[i].top-p.scale), tallies[i].byPieces[:])
+			floats.AddScaled(own.byPieces[:], math.Exp(tallies[i].top-p.scale), tallies[i].byPieces[:])
 		}
-		l.scores, l.logSmoothing = append(l.scores, max(score, -math.MaxFloat64)), append(l.logSmoothing, math.Log(s.Smoothing))
+		own.smoothing.add(s.Smoothing, max(score, -math.MaxFloat64))
 	}
-	best := slices.MaxFunc(lanes, func(a, b lane) int { return cmp.Compare(floats.LogSumExp(a.scores), floats.LogSumExp(b.scores)) })
+	best := slices.MaxFunc(paths, func(a, b path) int { return cmp.Compare(a.smoothing.logTotal(), b.smoothing.logTotal()) })
 	t := typical{Shape: best.Shape}
-	t.Onset, t.Smoothing = min(onset, len(p.Mean)-t.Order), math.Exp(weightedMean(best.logSmoothing, best.scores))
+	t.Onset, t.Smoothing = min(onset, len(p.Mean)-t.Order), best.smoothing.value()
 	if abrupt && end > t.Onset {
 		t.kept, t.pieces = end-t.Onset, floats.MaxIdx(best.byPieces[:])
 	}
@@ -75,12 +75,20 @@ func (t typical) release(rows *profile.Rows, energies []energy) {
 	}
 }
 
-// weightedMean takes the logs of the weights.
-func weightedMean(values, logWeights []float64) float64 {
-	top, total, sum := floats.Max(logWeights), 0.0, 0.0
-	for i, v := range values {
-		weight := math.Exp(logWeights[i] - top)
+// geometricMean averages positive values, given the logs of their weights.
+type geometricMean struct{ logs, logWeights []float64 }
+
+func (m *geometricMean) add(value, logWeight float64) {
+	m.logs, m.logWeights = append(m.logs, math.Log(value)), append(m.logWeights, logWeight)
+}
+
+func (m *geometricMean) logTotal() float64 { return floats.LogSumExp(m.logWeights) }
+
+func (m *geometricMean) value() float64 {
+	top, total, sum := floats.Max(m.logWeights), 0.0, 0.0
+	for i, v := range m.logs {
+		weight := math.Exp(m.logWeights[i] - top)
 		total, sum = total+weight, sum+weight*v
 	}
-	return sum / total
+	return math.Exp(sum / total)
 }

@@ -111,6 +111,16 @@ func (x *Axis) Fill(rows *Rows, s Shape, gradient, level float64) {
 	}
 }
 
+// Pivots fills dst with the start of the diagonal of the penalty's triangular factor, without
+// the pins. The rows are that factor: each starts one coefficient later than the one before.
+func (r *Rows) Pivots(dst []float64) []float64 {
+	precisions, taps := r.Precision[:len(dst)], r.Taps[:len(dst)]
+	for k := range dst {
+		dst[k] = math.Sqrt(precisions[k]) * taps[k][0]
+	}
+	return dst
+}
+
 // Width is that of a penalty's band.
 const Width = 3
 

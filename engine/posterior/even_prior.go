@@ -9,17 +9,20 @@ import (
 	"lagcut/engine/internal/kernel"
 )
 
-// models holds what the candidate models share at every κ.
+// evenPrior is the prior with one smoothness from the first lag on. It holds what the
+// models share at every κ of its ladder.
 //
 // Model J keeps the first J coefficients. Its endings add, one at a time, the
 // polynomials (ξ_{J+1} − t)ᵖ for p = m−1 … 0, cut off after coefficient J: for
 // m = 2 a kink, then a jump. With W their coefficients, b = a + Wθ. V annihilates
 // polynomials, so VW is zero except in the last d rows, and an ending costs O(d²).
-type models struct {
+type evenPrior struct {
 	*Problem
+	ladder    []float64
 	roughness basis.Band
-	proper    int // K − m: the largest leading block of V that is definite
-	shift     int // an ending's cutoff is knot J − shift
+	proper    int  // K − m: the largest leading block of V that is definite
+	shift     int  // an ending's cutoff is knot J − shift
+	cubic     bool // d = 3 and m = 2
 
 	pivots []float64 // of V's Cholesky factor
 
@@ -33,15 +36,21 @@ type models struct {
 	corner       []float64
 	cornerLogDet float64
 
-	logPrior float64 // of one model with a cutoff, given an effect
+	eachPrior float64 // of one model with a cutoff, given an effect
 }
 
 // beyondPrior is the probability, given an effect, that it has no cutoff.
 const beyondPrior = 0.1
 
-func newModels(p *Problem) *models {
+func newEvenPrior(p *Problem, ladder []float64) *evenPrior {
 	size, m := len(p.Cross), p.Order
-	s := &models{Problem: p, roughness: p.Basis.Roughness(m), proper: size - m, shift: p.shift()}
+	s := &evenPrior{
+		Problem: p, ladder: ladder, roughness: p.Basis.Roughness(m), proper: size - m, shift: p.shift(),
+		cubic: p.Basis.Degree == 3 && m == 2,
+	}
+	if ladder == nil {
+		s.ladder = p.Ladder(s.roughness)
+	}
 	s.pivots = bandPivots(s.roughness, s.proper)
 	count := 0
 	for j := 1; j <= s.proper; j++ {
@@ -52,14 +61,14 @@ func newModels(p *Problem) *models {
 			count += m
 		}
 	}
-	s.logPrior = math.Log((1 - beyondPrior) / float64(count))
+	s.eachPrior = (1 - beyondPrior) / float64(count)
 	if m > 0 {
 		s.prepareEndings()
 	}
 	return s
 }
 
-func (s *models) hasEndings(j int) bool { return j > s.shift && j-s.shift <= s.Basis.Intervals() }
+func (s *evenPrior) hasEndings(j int) bool { return j > s.shift && j-s.shift <= s.Basis.Intervals() }
 
 // bandPivots returns the diagonal of the Cholesky factor of a leading block.
 // It is short if rounding makes the block indefinite.
@@ -120,7 +129,7 @@ func (w pieces) energy(e int, pairs []float64) float64 {
 	return sum
 }
 
-func (s *models) prepareEndings() {
+func (s *evenPrior) prepareEndings() {
 	size, m, d := len(s.Cross), s.Order, s.Basis.Degree
 	w := pieces{make([][]float64, m), make([]float64, m*m)}
 	for power := range m {
@@ -148,7 +157,7 @@ func (s *models) prepareEndings() {
 	s.prepareCorner(w, pairs)
 }
 
-func (s *models) prepareEnding(j int, w pieces, pairs []float64) {
+func (s *evenPrior) prepareEnding(j int, w pieces, pairs []float64) {
 	m, d := s.Order, s.Basis.Degree
 	first := max(j-d, 0)
 	for e := range m {
@@ -169,7 +178,7 @@ func (s *models) prepareEnding(j int, w pieces, pairs []float64) {
 
 // prepareCorner moves the prior of the whole-window polynomials' θ onto the
 // last m coefficients, which determine θ.
-func (s *models) prepareCorner(w pieces, pairs []float64) {
+func (s *evenPrior) prepareCorner(w pieces, pairs []float64) {
 	m := s.Order
 	last := mat.NewDense(m, m, nil)
 	for k := range m {

@@ -2,14 +2,14 @@ package posterior
 
 import "math"
 
-// weighEndings borders the factor of model j with one piece after another.
-func (r *evenRung) weighEndings(j int, occam product, residual float64) {
-	m, d := r.Order, r.Basis.Degree
+// weighEndings borders the factor of model j with one piece after another, and lists each.
+func (s *evenPrior) weighEndings(r *rung, smoothing float64, j int, model fit) {
+	m, d := s.Order, s.Basis.Degree
 	for e := range m {
 		f, first := r.tail(j, e)
-		coupling := r.coupling[((j-1)*m+e)*d:]
+		coupling := s.coupling[((j-1)*m+e)*d:]
 		for i := range f {
-			sum := r.smoothing * coupling[i]
+			sum := smoothing * coupling[i]
 			for k, earlier := range f[:i] {
 				sum -= r.factor.At(first+k, first+i) * earlier
 			}
@@ -17,7 +17,7 @@ func (r *evenRung) weighEndings(j int, occam product, residual float64) {
 		}
 		for other := range e + 1 {
 			h, _ := r.tail(j, other)
-			r.schur[e*m+other] = r.smoothing*r.stiffness[(j-1)*m*m+e*m+other] - shortDot(f, h)
+			r.schur[e*m+other] = smoothing*s.stiffness[(j-1)*m*m+e*m+other] - shortDot(f, h)
 		}
 	}
 	for e := range m {
@@ -30,9 +30,9 @@ func (r *evenRung) weighEndings(j int, occam product, residual float64) {
 				f[i] -= row[other] * earlier[i]
 			}
 		}
-		precision := r.precision[(j-1)*m+e]
+		precision := s.precision[(j-1)*m+e]
 		pivot := max(row[e]-shortDot(row[:e], row), 0) + precision
-		if !seen(precision, pivot, r.smoothing*r.stiffness[(j-1)*m*m+e*m+e]) {
+		if !seen(precision, pivot, smoothing*s.stiffness[(j-1)*m*m+e*m+e]) {
 			return
 		}
 		row[e] = math.Sqrt(pivot)
@@ -41,9 +41,9 @@ func (r *evenRung) weighEndings(j int, occam product, residual float64) {
 			f[i] *= inverse
 		}
 		z := shortDot(f, r.z[first:])
-		occam.times(math.Sqrt(precision) * inverse)
-		residual -= z * z
-		r.add(j, e+1, j-r.shift, occam, residual)
+		model.occam = model.occam.times(math.Sqrt(precision) * inverse)
+		model.residual -= z * z
+		r.add(j, e+1, j-s.shift, model)
 	}
 }
 

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"lagcut/engine/basis"
+	"lagcut/engine/internal/profile"
 )
 
 func TestUnrolledEndingsAreTheGeneralOnes(t *testing.T) {
@@ -27,15 +28,14 @@ func TestUnrolledEndingsAreTheGeneralOnes(t *testing.T) {
 		Basis: spline, Order: 2, Gram: gram.RawMatrix().Data, Cross: cross.RawMatrix().Data,
 		Square: mat.Dot(y, y), N: n, Freedom: n - 1,
 	}
-	all := newModels(p)
-	for _, smoothing := range p.Ladder(all.roughness)[:18] {
+	all := newEvenPrior(p, nil)
+	for _, smoothing := range all.ladder[:18] {
 		var tallies [2]tally
 		for i := range tallies {
 			r := all.newRung()
-			r.cubic = i == 0
-			r.decompose(smoothing)
-			r.weigh()
-			tallies[i] = r.tally(make([]float64, size))
+			all.cubic = i == 0
+			all.weigh(r, profile.Shape{Smoothing: smoothing})
+			tallies[i] = r.tally()
 		}
 		got, want := tallies[0], tallies[1]
 		if math.Abs(got.top-want.top) > 1e-6 || !floats.EqualApprox(got.cells, want.cells, 1e-6) || !floats.EqualApprox(got.mean, want.mean, 1e-6) {

@@ -1,0 +1,103 @@
+package posterior
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"lagcut/engine/internal/profile"
+)
+
+// prior is a mixture of shapes, each a roughness at one κ with all its endings. It does
+// not change while they are weighed: what does is in the rung.
+type prior interface {
+	// search returns the shapes that matter, with their prior given an effect. It may weigh
+	// some to find them.
+	search(*evidence) []profile.Shape
+	// newRung returns room for the endings of one shape at a time.
+	newRung() *rung
+	// weigh factors G plus a shape's penalty, and lists its endings with their scores.
+	weigh(*rung, profile.Shape)
+	// describe gives a posterior its typical roughness, and what else this prior can tell.
+	describe(*Posterior, []tally)
+}
+
+func priorOf(problem *Problem, ladder []float64) prior {
+	switch {
+	case problem.Prior == nil:
+		return newEvenPrior(problem, ladder)
+	case problem.Prior.Channels > 0:
+		return newBendPrior(problem)
+	}
+	return newShapedPrior(problem)
+}
+
+// support is a prior with the shapes that a posterior mixes.
+type support struct {
+	prior
+	shapes []profile.Shape
+}
+
+// weigher returns a function that weighs shape i again, in the memory of the last one,
+// and gives the log prior that its scores lack.
+func (s support) weigher() func(i int) (*rung, float64) {
+	r := s.newRung()
+	return func(i int) (*rung, float64) {
+		s.weigh(r, s.shapes[i])
+		return r, s.shapes[i].LogPrior
+	}
+}
+
+// evidence weighs the shapes of a prior, each at most once. After a cancellation it
+// finds none in any.
+type evidence struct {
+	ctx     context.Context
+	prior   prior
+	rung    *rung
+	weighed map[profile.Shape]*tally
+}
+
+func newEvidence(ctx context.Context, p prior) *evidence {
+	const usualShapes = 200
+	return &evidence{ctx, p, p.newRung(), make(map[profile.Shape]*tally, usualShapes)}
+}
+
+// of returns the sum over a shape's endings, without the shape's own prior.
+func (e *evidence) of(shape profile.Shape) *tally {
+	shape.From, shape.To, shape.LogPrior = 0, 0, 0
+	t, known := e.weighed[shape]
+	if !known {
+		t = &tally{top: math.Inf(-1), smooth: math.Inf(-1)}
+		if e.ctx.Err() == nil {
+			e.prior.weigh(e.rung, shape)
+			*t = e.rung.tally()
+		}
+		e.weighed[shape] = t
+	}
+	return t
+}
+
+// tallies returns the sums over the endings of some shapes, each times its prior.
+func (e *evidence) tallies(shapes []profile.Shape) []tally {
+	all := make([]tally, len(shapes))
+	for i, shape := range shapes {
+		all[i] = *e.of(shape)
+		all[i].top += shape.LogPrior
+		all[i].smooth += shape.LogPrior
+	}
+	return all
+}
+
+// material drops the shapes that have next to none of an effect's probability.
+func (e *evidence) material(shapes []profile.Shape) []profile.Shape {
+	const faintest = -12
+	top, smoothTop := math.Inf(-1), math.Inf(-1)
+	for _, shape := range shapes {
+		t := e.of(shape)
+		top, smoothTop = max(top, t.log()+shape.LogPrior), max(smoothTop, t.smooth+shape.LogPrior)
+	}
+	return slices.DeleteFunc(shapes, func(shape profile.Shape) bool {
+		t := e.of(shape)
+		return !(t.log()+shape.LogPrior > top+faintest || t.smooth+shape.LogPrior > smoothTop+faintest/3)
+	})
+}
