@@ -90,7 +90,7 @@ func (s *bendPrior) describe(p *Posterior, tallies []tally) {
 			smoothing.add(shape.Smoothing, max(tallies[i].log(), -math.MaxFloat64))
 		}
 	}
-	p.Smoothing, p.Onsets = smoothing.value(), onsets(p.prior.shapes, tallies, len(s.Cross))
+	p.Smoothing, p.Onsets = profile.Rounded(smoothing.value()), onsets(p.prior.shapes, tallies, len(s.Cross))
 	p.typical = Kept{Size: len(s.Cross), Roughness: s.penalty(&profile.Rows{}, profile.Shape{Profile: best, Smoothing: p.Smoothing})}
 	floats.Scale(1/p.Smoothing, p.typical.Roughness.Upper)
 }

@@ -47,7 +47,7 @@ func typicalOf(p *Posterior, tallies []tally) typical {
 	}
 	best := slices.MaxFunc(paths, func(a, b path) int { return cmp.Compare(a.smoothing.logTotal(), b.smoothing.logTotal()) })
 	t := typical{Shape: best.Shape}
-	t.Onset, t.Smoothing = min(onset, len(p.Mean)-t.Order), best.smoothing.value()
+	t.Onset, t.Smoothing = min(onset, len(p.Mean)-t.Order), profile.Rounded(best.smoothing.value())
 	if abrupt && end > t.Onset {
 		t.kept, t.pieces = end-t.Onset, floats.MaxIdx(best.byPieces[:])
 	}

@@ -33,6 +33,15 @@ const (
 	stiffest = 1e9
 )
 
+// Rounded returns a penalty's scale to seven digits. In G + κV a stiff penalty leaves G no
+// more than that, and how the rest is rounded shows in the evidence. With κV the same to the
+// last bit it is rounded alike, in whatever order the rows were summed into G.
+func Rounded(scale float64) float64 {
+	const bits = 24
+	fraction, exponent := math.Frexp(scale)
+	return math.Ldexp(math.Round(fraction*(1<<bits)), exponent-bits)
+}
+
 // NewAxis returns the axis of increasing knots, given the mean of G's diagonal.
 func NewAxis(knots []float64, step, meanDiagonal float64) *Axis {
 	size := len(knots)
@@ -55,7 +64,7 @@ func NewAxis(knots []float64, step, meanDiagonal float64) *Axis {
 
 func (x *Axis) addRow(i int, taps Taps, span float64) {
 	x.taps[i], x.spans[i] = append(x.taps[i], taps), append(x.spans[i], span)
-	x.limits[i] = append(x.limits[i], stiffest*x.Scale*span/(taps[1]*taps[1]))
+	x.limits[i] = append(x.limits[i], stiffest*Rounded(x.Scale)*span/(taps[1]*taps[1]))
 }
 
 // At returns the position of knot k.

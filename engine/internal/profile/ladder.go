@@ -7,6 +7,7 @@ import "math"
 // binds, and ever less so after it.
 type ladder struct {
 	top    float64
+	scale  float64 // G's diagonal
 	length float64 // the rungs of full prior
 	spare  int     // the rungs after those
 }
@@ -27,12 +28,18 @@ func newLadder(x *Axis, p Profile, data Data) ladder {
 	}
 	bottom := x.Scale * 0.01 / max(data.Rows(), 10)
 	top := max(data.Signal(Shape{Profile: p, Smoothing: x.Scale})*x.Scale/faintest, 100*bottom)
-	return ladder{top, 1 + math.Log(top/bottom)/logRung, min(int(math.Log(10*max(data.Rows(), 10))/logRung+0.5), spareRungs)}
+	return ladder{Rounded(top), x.Scale, 1 + math.Log(top/bottom)/logRung, min(int(math.Log(10*max(data.Rows(), 10))/logRung+0.5), spareRungs)}
 }
 
 func (l ladder) rungs() int { return int(l.length) + l.spare }
 
 func (l ladder) smoothing(rung int) float64 { return l.top * math.Exp(-logRung*float64(rung)) }
+
+// rounding bounds the error of a score, which grows as G is lost in G + κV. It is never
+// taken to be so large that it would hide a difference that matters.
+func (l ladder) rounding(rung int, score float64) float64 {
+	return min(1e-14*min(l.smoothing(rung)/l.scale, stiffest)*(1+math.Abs(score)), 0.01)
+}
 
 func (l ladder) logPrior(rung int) float64 {
 	return -math.Log(l.length) - 2*max(float64(rung)+1-l.length, 0)

@@ -39,12 +39,13 @@ func (p *scoredPath) top() float64 {
 	return p.scores[p.best]
 }
 
-// record keeps the score of a rung.
+// record keeps the score of a rung. Where the prior is so stiff that κ no longer matters,
+// rungs differ by rounding alone. That must not steer a search, so the earlier stays best.
 func (p *scoredPath) record(rung int, score float64) {
 	if p.scores == nil {
 		p.scores, p.best = slices.Repeat([]float64{math.NaN()}, p.rungs), rung
 	}
-	if p.scores[rung] = score; score > p.top() {
+	if p.scores[rung] = score; score > p.top() && score > p.top()+p.ladder.rounding(min(rung, p.best), score) {
 		p.best = rung
 	}
 }
