@@ -3,7 +3,6 @@ package posterior
 import (
 	"context"
 	"math"
-	"slices"
 
 	"lagcut/engine/internal/profile"
 )
@@ -91,13 +90,18 @@ func (e *evidence) tallies(shapes []profile.Shape) []tally {
 // material drops the shapes that have next to none of an effect's probability.
 func (e *evidence) material(shapes []profile.Shape) []profile.Shape {
 	const faintest = -12
+	logs, smooth := make([]float64, len(shapes)), make([]float64, len(shapes))
 	top, smoothTop := math.Inf(-1), math.Inf(-1)
-	for _, shape := range shapes {
+	for i, shape := range shapes {
 		t := e.of(shape)
-		top, smoothTop = max(top, t.log()+shape.LogPrior), max(smoothTop, t.smooth+shape.LogPrior)
+		logs[i], smooth[i] = t.log()+shape.LogPrior, t.smooth+shape.LogPrior
+		top, smoothTop = max(top, logs[i]), max(smoothTop, smooth[i])
 	}
-	return slices.DeleteFunc(shapes, func(shape profile.Shape) bool {
-		t := e.of(shape)
-		return !(t.log()+shape.LogPrior > top+faintest || t.smooth+shape.LogPrior > smoothTop+faintest/3)
-	})
+	kept := shapes[:0]
+	for i, shape := range shapes {
+		if logs[i] > top+faintest || smooth[i] > smoothTop+faintest/3 {
+			kept = append(kept, shape)
+		}
+	}
+	return kept
 }

@@ -45,12 +45,13 @@ type rung struct {
 
 // workspace is memory that serves one shape after another.
 type workspace struct {
-	each   []float64 // a number a candidate
-	work   []float64 // a number a coefficient
-	nested []fit
-	schur  []float64 // m × m
-	rows   profile.Rows
-	band   []float64
+	each    []float64 // a number a candidate
+	work    []float64 // a number a coefficient
+	nested  []fit
+	schur   []float64   // m × m
+	borders [][2]border // by J − 1, then by piece
+	rows    profile.Rows
+	band    []float64
 }
 
 func newRung(problem *Problem, e endings) *rung {
@@ -97,7 +98,10 @@ func (r *rung) nest(pivots []float64) []fit {
 	nested, z := r.nested[:len(pivots)], r.z[:len(pivots)]
 	occam, residual := product{value: 1}, r.problem.Square
 	for k, pivot := range pivots {
-		occam = occam.times(pivot * r.factor.Reciprocal(k))
+		// This is occam.times, which is too long to inline.
+		if occam.value *= pivot * r.factor.Reciprocal(k); occam.extreme() {
+			occam = product{1, occam.log()}
+		}
 		residual -= z[k] * z[k]
 		nested[k] = fit{occam, residual}
 	}

@@ -97,11 +97,13 @@ const logGap = 0.06
 type product struct{ value, logged float64 }
 
 func (p product) times(x float64) product {
-	if p.value *= x; p.value < 1e-100 || p.value > 1e100 {
-		return product{1, p.logged + math.Log(p.value)}
+	if p.value *= x; p.extreme() {
+		return product{1, p.log()}
 	}
 	return p
 }
+
+func (p product) extreme() bool { return p.value < 1e-100 || p.value > 1e100 }
 
 func (p product) log() float64 { return p.logged + math.Log(p.value) }
 

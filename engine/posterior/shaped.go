@@ -36,7 +36,9 @@ func (s *shapedPrior) search(e *evidence) []profile.Shape {
 const shapedNegligible = -18
 
 func (s *shapedPrior) newRung() *rung {
-	return newRung(s.Problem, endings{pieces: 2, width: tailRows, negligible: shapedNegligible})
+	r := newRung(s.Problem, endings{pieces: 2, width: tailRows, negligible: shapedNegligible})
+	r.borders = make([][2]border, len(s.Cross))
+	return r
 }
 
 // weigh lists a shape's models. One that keeps J coefficients from the onset on has the
@@ -91,7 +93,10 @@ func onsets(shapes []profile.Shape, tallies []tally, size int) profile.Onsets {
 
 // energy holds wᵀGw/n, the unit-information precision, of two slopes w that run from
 // the onset to some knot: a constant, and a line that is zero at the next knot.
-type energy struct{ constant, line, rootConstant, rootLine float64 }
+type energy [2]struct{ precision, root float64 }
+
+// The slopes of an energy, by their degree.
+const constant, line = 0, 1
 
 // energiesFrom returns the energies from an onset to each knot.
 func (s *shapedPrior) energiesFrom(onset int) []energy {
@@ -109,8 +114,8 @@ func (s *shapedPrior) energiesFrom(onset int) []energy {
 		byOne, byX := kernel.Dot(row, ones)-row[k]/2, kernel.Dot(row, at)-row[k]*x/2
 		level, mixed, trend = level+2*byOne, mixed+byX+byOne*x, trend+2*byX*x
 		end := s.axis.At(min(onset+k+1, size-1)) - s.axis.At(onset)
-		constant, line := level/s.N, (end*end*level-2*end*mixed+trend)/s.N
-		all[k] = energy{constant, line, math.Sqrt(constant), math.Sqrt(line)}
+		ofConstant, ofLine := level/s.N, (end*end*level-2*end*mixed+trend)/s.N
+		all[k] = energy{{ofConstant, math.Sqrt(ofConstant)}, {ofLine, math.Sqrt(ofLine)}}
 	}
 	s.energies[onset] = all
 	return all
@@ -141,7 +146,7 @@ func (s *shapedPrior) fill(rows *profile.Rows, shape profile.Shape) {
 	all := s.energiesFrom(shape.Onset)
 	// A polynomial that no curve sees keeps a vague, but proper, prior.
 	whole, least := all[len(all)-1], 1e-6*s.axis.Scale/s.N
-	s.axis.Fill(rows, shape, max(whole.line, least), max(whole.constant, least))
+	s.axis.Fill(rows, shape, max(whole[line].precision, least), max(whole[constant].precision, least))
 }
 
 // searched is what a search asks of a curve: scales from a prior, and the evidence.
@@ -158,7 +163,7 @@ func (s searched) Signal(shape profile.Shape) float64 {
 	rows, sum := &s.evidence.rung.rows, 0.0
 	s.scales.fill(rows, shape)
 	for k, e := range s.scales.energiesFrom(shape.Onset)[:len(rows.Taps)-shape.Order+1] {
-		sum += s.scales.N * []float64{e.constant, e.line}[shape.Order-1] / rows.Precision[k]
+		sum += s.scales.N * e[shape.Order-1].precision / rows.Precision[k]
 	}
 	return sum
 }

@@ -67,9 +67,9 @@ func (p *Posterior) endsAbruptly(tallies []tally) bool {
 func (t typical) release(rows *profile.Rows, energies []energy) {
 	for r := max(t.kept-t.pieces, 0); r < t.kept; r++ {
 		e, tap := energies[t.kept-1], rows.Taps[t.kept-1][0]
-		precision := e.line
+		precision := e[line].precision
 		if t.pieces == t.Order {
-			precision = e.constant / (tap * tap)
+			precision = e[constant].precision / (tap * tap)
 		}
 		rows.Precision[r] = min(rows.Precision[r], max(precision, 1e-9*rows.Precision[r]))
 	}
