@@ -87,9 +87,10 @@ func TestSurfacesAgainstDlnm(t *testing.T) {
 				value := values[(int(seed)*3+k*14)%41]
 				band := fit.Table("slope", at.With(client.Request{"at": value}))
 				for l := range 41 {
-					own["covers"] += holds(band, l, s.f(value, float64(l))) / (3 * 41)
+					own["covers"] += holds(band, l, s.f(value, float64(l)))
 				}
 			}
+			own["covers"] /= 3 * 41
 			return own
 		})
 		t.Logf("%s: surface %.3g, sum %.3g, bands cover %.3f, bends %.2f", s.name, 1e3*got["rmse"], 1e3*math.Sqrt(got["sum"]), got["covers"], got["bends"])
