@@ -129,7 +129,7 @@ func TestWhatFollowsFromAWeakEffectIsCovered(t *testing.T) {
 }
 
 // Where a slope is shrunk, the intercept and a covariate that goes with the predictor take its part.
-func TestCovariatesBesideAWeakEffectAreCoveredGivenIt(t *testing.T) {
+func TestCovariatesBesideAWeakEffectAreCovered(t *testing.T) {
 	count := replicates(40)
 	got := average(t, count, func(seed uint64) figures {
 		r := generator(seed)
@@ -144,7 +144,7 @@ func TestCovariatesBesideAWeakEffectAreCoveredGivenIt(t *testing.T) {
 	})
 	for _, name := range []string{"intercept", "covariate"} {
 		within(t, name+" covered", got[name], 0.89-allowance(0.89, count), 1)
-		t.Logf("  by default: %.3f", got["own "+name])
+		within(t, name+" covered by default", got["own "+name], 0.89-allowance(0.89, count), 1)
 	}
 }
 
