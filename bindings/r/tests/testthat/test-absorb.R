@@ -23,7 +23,7 @@ test_that("every way to name the absorbed columns gives one fit", {
   )
   expect_refusal(lagcut(flow ~ past(rain, 8) | site, panel, absorb = half), "twice")
   expect_refusal(lagcut(flow ~ past(rain, 8) | plot, panel), "plot")
-  expect_refusal(moments(flow ~ past(rain, 8) | site, panel), "absorb")
+  expect_true(lagcut(moments(flow ~ past(rain, 8) | site, panel))$pending)
 })
 
 test_that("an absorbed fit predicts, updates and takes a subset", {
