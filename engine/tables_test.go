@@ -104,11 +104,11 @@ func TestOrderWarning(t *testing.T) {
 		stamps, texts := frame.Column{Name: "date", Kind: frame.Time, Tick: time.Second}, []string{}
 		for i := range n {
 			at := c.at(i)
-			stamps.Int64, texts = append(stamps.Int64, at.Unix()), append(texts, at.Format(time.DateTime))
+			stamps.Int64, texts = append(stamps.Int64, at.Unix()), append(texts, at.Format("2 Jan 2006 15:04"))
 		}
 		x, request := autoregressive(r, n, 0), `{"x": "x", "max_lag": 8, "ar": 0, "profile": "even"`+c.more
 		wantWarning(t, c.name, fit(t, request+"}", nil, drivenSeries(r, x, 1, stamps, site)), "order", c.want...)
-		wantWarning(t, c.name+" as text", fit(t, request+`, "dates": ["date"]}`, nil, split(drivenSeries(r, x, 1, frame.Strings("date", texts), site), 100)...), "order", c.want...)
+		wantWarning(t, c.name+" as text", fit(t, request+"}", nil, split(drivenSeries(r, x, 1, frame.Strings("date", texts), site), 100)...), "order", c.want...)
 	}
 	b := drivenSeries(r, autoregressive(r, n, 0), 1, frame.Strings("note", slices.Repeat([]string{"a", "b"}, n/2)),
 		frame.Numbers("left", drawn(n, func(i int) float64 { return float64(n - i) })), frame.Numbers("year", drawn(n, func(i int) float64 { return 1990 + float64(i)/12 })))

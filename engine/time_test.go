@@ -266,16 +266,15 @@ func TestMessagesNameWhatIsWrongWithTheTimes(t *testing.T) {
 		refused(t, fitError(t, json, empty), "no rows")
 	}
 	for dates, want := range map[string]string{
-		"01/12/2020|01/13/2020":             `format="%m/%d/%Y"`,
-		"12/01/2020|13/01/2020":             `format="%d/%m/%Y"`,
+		"01/12/20|01/13/20":                 `format="%m/%d/%y"`,
 		"01/01/2020|02/01/2020":             `or with "%m/%d/%Y" if the month comes first`,
-		"1999/01/01|1999/01/02":             `format="%Y/%m/%d"`,
-		"1.2.1999 09:00|13.2.1999 09:00":    `as.POSIXct(..., format = "%d.%m.%Y %H:%M")`,
-		"Jan 1999|Feb 1999":                 `format="%b %Y"`,
-		"1920Q1|1920Q2":                     `freq="Q"`,
+		"1.2.1999 09:00|2.2.1999 09:00":     `as.POSIXct(..., format = "%d.%m.%Y %H:%M")`,
+		"1920/1|1920/2":                     `format="%Y/%m"`,
+		"13/01/2020|01/14/2020":             `"01/14/2020" in row 2`,
 		"2020-01-01|2020-01-02|Total":       `"Total" in row 3`,
 		"1999|2000|Total":                   `"Total" in row 3`,
-		"1999/01/01|1999/01/02|Grand total": `footer or a heading; then convert it to dates with its format (pandas.to_datetime(..., format="%Y/%m/%d")`,
+		"1999/01/01|1999/01/02|Grand total": `"Grand total" in row 3`,
+		"01/01/99|13/01/99|Grand total":     `footer or a heading; then convert it to dates with its format (pandas.to_datetime(..., format="%d/%m/%y")`,
 		"2020-01-01|n/a|2020-01-03":         "na_values",
 		"spring|summer":                     "ISO 8601",
 	} {

@@ -21,6 +21,8 @@ type Timeline struct {
 	Rows  int
 	Gaps  []Gap
 
+	Spelling string // of times that are text, as a code such as %d/%m/%Y, where they show it
+
 	order []int32 // nil if the rows are already in order
 	times *times
 	rows  Rows
@@ -64,6 +66,8 @@ type Rows struct {
 	// The step comes from Clock if that is set, else from Step, else from the data.
 	Clock Clock
 	Step  *Span
+
+	Spelling string // that of a Timeline of other rows, for text that allows two readings
 }
 
 // number returns a row's in messages.
@@ -79,9 +83,10 @@ func Sort(ctx context.Context, r Rows) (*Timeline, error) {
 	l := &Timeline{Clock: Clock{Step: 1}, Rows: r.Count, rows: r}
 	if r.Time != nil {
 		var err error
-		if l.times, err = readTimes(r.Time, r.FirstRow); err != nil {
+		if l.times, err = readTimes(r); err != nil {
 			return nil, err
 		}
+		l.Spelling = l.times.spelling
 	}
 	if err := l.sort(ctx, r); err != nil {
 		return nil, err

@@ -15,7 +15,7 @@ import (
 // value first+j steps earlier: NaN in a gap, after the record or in an unknown group, and before
 // ahead of the group's first row. Both must have times, and number their groups alike.
 func (l *Timeline) Windows(ctx context.Context, values []float64, before float64, wanted Rows, first int, lags [][]float64) error {
-	at, err := readTimes(wanted.Time, wanted.FirstRow)
+	at, err := readTimes(wanted)
 	if err != nil {
 		return err
 	}

@@ -134,7 +134,7 @@ def test_prediction_is_missing_where_the_window_is_incomplete(series):
     ("saved", "message"),
     [
         ({"decimal": ","}, "decimal comma"),
-        ({"date_format": "%d/%m/%Y"}, '"date".*/2020'),
+        ({"date_format": "%d/%m/%y"}, '"date".*%d/%m/%y'),
         ({"sep": ";"}, ";rain;"),
         ({"na_rep": "missing"}, '"rain".*"missing"'),
     ],

@@ -33,7 +33,7 @@ lagcut(x, ...)
   What follows a \code{|} is \code{absorb}, as in \code{y ~ past(x, 30) | site}.}
 \item{data}{a data frame, a list, or a multivariate \code{ts}, \code{zoo} or \code{xts}.}
 \item{time}{the time of each row of a series: numbers, \code{Date}, \code{POSIXct}, \code{POSIXlt},
-  \code{yearmon}, \code{yearqtr} or ISO 8601 strings, in any order; or \code{"index"}, for that of a
+  \code{yearmon}, \code{yearqtr} or dates as text with one reading, in any order; or \code{"index"}, for that of a
   \code{zoo} or \code{xts} \code{data} or \code{x}. Skipped times are gaps. Without it, rows are steps in order.}
 \item{group}{the series that each row belongs to. Windows never reach across groups.}
 \item{weights, offset}{a number for each row, as in \code{\link{lm}}.}

@@ -19,6 +19,7 @@ type Layout struct {
 	Bends      []Bend
 	Covariates []Covariate
 	Clock      series.Clock
+	Spelling   string // of the dates in Time, if that is text
 	Missing    string
 
 	Dates            []string `saved:"-"` // columns that may show the times of rows that have no Time

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"reflect"
 
@@ -46,6 +47,7 @@ func (a *Moments) Add(b *Moments) (*Moments, error) {
 		return nil, fault.Input("moments can only be added if they were computed with the same pending model")
 	}
 	sum := Moments{Settings: settings, Layout: a.Layout, Current: a.Current, Tally: a.Tally}
+	sum.Layout.Spelling = cmp.Or(a.Layout.Spelling, b.Layout.Spelling)
 	sum.Tally.Merge(b.Tally)
 	for _, part := range []*Moments{a, b} {
 		if err := sum.Sums.Merge(&sum.Layout, &part.Sums); err != nil {

@@ -18,7 +18,7 @@ import (
 // Match returns the layout of a fit, pointed at the columns of new data. With timed, the
 // order of the rows matters whatever the curves are.
 func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool) (*layout.Layout, error) {
-	l := &layout.Layout{Offset: cmp.Or(in.Offset, fit.Offset), Covariates: slices.Clone(fit.Covariates), Bends: fit.Bends, Clock: fit.Clock, Missing: layout.Drop}
+	l := &layout.Layout{Offset: cmp.Or(in.Offset, fit.Offset), Covariates: slices.Clone(fit.Covariates), Bends: fit.Bends, Clock: fit.Clock, Spelling: fit.Spelling, Missing: layout.Drop}
 	if fit.Missing == layout.Interpolate {
 		l.Missing = layout.Interpolate
 	}
@@ -180,6 +180,8 @@ func SameLayout(a, b *layout.Layout) error {
 	switch {
 	case !slices.EqualFunc(a.Curves, b.Curves, func(x, y layout.Curve) bool { return x.Name == y.Name && x.Series == y.Series }):
 		differs = "curves"
+	case a.Spelling != b.Spelling && a.Spelling != "" && b.Spelling != "":
+		return fault.Input("time column %s is written as %s in one part, and as %s in another; convert it to dates", text.Quote(a.Time), a.Spelling, b.Spelling)
 	case a.Clock != b.Clock:
 		return fault.Input("parts of a series must have the same time step, not %v and %v; pass step", a.Clock, b.Clock)
 	case !slices.EqualFunc(a.Curves, b.Curves, func(x, y layout.Curve) bool { return slices.Equal(x.Lags, y.Lags) }):

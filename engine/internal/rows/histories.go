@@ -95,7 +95,7 @@ func readWanted(ctx context.Context, at *Reader, record *Ordered) (wanted series
 	}
 	times := *batch.Column("time")
 	times.Name = "at"
-	if wanted = (series.Rows{Count: batch.Rows, Time: &times}); record.layout.Group == "" {
+	if wanted = (series.Rows{Count: batch.Rows, Time: &times, Spelling: record.Timeline.Spelling}); record.layout.Group == "" {
 		return wanted, nil
 	}
 	own, err := column.AsCategories(batch.Column("group"), "the group of at")

@@ -50,7 +50,7 @@ func (r *Reader) order(ctx context.Context, l *layout.Layout, arrange func(conte
 		return nil, err
 	}
 	index, o := column.NewIndex(batch), &Ordered{reader: r, layout: l, Batch: batch}
-	rows := series.Rows{Count: batch.Rows, FirstRow: r.FirstRow, Numbers: integers(batch, numberColumn), Clock: l.Clock}
+	rows := series.Rows{Count: batch.Rows, FirstRow: r.FirstRow, Numbers: integers(batch, numberColumn), Clock: l.Clock, Spelling: l.Spelling}
 	if l.Time != "" {
 		if rows.Time, err = index.Find("time", l.Time); err != nil {
 			return nil, err

@@ -130,6 +130,7 @@ func (r *reply) open(ctx context.Context, reader *Reader, o *option.Options, fir
 		if err != nil {
 			return err
 		}
+		draft.Layout.Spelling = ordered.Timeline.Spelling
 		id, err := identify(ordered, o.Part)
 		if err == nil {
 			r.Parts = []part{{id, reader.rows}}
@@ -247,6 +248,7 @@ func (r *reply) merge(other *reply) error {
 		if err := plan.SameLayout(own.Layout, theirs.Layout); err != nil {
 			return err
 		}
+		own.Layout.Spelling = cmp.Or(own.Layout.Spelling, theirs.Layout.Spelling)
 		if !reflect.DeepEqual(own.Settings, theirs.Settings) || !reflect.DeepEqual(own.Curves, theirs.Curves) || r.Kind != other.Kind {
 			return fault.Input("moments can only be added if they were computed with the same options")
 		}

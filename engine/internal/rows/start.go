@@ -42,7 +42,7 @@ func resolve(ctx context.Context, reader *Reader, o *option.Options) (*plan.Plan
 	if err != nil {
 		return nil, err
 	}
-	draft.Layout.Clock = ordered.Timeline.Clock
+	draft.Layout.Clock, draft.Layout.Spelling = ordered.Timeline.Clock, ordered.Timeline.Spelling
 	p, err := draft.Finish(o.Run)
 	if err == nil && o.History > 0 {
 		err = ordered.follow(o.History)

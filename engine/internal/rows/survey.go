@@ -32,7 +32,7 @@ func (s *survey) merge(other *survey) error {
 
 // timeAndGroup returns the layout of the columns that order the rows.
 func timeAndGroup(l *layout.Layout) *layout.Layout {
-	return &layout.Layout{Time: l.Time, Group: l.Group}
+	return &layout.Layout{Time: l.Time, Group: l.Group, Spelling: l.Spelling}
 }
 
 // surveyOf describes a part whose rows are sorted.

@@ -62,7 +62,7 @@ type settings struct {
 }
 
 type layout struct {
-	Response, Weights, Offset, Time, Group, Missing string
+	Response, Weights, Offset, Time, Group, Spelling, Missing string
 
 	Curves     []curve
 	Covariates []covariate

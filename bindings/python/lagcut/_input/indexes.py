@@ -11,7 +11,7 @@ import numpy as np
 from lagcut._errors import InputError, warn
 from lagcut._input.vectors import dtype_of, is_instance, is_missing
 
-_ISO_DATE = re.compile(r"\s*\d{4}-\d\d(-\d\d([T ]\d\d.*)?)?\s*")
+_YEAR = re.compile(r"(?<!\d)[12]\d{3}(?!\d)")
 _FIRST_VALUES = 20
 
 
@@ -70,8 +70,11 @@ def is_date_type(dtype: object) -> bool:
     return str(dtype).lower().startswith(("date", "timestamp", "period"))
 
 
-def holds_dates(values: Any) -> bool:
-    """Whether a column holds dates, timestamps or periods, or starts with text like them."""
+def may_hold_dates(values: Any) -> bool:
+    """Whether a column holds dates, timestamps or periods, or starts with text that has a year.
+
+    Only the engine reads such text. This spares it, and the caller, a copy of all other text.
+    """
     dtype = dtype_of(values)
     if getattr(values, "ndim", 1) != 1 or getattr(dtype, "kind", "O") in "biufcm":
         return False
@@ -83,18 +86,18 @@ def holds_dates(values: Any) -> bool:
     except (TypeError, KeyError, IndexError, ValueError, NotImplementedError):
         return False
     present = [cell for cell in cells if not is_missing(cell)]
-    return bool(present) and all(map(_is_date, present))
+    return bool(present) and all(map(_may_be_date, present))
 
 
-def _is_date(cell: object) -> bool:
+def _may_be_date(cell: object) -> bool:
     if isinstance(cell, str):
-        return bool(_ISO_DATE.fullmatch(cell))
+        return not cell.isdigit() and bool(_YEAR.search(cell))
     return isinstance(cell, datetime.date | np.datetime64)
 
 
 def _dated_levels(index: Any) -> list[Any]:
     levels = map(index.get_level_values, range(index.nlevels))
-    return [level for level in levels if holds_dates(level)]
+    return [level for level in levels if may_hold_dates(level)]
 
 
 def _reordered(first: Any, index: Any) -> bool:
@@ -109,14 +112,16 @@ def _disagree(first: Any, second: Any) -> bool:
         a, b = (
             level.to_timestamp()
             if isinstance(level, pandas.PeriodIndex)
-            else pandas.to_datetime(level.astype(object) if level.dtype.kind != "M" else level)
+            else pandas.to_datetime(
+                level if level.dtype.kind == "M" else level.astype(object), format="ISO8601"
+            )
             for level in levels
         )
         if a.tz and b.tz and a.tz_convert(None).equals(b.tz_convert(None)):
             return False
         a, b = a.tz_localize(None).to_numpy(), b.tz_localize(None).to_numpy()
     except (TypeError, ValueError, AttributeError):
-        return not levels[0].equals(levels[1])
+        return levels[0].dtype == levels[1].dtype and not levels[0].equals(levels[1])
     distinct = max(len(np.unique(a)), len(np.unique(b)))
     coarse = ((a.astype(f"M8[{unit}]"), b.astype(f"M8[{unit}]")) for unit in ("us", "D", "M", "Y"))
     return not any(

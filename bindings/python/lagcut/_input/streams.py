@@ -10,6 +10,7 @@ from lagcut._errors import InputError
 from lagcut._input import dates
 from lagcut._input.columns import Fields
 from lagcut._input.frames import as_frame
+from lagcut._input.indexes import is_date_type
 from lagcut._input.request import Keys, by_name, in_memory, named_columns
 from lagcut._input.vectors import is_instance, read_column
 from lagcut._library.arrow import ArrowArray
@@ -57,8 +58,10 @@ def prefer_stream(data: Any, arguments: Keys, columns: list[str]) -> Any:
 def request(data: Any, arguments: Keys, dated: bool = False) -> tuple[Any, Keys]:
     """Return what the engine reads, and the keys, for a fit; if dated, with spare dates."""
     if is_arrow(data):
-        keys = dates.of_stream(data, by_name(arguments)) if dated else by_name(arguments)
-        return open_arrow(data, named_columns(keys)), keys | {"streaming": True}
+        keys = by_name(arguments)
+        if (columns := named_columns(keys)) and dated and dates.are_wanted(keys):
+            columns += [name for name in _dated_columns(data) if name not in columns]
+        return open_arrow(data, columns), keys | {"streaming": True}
     by_name(arguments)
     source, keys = chained(_read_part(part, arguments) for part in data)
     return source, keys | {"streaming": True}
@@ -99,6 +102,14 @@ def open_arrow(data: Any, columns: list[str] | None) -> Any:
         # Read from Python, so that a generator behind it raises its own exceptions.
         return map(_Record, data)
     return data
+
+
+def _dated_columns(data: Any) -> list[str]:
+    """Return the dates and timestamps of a source that reads only the columns it is asked for."""
+    if is_instance(data, "pyarrow.dataset", "Dataset"):
+        return [field.name for field in data.schema if is_date_type(field.type)]
+    schema = data.collect_schema() if _is_lazy(data) else {}
+    return [name for name, dtype in schema.items() if is_date_type(dtype)]
 
 
 def _is_lazy(data: Any) -> bool:

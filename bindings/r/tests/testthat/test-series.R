@@ -100,7 +100,7 @@ test_that("a series may be transformed, or be the response's own past", {
 
 test_that("times that cannot be trusted are refused", {
   expect_refusal(lagcut(model, data[c(1:240, 50), ], time = date), format(data$date[50]))
-  expect_refusal(lagcut(model, data, time = format(date, "%d/%m/%Y")), "02/01/2020")
+  expect_refusal(lagcut(model, data, time = format(date, "%d/%m/%y")), "02/01/20")
   expect_refusal(lagcut(model, data[-1], time = date), "no column \"date\"")
   expect_refusal(lagcut(ts(data$rain), ts(data$flow, start = 3), max_lag = 12), "ts.intersect")
   data$rain <- factor(replace(data$rain, 9, "n/a"))
