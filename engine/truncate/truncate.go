@@ -57,11 +57,7 @@ type Result struct {
 // lags up to θ, and takes the θ with the least score.
 func MethodA(ctx context.Context, p Problem, threads int) (*Result, error) {
 	w := newWindow(p)
-	_, noise, err := w.uncutFit()
-	if err != nil {
-		return nil, err
-	}
-	truth, err := w.pilot(ctx, noise, threads)
+	_, truth, err := w.pilot(ctx, threads)
 	if err != nil {
 		return nil, err
 	}
@@ -84,11 +80,7 @@ func MethodA(ctx context.Context, p Problem, threads int) (*Result, error) {
 // off at θ without refitting, and takes the score's first local minimum.
 func MethodB(ctx context.Context, p Problem, threads int) (*Result, error) {
 	w := newWindow(p)
-	whole, noise, err := w.uncutFit()
-	if err != nil {
-		return nil, err
-	}
-	truth, err := w.pilot(ctx, noise, threads)
+	whole, truth, err := w.pilot(ctx, threads)
 	if err != nil {
 		return nil, err
 	}

@@ -19,8 +19,12 @@ type truth struct {
 }
 
 // pilot fits three Fourier terms, cut off at the first local minimum of their
-// RSS. The noise, σ², is given.
-func (w *window) pilot(ctx context.Context, noise float64, threads int) (truth, error) {
+// RSS. It takes the noise from the uncut fit, which it returns too.
+func (w *window) pilot(ctx context.Context, threads int) (stage, truth, error) {
+	uncut, noise, err := w.uncutFit()
+	if err != nil {
+		return stage{}, truth{}, err
+	}
 	terms := make([][]float64, 3)
 	for l := range w.Lags {
 		sin, cos := math.Sincos(2 * math.Pi * w.share(l))
@@ -30,11 +34,11 @@ func (w *window) pilot(ctx context.Context, noise float64, threads int) (truth, 
 	}
 	stages, err := w.cuts(ctx, w.regression(terms), threads)
 	if err != nil {
-		return truth{}, err
+		return stage{}, truth{}, err
 	}
 	fit := estimator{window: w, stages: stages, size: w.capacity(len(terms)), choose: firstMinimum}.fit(w.Cross, w.Variance)
 	cross := w.cross(fit.Weights)
-	return truth{fit.Slope, cross, kernel.Dot(fit.Weights, cross), noise / w.N}, nil
+	return uncut, truth{fit.Slope, cross, kernel.Dot(fit.Weights, cross), noise / w.N}, nil
 }
 
 // regression returns the least-squares stage for terms of order one, by

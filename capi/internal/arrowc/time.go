@@ -20,13 +20,9 @@ func (c converter) days(w window) ([]int64, error) {
 	if w.field.format == "tdD" {
 		return widen[int32, int64](c, w)
 	}
-	milliseconds, err := values[int64](w)
-	if err != nil {
-		return nil, err
-	}
-	return each(c, w, func(i int) int64 {
-		days := milliseconds[i] / day.Milliseconds()
-		if milliseconds[i]%day.Milliseconds() < 0 {
+	return mapValues(c, w, func(milliseconds int64) int64 {
+		days := milliseconds / day.Milliseconds()
+		if milliseconds%day.Milliseconds() < 0 {
 			days--
 		}
 		return days
@@ -35,21 +31,14 @@ func (c converter) days(w window) ([]int64, error) {
 
 func (c converter) timestamp(w window) (frame.Column, error) {
 	times, err := values[int64](w)
-	if err != nil {
-		return frame.Column{}, err
-	}
 	tick := ticks[w.field.format[2]]
-	return frame.Column{Kind: frame.Time, Int64: times, Missing: w.missing(), Tick: tick, Zone: w.field.parameter}, nil
+	return frame.Column{Kind: frame.Time, Int64: times, Missing: w.missing(), Tick: tick, Zone: w.field.parameter}, err
 }
 
 // duration converts to seconds.
 func (c converter) duration(w window) (frame.Column, error) {
-	counts, err := values[int64](w)
-	if err != nil {
-		return frame.Column{}, err
-	}
 	perSecond := float64(time.Second / ticks[w.field.format[2]])
-	seconds, err := each(c, w, func(i int) float64 { return float64(counts[i]) / perSecond })
+	seconds, err := mapValues(c, w, func(count int64) float64 { return float64(count) / perSecond })
 	blank(seconds, w.nulls)
 	return frame.Numbers("", seconds), err
 }

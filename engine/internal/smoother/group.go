@@ -21,9 +21,9 @@ type group struct {
 
 // member is a curve, with the shift and scale that bring it into [−1, 1].
 type member struct {
-	index          int
-	values         []float64 // with the gaps
-	centre, spread float64
+	index             int
+	values            []float64 // with the gaps
+	centre, halfRange float64
 }
 
 // groupByLags checks the curves, each of which needs values at the given number

@@ -83,7 +83,7 @@ func Smooth(ctx context.Context, curves []Curve, to []float64, s Settings) ([]fl
 			coefficients := solver.solve()
 			row := result[m.index*len(to):][:len(to)]
 			for l, target := range targets {
-				row[l] = m.spread * unit * target.dot(coefficients)
+				row[l] = m.halfRange * unit * target.dot(coefficients)
 				if s.Derivative == 0 {
 					row[l] += m.centre
 				}

@@ -109,13 +109,13 @@ func (s *solver) logDeterminant() float64 {
 // the least value of the penalised sum of squares.
 func (s *solver) project(m member) float64 {
 	clear(s.rotated)
-	if m.spread == 0 {
+	if m.halfRange == 0 {
 		return 0
 	}
 	s.observed = s.observed[:0]
 	for _, v := range m.values {
 		if !math.IsNaN(v) {
-			s.observed = append(s.observed, (v-m.centre)/m.spread)
+			s.observed = append(s.observed, (v-m.centre)/m.halfRange)
 		}
 	}
 	sum := 0.0
