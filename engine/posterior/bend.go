@@ -78,19 +78,19 @@ func (s *bendPrior) weigh(r *rung, shape profile.Shape) {
 
 // describe takes the profile of the most probable shape, at its mean κ.
 func (s *bendPrior) describe(p *Posterior, tallies []tally) {
-	best := p.prior.shapes[0].Profile
+	best := p.shapes[0].Profile
 	for i, top := 0, math.Inf(-1); i < len(tallies); i++ {
 		if tallies[i].log() > top {
-			best, top = p.prior.shapes[i].Profile, tallies[i].log()
+			best, top = p.shapes[i].Profile, tallies[i].log()
 		}
 	}
 	var smoothing geometricMean
-	for i, shape := range p.prior.shapes {
+	for i, shape := range p.shapes {
 		if shape.Profile == best {
 			smoothing.add(shape.Smoothing, max(tallies[i].log(), -math.MaxFloat64))
 		}
 	}
-	p.Smoothing, p.Onsets = profile.Rounded(smoothing.value()), onsets(p.prior.shapes, tallies, len(s.Cross))
+	p.Smoothing, p.Onsets = profile.Rounded(smoothing.value()), onsets(p.shapes, tallies, len(s.Cross))
 	p.typical = Kept{Size: len(s.Cross), Roughness: s.penalty(&profile.Rows{}, profile.Shape{Profile: best, Smoothing: p.Smoothing})}
 	floats.Scale(1/p.Smoothing, p.typical.Roughness.Upper)
 }

@@ -22,7 +22,7 @@ func (j *Joint) Curves(ctx context.Context, ladders [][]float64) ([]Curve, error
 	}
 	sort.SliceStable(order, func(a, b int) bool { return c.curves[order[a]].LogOdds > c.curves[order[b]].LogOdds })
 	for curve, own := range c.curves {
-		c.alone[curve] = own.prior.prior
+		c.alone[curve] = own.prior
 		c.keep(curve, own.Whole(own.Smoothing))
 	}
 	var excluded []int

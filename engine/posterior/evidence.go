@@ -31,22 +31,6 @@ func priorOf(problem *Problem, ladder []float64) prior {
 	return newShapedPrior(problem)
 }
 
-// support is a prior with the shapes that a posterior mixes.
-type support struct {
-	prior
-	shapes []profile.Shape
-}
-
-// weigher returns a function that weighs shape i again, in the memory of the last one,
-// and gives the log prior that its scores lack.
-func (s support) weigher() func(i int) (*rung, float64) {
-	r := s.newRung()
-	return func(i int) (*rung, float64) {
-		s.weigh(r, s.shapes[i])
-		return r, s.shapes[i].LogPrior
-	}
-}
-
 // evidence weighs the shapes of a prior, each at most once. After a cancellation it
 // finds none in any.
 type evidence struct {

@@ -47,7 +47,7 @@ func (p *Posterior) mixture(ctx context.Context, least float64) (*Mixture, error
 	if p.Onsets != nil {
 		sample = sampler{least: sparse * floats.Sum(p.rungs), carried: 0.5, systematic: true}
 	}
-	weigh := p.prior.weigher()
+	r := p.prior.newRung()
 	for i, probability := range p.rungs {
 		if sample.skips(probability) {
 			continue
@@ -55,10 +55,10 @@ func (p *Posterior) mixture(ctx context.Context, least float64) (*Mixture, error
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		r, logPrior := weigh(i)
+		p.prior.weigh(r, p.shapes[i])
 		var weights, noises []float64
 		kept := r.candidates[:0]
-		for k, weight := range r.weights(p.scale - logPrior) {
+		for k, weight := range r.weights(p.scale - p.shapes[i].LogPrior) {
 			if weight = sample.weigh(weight); weight > 0 {
 				c := r.candidates[k]
 				kept, weights, noises = append(kept, c), append(weights, weight), append(noises, p.problem.noise(c.residual))
@@ -137,7 +137,7 @@ func (x *Mixture) Components(a []float64, visit func(weight, centre, variance fl
 		reached, u := max(start-r.first, 0), u[:r.factor.Order()]
 		copy(u, a[r.first:])
 		r.factor.ForwardFrom(reached, u)
-		level, spread := 0.0, 0.0
+		level, squares := 0.0, 0.0
 		for k, weight := range x.weights[i] {
 			c := &r.candidates[k]
 			if r.first+c.kept <= start {
@@ -146,9 +146,9 @@ func (x *Mixture) Components(a []float64, visit func(weight, centre, variance fl
 			}
 			for ; reached < c.kept; reached++ {
 				level += u[reached] * r.z[reached]
-				spread += u[reached] * u[reached]
+				squares += u[reached] * u[reached]
 			}
-			centre, variance := level, spread
+			centre, variance := level, squares
 			for e := range c.pieces {
 				f, first := r.tail(c.kept, e)
 				along := shortDot(f, u[first:])

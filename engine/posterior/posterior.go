@@ -33,7 +33,8 @@ type Posterior struct {
 	Onsets profile.Onsets
 
 	problem *Problem
-	prior   support
+	prior   prior
+	shapes  []profile.Shape
 	rungs   []float64 // the probability of each shape, with an effect
 	scale   float64   // a candidate's probability is its score over exp(scale)
 	typical Kept      // the roughness that stands for all shapes, over the whole window
@@ -42,17 +43,17 @@ type Posterior struct {
 // Of returns the posterior. Under one smoothness κ is uniform on a ladder of positive
 // values, or on the problem's own if ladder is nil. Gram and Square must not be zero.
 func Of(ctx context.Context, problem *Problem, ladder []float64) (*Posterior, error) {
-	p := &Posterior{problem: problem, prior: support{prior: priorOf(problem, ladder)}}
-	e := newEvidence(ctx, p.prior.prior)
+	p := &Posterior{problem: problem, prior: priorOf(problem, ladder)}
+	e := newEvidence(ctx, p.prior)
 	defer scratch.PutFactor(e.rung.factor)
 	if problem.Prior != nil {
-		p.prior.shapes = problem.Prior.Shapes
+		p.shapes = problem.Prior.Shapes
 	}
-	if p.prior.shapes == nil {
-		p.prior.shapes = p.prior.search(e)
-		p.problem = problem.withShapes(p.prior.shapes)
+	if p.shapes == nil {
+		p.shapes = p.prior.search(e)
+		p.problem = problem.withShapes(p.shapes)
 	}
-	tallies := e.tallies(p.prior.shapes)
+	tallies := e.tallies(p.shapes)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -41,7 +41,7 @@ func TestRoundingDoesNotSteerTheSearch(t *testing.T) {
 		if got := in(1); !floats.EqualApprox(got.rungs, want.rungs, 1e-7) {
 			t.Errorf("seed %d: the last digits of G move the shapes' probabilities", seed)
 		}
-		if got := in(3.7); !slices.EqualFunc(got.prior.shapes, want.prior.shapes, samePlace) {
+		if got := in(3.7); !slices.EqualFunc(got.shapes, want.shapes, samePlace) {
 			t.Errorf("seed %d: another unit leads to other shapes", seed)
 		}
 	}

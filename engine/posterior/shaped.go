@@ -66,7 +66,7 @@ func (s *shapedPrior) weigh(r *rung, shape profile.Shape) {
 }
 
 func (s *shapedPrior) describe(p *Posterior, tallies []tally) {
-	p.Onsets = onsets(p.prior.shapes, tallies, len(s.Cross))
+	p.Onsets = onsets(p.shapes, tallies, len(s.Cross))
 	t := typicalOf(p, tallies)
 	// A shape's κ is for lags counted in steps.
 	p.Smoothing = t.Smoothing * math.Pow(s.Prior.Step, float64(2*t.Order-1))

@@ -29,7 +29,7 @@ type path struct {
 func typicalOf(p *Posterior, tallies []tally) typical {
 	onset, end, abrupt := p.Onsets.Knot(0.5), p.Cell(0.5), p.endsAbruptly(tallies)
 	var paths []path
-	for i, s := range p.prior.shapes {
+	for i, s := range p.shapes {
 		if onset < s.From || onset > s.To {
 			continue
 		}
