@@ -94,3 +94,19 @@ func TestIdleCurvesStayIdleWhereRowsAreFew(t *testing.T) {
 		t.Errorf("found the effect in %d of %d fits, and was sure of %d of %d idle curves", found, replicates, mistaken, idle)
 	}
 }
+
+// The near lags act through x², so a line finds nothing there, and nonlinear says why. The far
+// lags have no effect at all.
+func TestAWarningWithdrawsOnlyThoseOfItsOwnHistory(t *testing.T) {
+	const n = 2000
+	r := generator(1)
+	x, y := autoregressive(r, n, 0), autoregressive(r, n, 0)
+	for row := 1; row < n; row++ {
+		y[row] += 0.3 * (x[row]*x[row] + x[row-1]*x[row-1])
+	}
+	m := fit(t, `{"curves": [{"name": "near", "columns": ["x"], "max_lag": 5}, {"name": "far", "columns": ["x"], "min_lag": 20, "max_lag": 30}]}`,
+		nil, batchOf(n, frame.Numbers("y", y), frame.Numbers("x", x)))
+	if codes := warningCodes(t, m); !slices.Equal(codes, []string{"no_effect", "nonlinear"}) {
+		t.Errorf("the warnings are %v", codes)
+	}
+}

@@ -2,8 +2,6 @@ package checks
 
 import (
 	"math"
-	"slices"
-	"strings"
 
 	"lagcut/engine/internal/kernel"
 )
@@ -50,11 +48,4 @@ func (e effect) direction(after effect) string {
 		return "the total effect shrinks"
 	}
 	return "the total effect grows"
-}
-
-// withdraw removes a history's warnings of some codes, where they are only symptoms.
-func (s *Subject) withdraw(h *history, codes ...string) {
-	s.Warnings = slices.DeleteFunc(slices.Clone(s.Warnings), func(w Warning) bool {
-		return slices.Contains(codes, w.Code) && strings.Contains(w.Message, h.Label()+" ")
-	})
 }

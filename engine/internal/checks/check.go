@@ -16,7 +16,10 @@ import (
 )
 
 // Warning is a trouble that a check found, with its remedy.
-type Warning struct{ Code, Message string }
+type Warning struct {
+	Code, Message string
+	Curve         string `saved:"-"` // the name of the history that it is about, if any
+}
 
 // Subject is what the checks look at. A fit is checked as each of the last three parts
 // comes to exist, with that part alone.
@@ -87,7 +90,17 @@ func (s *Subject) Run(ctx context.Context) ([]Warning, error) {
 }
 
 func (s *Subject) warn(code, format string, args ...any) {
-	s.Warnings = append(s.Warnings, Warning{code, fmt.Sprintf(format, args...)})
+	s.Warnings = append(s.Warnings, Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+}
+
+// warnOf warns about one history.
+func (s *Subject) warnOf(c *layout.Curve, code, format string, args ...any) {
+	s.Warnings = append(s.Warnings, Warning{code, fmt.Sprintf(format, args...), c.Name})
+}
+
+// withdraw removes a history's warnings of some codes, where they are only symptoms.
+func (s *Subject) withdraw(c *layout.Curve, codes ...string) {
+	s.Warnings = slices.DeleteFunc(slices.Clone(s.Warnings), func(w Warning) bool { return w.Curve == c.Name && slices.Contains(codes, w.Code) })
 }
 
 func (s *Subject) warned(code string) bool {

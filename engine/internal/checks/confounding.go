@@ -45,12 +45,12 @@ func confounding(s *Subject, m *sample) {
 		}
 		found, h.misleads = needed(h, others, found), true
 		m.patterns = append(m.patterns, regressorsOf(found)...)
-		s.withdraw(h, "window", "leftover")
+		s.withdraw(h.Curve, "window", "leftover")
 		names, options := describe(found)
 		if s.Layout.HasPattern() {
 			options += ", and keep the patterns that the model has"
 		}
-		s.warn("confounding", "%s and the response share %s, which can pass for an effect: with that in the model, %s; pass %s", h.Label(), names, outcome, options)
+		s.warnOf(h.Curve, "confounding", "%s and the response share %s, which can pass for an effect: with that in the model, %s; pass %s", h.Label(), names, outcome, options)
 	}
 }
 

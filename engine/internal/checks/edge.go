@@ -9,10 +9,9 @@ import (
 )
 
 func shortestCutoff(s *Subject, curve int) {
-	t, p := &s.Estimate.Terms[curve], s.Estimate.Curves[curve].Posterior
+	t, c, p := &s.Estimate.Terms[curve], &s.Layout.Curves[curve], s.Estimate.Curves[curve].Posterior
 	if t.Truncated && t.Cutoff == t.Path[0].Cutoff && len(t.Path) > 1 && t.Distribution.Effect() >= 0.5 && !outlasts(p) {
-		s.warn("edge", `the cutoff of %s is the shortest that this method tries, a fifth of the window; shorten the window or use method="bridge"`,
-			s.Layout.Curves[curve].Label())
+		s.warnOf(c, "edge", `the cutoff of %s is the shortest that this method tries, a fifth of the window; shorten the window or use method="bridge"`, c.Label())
 	}
 }
 
@@ -30,7 +29,7 @@ func warnOfEdge(s *Subject, c *layout.Curve, option string, chosen float64, grid
 	}
 	edge := map[float64]string{slices.Min(grid): "smallest", slices.Max(grid): "largest"}[chosen]
 	if edge != "" {
-		s.warn("edge", "the %s chosen for %s, %s, is the %s value of its grid; extend the grid past that edge, or leave %s out",
+		s.warnOf(c, "edge", "the %s chosen for %s, %s, is the %s value of its grid; extend the grid past that edge, or leave %s out",
 			option, c.Label(), text.Digits(chosen, 4), edge, option)
 	}
 }

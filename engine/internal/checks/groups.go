@@ -65,8 +65,8 @@ func groups(s *Subject, m *sample) {
 			outcome = before.direction(after)
 		}
 		if h.misleads = outcome != ""; h.misleads {
-			s.withdraw(h, "window", "leftover")
-			s.warn("groups", "the groups of %s differ in level, and that passes for an effect of %s: within groups %s; pass absorb=%s",
+			s.withdraw(h.Curve, "window", "leftover")
+			s.warnOf(h.Curve, "groups", "the groups of %s differ in level, and that passes for an effect of %s: within groups %s; pass absorb=%s",
 				text.Quote(s.Layout.Group), h.Label(), outcome, text.Quote(s.Layout.Group))
 		}
 	}

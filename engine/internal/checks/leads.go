@@ -41,7 +41,7 @@ func leads(s *Subject, m *sample) {
 		}
 		news, skipped := h.news(), max(h.First, 0)
 		s.Leads[curve] = m.correlate(h, news)
-		if h.misleads || slices.Contains(warned, h.Columns[0]) {
+		if h.misleads {
 			continue
 		}
 		edges := []int{-skipped}
@@ -56,9 +56,12 @@ func leads(s *Subject, m *sample) {
 		past := others.with(h.columns())
 		both := past.with(coming)
 		if rivals(past.square-both.square, others.square-past.square, past.square) && both.beats(past, limit) {
-			h.misleads, warned = true, append(warned, h.Columns[0])
-			s.withdraw(h, "window", "leftover")
-			s.warn("leads", "the response goes with later values of %s, which cannot have caused it: cause and effect may be swapped, each may drive the other, or their clocks may differ; swap the two, or pass min_lag=%s to see the leads",
+			h.misleads = true
+			if s.withdraw(h.Curve, "window", "leftover"); slices.Contains(warned, h.Columns[0]) {
+				continue // one warning serves all histories of a column
+			}
+			warned = append(warned, h.Columns[0])
+			s.warnOf(h.Curve, "leads", "the response goes with later values of %s, which cannot have caused it: cause and effect may be swapped, each may drive the other, or their clocks may differ; swap the two, or pass min_lag=%s to see the leads",
 				h.Label(), lagOption(s, min(h.First, 0)-leadCount(h.Curve)))
 		}
 	}

@@ -21,7 +21,7 @@ func warnOfCoarseKnots(s *Subject, c *layout.Curve, from, to float64) {
 	if c.Series {
 		remedy = "set min_lag and max_lag around it"
 	}
-	s.warn("leftover", "the effect of %s at lags %s to %s is sharper than the knots of so long a window can show; fit the data in memory, or %s",
+	s.warnOf(c, "leftover", "the effect of %s at lags %s to %s is sharper than the knots of so long a window can show; fit the data in memory, or %s",
 		c.Label(), text.Digits(from, 5), WithUnit(to, c), remedy)
 }
 
@@ -37,9 +37,9 @@ func warnOfLeftover(s *Subject, c *layout.Curve, from, to float64) {
 		if c.Series {
 			remedy = "give those lags a history of their own, with min_lag and max_lag"
 		}
-		s.warn("leftover", "%s seems to have an effect %s that the slope misses: an echo or a second pulse does not suit one slope; %s", c.Label(), where, remedy)
+		s.warnOf(c, "leftover", "%s seems to have an effect %s that the slope misses: an echo or a second pulse does not suit one slope; %s", c.Label(), where, remedy)
 		return
 	}
-	s.warn("leftover", "%s seems to have an effect %s, which the cutoff's interval misses: a delay, an echo or a faint tail does not suit one smooth slope; %s",
+	s.warnOf(c, "leftover", "%s seems to have an effect %s, which the cutoff's interval misses: a delay, an echo or a faint tail does not suit one smooth slope; %s",
 		c.Label(), where, remedy)
 }

@@ -28,7 +28,7 @@ func names(s *Subject, curve int) {
 		}
 	}
 	if stray < len(lags) {
-		s.warn("names", `the columns of %s were taken as lags 0 to %d in the order given, so %s is lag %d; pass lags="names" to read each lag from its name, or pass the lags as numbers`,
+		s.warnOf(c, "names", `the columns of %s were taken as lags 0 to %d in the order given, so %s is lag %d; pass lags="names" to read each lag from its name, or pass the lags as numbers`,
 			c.Label(), len(lags)-1, text.Quote(c.Fields[stray]), stray)
 	}
 }

@@ -4,7 +4,7 @@ import "lagcut/engine/internal/text"
 
 // noEffect quotes the size that could hide, since no evidence of an effect is not evidence of none.
 func noEffect(s *Subject, curve int) {
-	p := s.Estimate.Terms[curve].Distribution.Effect()
+	c, p := &s.Layout.Curves[curve], s.Estimate.Terms[curve].Distribution.Effect()
 	if p >= 0.5 {
 		return
 	}
@@ -14,5 +14,5 @@ func noEffect(s *Subject, curve int) {
 			size = "; if there is one, its total is " + text.Interval(total, lower, upper, (upper-lower)/4) + `, which is kind="given_effect"`
 		}
 	}
-	s.warn("no_effect", "no evidence that %s has an effect (p_effect %s)%s", s.Layout.Curves[curve].Label(), Probability(p), size)
+	s.warnOf(c, "no_effect", "no evidence that %s has an effect (p_effect %s)%s", c.Label(), Probability(p), size)
 }

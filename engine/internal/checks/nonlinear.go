@@ -32,8 +32,8 @@ func nonlinear(s *Subject, m *sample) {
 		}
 		if bends(alike) || bends(apart) {
 			h.misleads = true
-			s.withdraw(h, "no_effect", "leftover")
-			s.warn("nonlinear", "the effect of %s bends with its value, so one slope can be wrong, even in sign, at high or low values; pass nonlinear=true", h.Label())
+			s.withdraw(h.Curve, "no_effect", "leftover")
+			s.warnOf(h.Curve, "nonlinear", "the effect of %s bends with its value, so one slope can be wrong, even in sign, at high or low values; pass nonlinear=true", h.Label())
 		}
 	}
 }

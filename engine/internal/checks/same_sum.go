@@ -7,7 +7,7 @@ import "lagcut/engine/internal/kernel"
 // lags with each other, and say nothing of a constant added to the effect at every lag.
 func sameSum(s *Subject, curve int) {
 	const faint = 0.01 // of the variance at one lag
-	e, start := s.Estimate, 0
+	e, c, start := s.Estimate, &s.Layout.Curves[curve], 0
 	for _, sp := range e.Spaces[:curve] {
 		start += sp.Features()
 	}
@@ -18,8 +18,8 @@ func sameSum(s *Subject, curve int) {
 			sum, each = sum+w*kernel.Dot(weights, row), each+w*w*row[j]/float64(len(weights))
 		}
 		if sum < faint*each {
-			s.warn("same_sum", "every history of %s has the same sum, once any covariates are allowed for, so the data only compare its lags with each other; "+
-				"its total and its level rest on the effect having ended within the window", s.Layout.Curves[curve].Label())
+			s.warnOf(c, "same_sum", "every history of %s has the same sum, once any covariates are allowed for, so the data only compare its lags with each other; "+
+				"its total and its level rest on the effect having ended within the window", c.Label())
 			return
 		}
 	}

@@ -52,7 +52,7 @@ func variance(s *Subject, m *sample) {
 		}
 		design := max(m.unevenness(signal, residuals), m.unevenness(leverage, residuals))
 		if design > large || design > slight && own.discounted(others, design) < convincing {
-			s.warn("variance", "the size of the noise depends on the history of %s, so intervals should be about %s times as wide, and an effect can be noise; pass robust=true",
+			s.warnOf(h.Curve, "variance", "the size of the noise depends on the history of %s, so intervals should be about %s times as wide, and an effect can be noise; pass robust=true",
 				h.Label(), text.Digits(math.Sqrt(design), 2))
 		}
 	}

@@ -28,7 +28,7 @@ func window(s *Subject, curve int) {
 	if c.Series {
 		remedy = "raise max_lag"
 	}
-	s.warn("window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), WithUnit(end, c), sign, remedy)
+	s.warnOf(c, "window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), WithUnit(end, c), sign, remedy)
 }
 
 // outlasts reports that the window is too short. An effect that fades never quite
