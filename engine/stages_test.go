@@ -2,7 +2,6 @@ package engine_test
 
 import (
 	"go/build"
-	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -11,21 +10,30 @@ import (
 
 var stages = []string{"plan", "rows", "solve", "estimate", "checks", "model", "report", "figure"}
 
-// Every other package of the engine is a library, which knows of no stage.
+// stageOf returns the position of the stage that a folder of the engine is or lies in, or −1.
+func stageOf(folder string) int {
+	name, _, _ := strings.Cut(strings.TrimPrefix(folder, "internal/"), "/")
+	return slices.Index(stages, name)
+}
+
+// Every other package of the engine is a library, which knows of no stage. The packages below a
+// stage are its own, and no other stage's.
 func TestAStageImportsOnlyEarlierOnes(t *testing.T) {
 	seen := 0
-	for _, file := range slices.Concat(must(filepath.Glob("*")), must(filepath.Glob("internal/*"))) {
-		p, err := build.ImportDir(file, 0)
+	for _, folder := range slices.Concat(must(filepath.Glob("*")), must(filepath.Glob("*/*")), must(filepath.Glob("*/*/*")), must(filepath.Glob("*/*/*/*"))) {
+		p, err := build.ImportDir(folder, 0)
 		if err != nil {
 			continue
 		}
-		own := slices.Index(stages, p.Name)
-		if own >= 0 {
+		own := stageOf(folder)
+		if own >= 0 && folder == "internal/"+stages[own] {
 			seen++
 		}
 		for _, imported := range p.Imports {
-			if strings.HasPrefix(imported, "lagcut/") && (slices.Index(stages, path.Base(imported)) > own || imported == "lagcut/engine" || p.Name == "saved") {
-				t.Errorf("%s imports %s", p.Name, imported)
+			other := stageOf(strings.TrimPrefix(imported, "lagcut/engine/"))
+			private := other >= 0 && other != own && imported != "lagcut/engine/internal/"+stages[other]
+			if strings.HasPrefix(imported, "lagcut/") && (other > own || private || imported == "lagcut/engine" || p.Name == "saved") {
+				t.Errorf("%s imports %s", folder, imported)
 			}
 		}
 	}

@@ -39,7 +39,7 @@ func autocorrelatedRows(ctx context.Context, s *Subject) error {
 	if s.Rows.Streamed || s.Settings.Family != family.Gaussian || s.Rows.Depth() > 0 && !interleaved(s) || s.Settings.Frequency() {
 		return nil
 	}
-	picked, err := s.sample(ctx)
+	picked, err := s.Rows.sample(ctx)
 	if err != nil || picked.Count == 0 {
 		return err
 	}

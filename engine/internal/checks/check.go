@@ -1,5 +1,5 @@
 // Package checks is the fifth stage of a fit. It looks for trouble, with a file for each
-// warning and one list of them all.
+// warning and one list of them all. The packages below it hold their machinery.
 // Its name is plural because R CMD build leaves out any folder called check.
 package checks
 
@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"slices"
 
+	"lagcut/engine/internal/checks/sample"
 	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/layout"
@@ -53,7 +54,15 @@ type Rows struct {
 	// Refit makes the estimate of other rows, unchecked.
 	Refit func(context.Context, rows.Data) (*estimate.Estimate, error)
 
-	sample *rows.Sample
+	picked *rows.Sample
+}
+
+// sample returns the rows that the checks share.
+func (r *Rows) sample(ctx context.Context) (_ *rows.Sample, err error) {
+	if r.picked == nil {
+		r.picked, err = sample.Draw(ctx, r.Data, r.Sums.Lagged.Count())
+	}
+	return r.picked, err
 }
 
 type check func(context.Context, *Subject) error
@@ -107,49 +116,70 @@ func (s *Subject) warned(code string) bool {
 	return slices.ContainsFunc(s.Warnings, func(w Warning) bool { return w.Code == code })
 }
 
-func ofEstimate(look func(*Subject)) check {
+func ofEstimate(run func(*Subject)) check {
 	return func(_ context.Context, s *Subject) error {
 		if s.Estimate != nil {
-			look(s)
+			run(s)
 		}
 		return nil
 	}
 }
 
-func ofCurves(looks ...func(s *Subject, curve int)) check {
+func ofCurves(checks ...func(s *Subject, curve int)) check {
 	return ofEstimate(func(s *Subject) {
 		for curve := range s.Layout.Curves {
-			for _, look := range looks {
-				look(s, curve)
+			for _, run := range checks {
+				run(s, curve)
 			}
 		}
 	})
 }
 
-func ofOutcomes(look func(*Subject)) check {
+func ofOutcomes(run func(*Subject)) check {
 	return func(_ context.Context, s *Subject) error {
 		if s.Outcomes != nil {
-			look(s)
+			run(s)
 		}
 		return nil
 	}
 }
 
 // optional marks a check that checks=false skips.
-func optional(look check) check {
+func optional(run check) check {
 	return func(ctx context.Context, s *Subject) error {
 		if s.Settings.Unchecked {
 			return nil
 		}
-		return look(ctx, s)
+		return run(ctx, s)
 	}
 }
 
-func ofRows(look check) check {
+func ofRows(run check) check {
 	return func(ctx context.Context, s *Subject) error {
 		if s.Rows == nil {
 			return nil
 		}
-		return look(ctx, s)
+		return run(ctx, s)
 	}
+}
+
+// ofSample runs checks on a sample of the rows, if there are enough to show anything.
+func ofSample(checks ...func(*Subject, *sample.Model)) check {
+	return ofRows(func(ctx context.Context, s *Subject) error {
+		// Rows out of order look like leads, and a wild value like curvature.
+		if s.warned("order") || s.warned("outlier") {
+			return nil
+		}
+		picked, err := s.Rows.sample(ctx)
+		if err != nil {
+			return err
+		}
+		m := sample.New(ctx, s.Rows.Estimate, s.Rows.Final, picked)
+		for _, run := range checks {
+			if m != nil && ctx.Err() == nil {
+				run(s, m)
+			}
+		}
+		return ctx.Err()
+	})
 }

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"lagcut/engine/internal/checks/periods"
+	"lagcut/engine/internal/checks/regress"
+	"lagcut/engine/internal/checks/sample"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/pattern"
 )
@@ -13,7 +16,7 @@ import (
 type candidate struct {
 	name    string // as in "share a weekly pattern"
 	season  string // the option's value; empty for a trend
-	columns []*regressor
+	columns []*regress.Column
 	// sizes lists the leading columns to test. The simplest form of a pattern is the
 	// easiest to detect.
 	sizes []int
@@ -22,29 +25,29 @@ type candidate struct {
 
 // confounding warns where a trend or a season earns a place in the model and changes
 // what it says of a history.
-func confounding(s *Subject, m *sample) {
-	if !s.Layout.HasSeries() && s.Layout.Time == "" || !slices.ContainsFunc(m.histories, func(h *history) bool { return h.probable }) {
+func confounding(s *Subject, m *sample.Model) {
+	if !s.Layout.HasSeries() && s.Layout.Time == "" || !slices.ContainsFunc(m.Histories, func(h *sample.History) bool { return h.Probable }) {
 		return
 	}
-	candidates := m.candidates(s)
-	earned := m.earned(candidates)
-	for _, h := range m.histories {
-		if !h.probable {
+	candidates := candidatesOf(s, m)
+	earned := earning(m, candidates)
+	for _, h := range m.Histories {
+		if !h.Probable {
 			continue
 		}
-		others := m.fit(m.effects(h))
-		found, outcome := earned, m.consequence(h, others, earned)
-		if outcome != vanishing && !slices.ContainsFunc(earned, func(c candidate) bool { return c.clear }) {
-			outcome = ""
+		others := m.Fit(m.Effects(h))
+		found, outcome := earned, consequence(m, h, others, earned)
+		if outcome != sample.Vanishes && !slices.ContainsFunc(earned, func(c candidate) bool { return c.clear }) {
+			outcome = sample.Unchanged
 		}
-		if outcome == "" {
+		if outcome == sample.Unchanged {
 			found = rival(h, others, candidates)
-			if outcome = m.consequence(h, others, found); outcome == "" {
+			if outcome = consequence(m, h, others, found); outcome == sample.Unchanged {
 				continue
 			}
 		}
-		found, h.misleads = needed(h, others, found), true
-		m.patterns = append(m.patterns, regressorsOf(found)...)
+		found, h.Misleads = needed(h, others, found), true
+		m.Patterns = append(m.Patterns, regressorsOf(found)...)
 		s.withdraw(h.Curve, "window", "leftover")
 		names, options := describe(found)
 		if s.Layout.HasPattern() {
@@ -54,23 +57,29 @@ func confounding(s *Subject, m *sample) {
 	}
 }
 
-func (m *sample) candidates(s *Subject) []candidate {
+func candidatesOf(s *Subject, m *sample.Model) []candidate {
 	from, to := slices.Min(m.Times), slices.Max(m.Times)
 	if to-from < 4 {
 		return nil
 	}
 	var candidates []candidate
 	if freedom := trendFreedom(s, to-from); freedom > 0 {
-		candidates = append(candidates, m.trend(from, to, freedom))
+		candidates = append(candidates, trend(m, from, to, freedom))
 	}
-	for _, p := range m.periods(s, from, to) {
-		season := pattern.Season(p.steps)
-		if float64(4*season.Size) > m.freedom || holdsSeason(s, p.steps, to-from) {
+	var courses [][]float64
+	for _, h := range m.Histories {
+		if h.Probable {
+			courses = append(courses, m.Course(h, from, to))
+		}
+	}
+	for _, p := range periods.Of(s.Layout.Clock, to-from, courses) {
+		season := pattern.Season(p.Steps)
+		if float64(4*season.Size) > m.Freedom || holdsSeason(s, p.Steps, to-from) {
 			continue
 		}
-		own := candidate{name: p.name, season: p.option, sizes: []int{min(2, season.Size), season.Size}}
+		own := candidate{name: p.Name, season: p.Option, sizes: []int{min(2, season.Size), season.Size}}
 		for _, values := range season.Columns(m.Times) {
-			own.columns = append(own.columns, m.whiten(values))
+			own.columns = append(own.columns, m.Whiten(values))
 		}
 		candidates = append(candidates, own)
 	}
@@ -91,13 +100,13 @@ func trendFreedom(s *Subject, span float64) int {
 // holdsSeason reports whether one of the fit's seasons keeps step with a period over a span.
 func holdsSeason(s *Subject, steps, span float64) bool {
 	return slices.ContainsFunc(s.Layout.Covariates, func(c layout.Covariate) bool {
-		return c.Pattern != nil && c.Pattern.Period > 0 && math.Abs(span/c.Pattern.Period-span/steps) < cycleTolerance
+		return c.Pattern != nil && c.Pattern.Period > 0 && math.Abs(span/c.Pattern.Period-span/steps) < periods.Tolerance
 	})
 }
 
 // trend returns a line and a cubic, which the option's spline holds, and then that
 // spline, with no more freedom than is quick to test.
-func (m *sample) trend(from, to float64, freedom int) candidate {
+func trend(m *sample.Model, from, to float64, freedom int) candidate {
 	const mostFreedom = 20
 	freedom = min(freedom, mostFreedom)
 	trend, power := candidate{name: "a trend"}, slices.Repeat([]float64{1}, m.Count)
@@ -105,35 +114,35 @@ func (m *sample) trend(from, to float64, freedom int) candidate {
 		for row, t := range m.Times {
 			power[row] *= (2*t - from - to) / (to - from)
 		}
-		trend.columns = append(trend.columns, m.whiten(slices.Clone(power)))
+		trend.columns = append(trend.columns, m.Whiten(slices.Clone(power)))
 	}
 	trend.sizes = []int{1, len(trend.columns)}
 	if freedom > 3 {
 		for _, values := range pattern.Trend(from, to, freedom).Columns(m.Times)[3:] {
-			trend.columns = append(trend.columns, m.whiten(values))
+			trend.columns = append(trend.columns, m.Whiten(values))
 		}
 		trend.sizes = append(trend.sizes, len(trend.columns))
 	}
 	return trend
 }
 
-// earned returns the candidates that improve the fit, the best first, each given those before.
-func (m *sample) earned(candidates []candidate) (earned []candidate) {
+// earning returns the candidates that improve the fit, the best first, each given those before.
+func earning(m *sample.Model, candidates []candidate) (earned []candidate) {
 	const limit, clearLimit = 2.3, 2.9
-	current := m.fit(m.effects(nil))
+	current := m.Fit(m.Effects(nil))
 	for left := slices.Clone(candidates); len(left) > 0; {
 		best, most := -1, limit
 		for i, candidate := range left {
 			for _, size := range candidate.sizes {
-				if f := current.with(candidate.columns[:size]); f.over(current) > most && f.beats(current, limit) {
-					best, most, left[i].clear = i, f.over(current), f.beats(current, clearLimit)
+				if f := current.With(candidate.columns[:size]); f.Over(current) > most && f.Beats(current, limit) {
+					best, most, left[i].clear = i, f.Over(current), f.Beats(current, clearLimit)
 				}
 			}
 		}
 		if best < 0 {
 			break
 		}
-		earned, current = append(earned, left[best]), current.with(left[best].columns)
+		earned, current = append(earned, left[best]), current.With(left[best].columns)
 		left = slices.Delete(left, best, best+1)
 	}
 	return earned
@@ -141,20 +150,20 @@ func (m *sample) earned(candidates []candidate) (earned []candidate) {
 
 // rival returns a pattern that explains the response as well as a history does, and leaves
 // it little. A long window can mimic a pattern so well that the pattern adds little.
-func rival(h *history, others *fit, candidates []candidate) []candidate {
+func rival(h *sample.History, others *regress.Fit, candidates []candidate) []candidate {
 	const left = 0.5 // of the history's gain
-	own := others.with(h.reached())
-	before := h.effectAfter(others)
+	own := others.With(h.Reached())
+	before := h.EffectAfter(others)
 	var best []candidate
-	least := own.akaike(own.noise()) + 2*h.spent
+	least := own.AIC(own.Noise()) + 2*h.ShapeDF
 	for i, candidate := range candidates {
 		for _, size := range candidate.sizes {
-			f := others.with(candidate.columns[:size])
-			score := f.akaike(own.noise())
+			f := others.With(candidate.columns[:size])
+			score := f.AIC(own.Noise())
 			if score >= least {
 				continue
 			}
-			if h.effectAfter(f).gain < left*before.gain {
+			if h.EffectAfter(f).Gain < left*before.Gain {
 				best, least = candidates[i:i+1], score
 			}
 		}
@@ -162,23 +171,20 @@ func rival(h *history, others *fit, candidates []candidate) []candidate {
 	return best
 }
 
-// akaike returns a fit's AIC, up to a constant.
-func (f *fit) akaike(noise float64) float64 { return f.square/noise - 2*f.freedom }
-
 // needed leaves out the patterns that change nothing once the others are in the model.
-func needed(h *history, others *fit, patterns []candidate) []candidate {
+func needed(h *sample.History, others *regress.Fit, patterns []candidate) []candidate {
 	for i := len(patterns) - 1; i >= 0 && len(patterns) > 1; i-- {
 		rest := slices.Delete(slices.Clone(patterns), i, i+1)
-		without := others.with(regressorsOf(rest))
-		before, after := h.effectAfter(without), h.effectAfter(without.with(patterns[i].columns))
-		if !before.moves(after, 0.1, 1) && after.gain > before.gain*3/4 {
+		without := others.With(regressorsOf(rest))
+		before, after := h.EffectAfter(without), h.EffectAfter(without.With(patterns[i].columns))
+		if !before.Moves(after, 0.1, 1) && after.Gain > before.Gain*3/4 {
 			patterns = rest
 		}
 	}
 	return patterns
 }
 
-func regressorsOf(patterns []candidate) (columns []*regressor) {
+func regressorsOf(patterns []candidate) (columns []*regress.Column) {
 	for _, p := range patterns {
 		columns = append(columns, p.columns...)
 	}
@@ -201,4 +207,34 @@ func describe(patterns []candidate) (names, options string) {
 		parts = append(parts, "season=["+strings.Join(seasons, ", ")+"]")
 	}
 	return strings.Join(all, " and "), strings.Join(parts, " and ")
+}
+
+// consequence says what some patterns change of a history's effect, if that is material.
+func consequence(m *sample.Model, h *sample.History, others *regress.Fit, patterns []candidate) sample.Change {
+	const (
+		material, errors = 0.15, 2
+		plain            = 10 // a χ²
+	)
+	if len(patterns) == 0 {
+		return sample.Unchanged
+	}
+	adjusted := others.With(regressorsOf(patterns))
+	if h.EffectAfter(others).Vanishes(h.EffectAfter(adjusted)) {
+		return sample.Vanishes
+	}
+	columns, totals := m.Pieces(h)
+	before, after := h.EffectOf(columns, totals, others), h.EffectOf(columns, totals, adjusted)
+	if shift := before.Shift(after, material, errors); shift != sample.Unchanged {
+		return shift
+	}
+	// A season can add waves to a slope, which move its cutoff and leave its total as it was.
+	for far := 2; far < len(columns); far += 2 {
+		near := others.With(columns[:far])
+		before = h.EffectOf(columns[far:], totals[far:], near)
+		after = h.EffectOf(columns[far:], totals[far:], adjusted.With(columns[:far]))
+		if before.Gain > plain*near.Noise() && before.Vanishes(after) {
+			return sample.EndsSooner
+		}
+	}
+	return sample.Unchanged
 }

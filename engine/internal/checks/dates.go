@@ -10,11 +10,6 @@ import (
 	"lagcut/engine/internal/dates"
 )
 
-const (
-	hour = 3600.0
-	day  = 24 * hour
-)
-
 // timesOf returns a column's times, in seconds if it is dated, with NaN for the missing.
 // They are nil if it cannot be read.
 func timesOf(c *frame.Column) (times []float64, dated bool) {
@@ -57,11 +52,4 @@ func unpackDates(numbers []float64) (times []float64, dated bool) {
 		times = append(times, v)
 	}
 	return times, true
-}
-
-// changesClocks reports whether a wall-clock time lies in the small hours of a Sunday in
-// spring or autumn.
-func changesClocks(seconds float64) bool {
-	at := time.Unix(int64(seconds), 0).UTC()
-	return at.Weekday() == time.Sunday && at.Hour() <= 4 && slices.Contains([]time.Month{3, 4, 9, 10, 11}, at.Month())
 }

@@ -2,8 +2,14 @@ package checks
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
+	"strings"
+	"unicode"
+
+	"lagcut/engine/internal/checks/regress"
+	"lagcut/engine/internal/checks/sample"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -43,28 +49,26 @@ func stackedSeries(_ context.Context, s *Subject) error {
 
 // groups warns where the groups differ in level, and an intercept for each would change
 // an effect.
-func groups(s *Subject, m *sample) {
+func groups(s *Subject, m *sample.Model) {
 	const limit, material, errors = 2.5, 0.1, 2
-	if s.Layout.Group == "" || m.Sets != nil || m.Groups[0] == m.Groups[m.Count-1] || !slices.ContainsFunc(m.histories, (*history).shows) {
+	if s.Layout.Group == "" || m.Sets != nil || m.Groups[0] == m.Groups[m.Count-1] || !slices.ContainsFunc(m.Histories, (*sample.History).Shows) {
 		return
 	}
-	within := m.withinGroups()
-	pooled, apart := m.fit(m.effects(nil)), within.fit(within.copies(m.effects(nil)))
-	differ := apart.over(pooled) > limit
-	for _, h := range m.histories {
+	within, copies := withinGroups(m)
+	pooled, apart := m.Fit(m.Effects(nil)), within.Fit(copies(m.Effects(nil)))
+	differ := apart.Over(pooled) > limit
+	for _, h := range m.Histories {
 		// A test of the groups' means of the predictor alone is the sharper (Mundlak's).
-		if !h.probable || !differ && !(pooled.with([]*regressor{m.groupMeans(h)}).over(pooled) > limit) {
+		if !h.Probable || !differ && !(pooled.With([]*regress.Column{groupMeans(m, h)}).Over(pooled) > limit) {
 			continue
 		}
-		before := h.effectAfter(m.fit(m.effects(h)))
-		after := h.effectOf(within.copies(h.reached()), h.totals(), within.fit(within.copies(m.effects(h))))
-		outcome := ""
-		if before.vanishes(after) {
-			outcome = vanishing
-		} else if before.moves(after, material, errors*math.Sqrt(max(s.Rows.DesignEffect, 1))) {
-			outcome = before.direction(after)
+		before := h.EffectAfter(m.Fit(m.Effects(h)))
+		after := h.EffectOf(copies(h.Reached()), h.Totals(), within.Fit(copies(m.Effects(h))))
+		outcome := before.Shift(after, material, errors*math.Sqrt(max(s.Rows.DesignEffect, 1)))
+		if before.Vanishes(after) {
+			outcome = sample.Vanishes
 		}
-		if h.misleads = outcome != ""; h.misleads {
+		if h.Misleads = outcome != sample.Unchanged; h.Misleads {
 			s.withdraw(h.Curve, "window", "leftover")
 			s.warnOf(h.Curve, "groups", "the groups of %s differ in level, and that passes for an effect of %s: within groups %s; pass absorb=%s",
 				text.Quote(s.Layout.Group), h.Label(), outcome, text.Quote(s.Layout.Group))
@@ -73,7 +77,7 @@ func groups(s *Subject, m *sample) {
 }
 
 // eachGroup visits the rows from … to−1 of each group.
-func (m *sample) eachGroup(visit func(from, to int)) {
+func eachGroup(m *sample.Model, visit func(from, to int)) {
 	for from, to := 0, 1; from < m.Count; to++ {
 		if to == m.Count || m.Groups[to] != m.Groups[from] {
 			visit(from, to)
@@ -83,42 +87,75 @@ func (m *sample) eachGroup(visit func(from, to int)) {
 }
 
 // groupMeans returns the mean of a history over all that each row's group holds of it.
-func (m *sample) groupMeans(h *history) *regressor {
+func groupMeans(m *sample.Model, h *sample.History) *regress.Column {
 	means := make([]float64, m.Count)
-	m.eachGroup(func(from, to int) {
+	eachGroup(m, func(from, to int) {
 		values := h.Values[h.Starts[from] : h.Starts[to-1]+h.Width]
 		floats.AddConst(floats.Sum(values)/float64(len(values)), means[from:to])
 	})
-	return m.whiten(means)
+	return m.Whiten(means)
 }
 
-// grouped is a sample's regression with an intercept for each group.
-type grouped struct {
-	*regression
-	copied map[*regressor]*regressor
-}
-
-func (m *sample) withinGroups() *grouped {
-	var covariates [][]float64
-	for _, c := range m.covariates {
-		covariates = append(covariates, c.expand(m.Count))
-	}
+// withinGroups returns the regression with an intercept for each group, and what finds its
+// copies of the histories' columns.
+func withinGroups(m *sample.Model) (*regress.Regression, func([]*regress.Column) []*regress.Column) {
 	sets, count := make([]int32, 0, m.Count), int32(0)
-	m.eachGroup(func(from, to int) {
+	eachGroup(m, func(from, to int) {
 		sets, count = append(sets, slices.Repeat([]int32{count}, to-from)...), count+1
 	})
-	g := &grouped{newRegression(m.setting, sets, covariates), map[*regressor]*regressor{}}
-	g.response = g.regressor(m.response.expand(m.Count))
-	return g
+	within, copied := m.Within(sets), map[*regress.Column]*regress.Column{}
+	for _, c := range m.Effects(nil) {
+		copied[c] = within.Column(m.Values(c))
+	}
+	return within, func(columns []*regress.Column) (copies []*regress.Column) {
+		for _, c := range columns {
+			copies = append(copies, copied[c])
+		}
+		return copies
+	}
 }
 
-func (g *grouped) copies(columns []*regressor) []*regressor {
-	copies := make([]*regressor, len(columns))
-	for i, c := range columns {
-		if g.copied[c] == nil {
-			g.copied[c] = g.regressor(c.expand(g.rows))
-		}
-		copies[i] = g.copied[c]
+// strayLabels warns of a rare label of a group that is a common one spelt another way. Its
+// rows would form a series of their own, and leave gaps in the true one.
+func strayLabels(_ context.Context, s *Subject) error {
+	const rare = 10 // times fewer rows
+	if s.Rows.Data.Extent == nil {
+		return nil
 	}
-	return copies
+	counts, commonest, groups := map[string]int{}, map[string]string{}, s.Rows.Data.Extent.Groups
+	for i, label := range groups.Labels {
+		counts[label] += groups.Rows[i]
+	}
+	labels := slices.Sorted(maps.Keys(counts))
+	for _, label := range labels {
+		if best, seen := commonest[spelling(label)]; !seen || counts[label] > counts[best] {
+			commonest[spelling(label)] = label
+		}
+	}
+	for _, label := range labels {
+		if best := commonest[spelling(label)]; counts[label] > 0 && rare*counts[label] <= counts[best] {
+			s.warn("groups", "group column %s has %s in %s beside %s in %d, and they count as separate series; if they are one, spell them alike",
+				text.Quote(s.Layout.Group), text.Quote(label), text.Count(counts[label], "row"), text.Quote(best), counts[best])
+			break
+		}
+	}
+	return nil
+}
+
+// spelling drops what typing and encoding change in a label: case, marks at its ends, and
+// how an accent is written.
+func spelling(label string) string {
+	const accented, latinEnd = '?', 0x250
+	var letters []rune
+	for _, r := range strings.ToLower(strings.Trim(label, " \t\u00a0.,;")) {
+		switch {
+		case unicode.Is(unicode.Mn, r) && len(letters) > 0 && letters[len(letters)-1] < latinEnd:
+			letters[len(letters)-1] = accented
+		case r > unicode.MaxASCII && r < latinEnd:
+			letters = append(letters, accented)
+		default:
+			letters = append(letters, r)
+		}
+	}
+	return string(letters)
 }

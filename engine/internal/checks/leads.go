@@ -4,10 +4,12 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/internal/checks/regress"
+	"lagcut/engine/internal/checks/sample"
+
 	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/series"
 )
@@ -20,49 +22,40 @@ type Leads struct {
 	Limit        float64 // of 95% of them, by chance
 }
 
-// leadCount returns how many coming steps of a curve to look at.
-func leadCount(c *layout.Curve) int {
-	const fewest, most = 4, 64
-	if !c.Series {
-		return 0
-	}
-	return max(fewest, min(len(c.Lags)/2, most))
-}
-
 // leads warns where the response foretells a predictor. What the predictor's own past
 // cannot foretell is unrelated to any effect of that past, however badly it is fitted.
-func leads(s *Subject, m *sample) {
+func leads(s *Subject, m *sample.Model) {
 	const limit = 2.9
-	s.Leads = make([]Leads, len(m.histories))
+	s.Leads = make([]Leads, len(m.Histories))
 	var warned []string
-	for curve, h := range m.histories {
+	for curve, h := range m.Histories {
 		if !h.Series || h.Columns[0] == s.Layout.Response {
 			continue
 		}
-		news, skipped := h.news(), max(h.First, 0)
-		s.Leads[curve] = m.correlate(h, news)
-		if h.misleads {
+		innovations, skipped := innovationsOf(h), max(h.First, 0)
+		s.Leads[curve] = correlate(m, h, innovations)
+		if h.Misleads {
 			continue
 		}
 		edges := []int{-skipped}
-		for ahead := 1; ahead < 2*leadCount(h.Curve); ahead *= 2 {
-			edges = slices.Insert(edges, 0, -skipped-min(ahead, leadCount(h.Curve)))
+		for ahead := 1; ahead < 2*sample.Leads(h.Curve); ahead *= 2 {
+			edges = slices.Insert(edges, 0, -skipped-min(ahead, sample.Leads(h.Curve)))
 		}
-		var coming []*regressor
-		for _, sums := range h.sums(news, edges) {
-			coming = append(coming, m.regressor(sums))
+		var coming []*regress.Column
+		for _, sums := range h.Sums(innovations, edges) {
+			coming = append(coming, m.Column(sums))
 		}
-		others := m.fit(slices.Concat(m.patterns, m.effects(h)))
-		past := others.with(h.columns())
-		both := past.with(coming)
-		if rivals(past.square-both.square, others.square-past.square, past.square) && both.beats(past, limit) {
-			h.misleads = true
+		others := m.Fit(slices.Concat(m.Patterns, m.Effects(h)))
+		past := others.With(h.Whole())
+		both := past.With(coming)
+		if rivals(past.Square-both.Square, others.Square-past.Square, past.Square) && both.Beats(past, limit) {
+			h.Misleads = true
 			if s.withdraw(h.Curve, "window", "leftover"); slices.Contains(warned, h.Columns[0]) {
 				continue // one warning serves all histories of a column
 			}
 			warned = append(warned, h.Columns[0])
 			s.warnOf(h.Curve, "leads", "the response goes with later values of %s, which cannot have caused it: cause and effect may be swapped, each may drive the other, or their clocks may differ; swap the two, or pass min_lag=%s to see the leads",
-				h.Label(), lagOption(s, min(h.First, 0)-leadCount(h.Curve)))
+				h.Label(), lagOption(s, min(h.First, 0)-sample.Leads(h.Curve)))
 		}
 	}
 }
@@ -77,9 +70,9 @@ func lagOption(s *Subject, steps int) string {
 	return text.Digits(float64(steps)*s.Layout.Clock.Spacing(), 6)
 }
 
-// news returns the innovations of a series under an autoregression, with 0 for a
+// innovationsOf returns those of a series under an autoregression, with 0 for a
 // missing value and for the one after it.
-func (h *history) news() []float64 {
+func innovationsOf(h *sample.History) []float64 {
 	const highest = 8
 	x, order := h.Values, min(highest, len(h.Starts)/10)
 	products := make([]float64, order+1)
@@ -88,7 +81,7 @@ func (h *history) news() []float64 {
 	}
 	// Durbin and Levinson's recursion, on Yule and Walker's equations.
 	var errors series.Autoregression
-	for left := products[0]; len(errors) < order && left > aliased*products[0]; {
+	for left := products[0]; len(errors) < order && left > regress.Aliased*products[0]; {
 		k := len(errors) + 1
 		partial := products[k]
 		for j, phi := range errors.Coefficients(k - 1) {
@@ -97,26 +90,26 @@ func (h *history) news() []float64 {
 		partial /= left
 		errors, left = append(errors, partial), left*(1-partial*partial)
 	}
-	news := slices.Clone(x)
+	innovations := slices.Clone(x)
 	for j, phi := range errors.Coefficients(len(errors)) {
-		kernel.Axpy(-phi, x[:len(x)-j-1], news[j+1:])
+		kernel.Axpy(-phi, x[:len(x)-j-1], innovations[j+1:])
 	}
-	for i, missing := range h.missing {
+	for i, missing := range h.Missing {
 		if missing {
-			clear(news[i:min(i+2, len(news))])
+			clear(innovations[i:min(i+2, len(innovations))])
 		}
 	}
-	return news
+	return innovations
 }
 
-func (m *sample) correlate(h *history, news []float64) Leads {
-	count, first := leadCount(h.Curve), h.Width+max(h.First, 0)
+func correlate(m *sample.Model, h *sample.History, innovations []float64) Leads {
+	count, first := sample.Leads(h.Curve), h.Width+max(h.First, 0)
 	l := Leads{First: 1 - min(h.First, 0), Correlations: make([]float64, count), Limit: 1.96 / math.Sqrt(float64(m.Count))}
-	residuals, squares, energy := slices.Clone(m.residuals), make([]float64, len(news)), make([]float64, count)
-	centre(residuals)
-	floats.MulTo(squares, news, news)
+	residuals, squares, energy := slices.Clone(m.Errors), make([]float64, len(innovations)), make([]float64, count)
+	sample.Centre(residuals)
+	floats.MulTo(squares, innovations, innovations)
 	for row, start := range h.Starts {
-		kernel.Axpy(residuals[row], news[start+first:][:count], l.Correlations)
+		kernel.Axpy(residuals[row], innovations[start+first:][:count], l.Correlations)
 		kernel.Axpy(1, squares[start+first:][:count], energy)
 	}
 	size := math.Sqrt(kernel.Dot(residuals, residuals))

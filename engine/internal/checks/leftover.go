@@ -22,13 +22,13 @@ func warnOfCoarseKnots(s *Subject, c *layout.Curve, from, to float64) {
 		remedy = "set min_lag and max_lag around it"
 	}
 	s.warnOf(c, "leftover", "the effect of %s at lags %s to %s is sharper than the knots of so long a window can show; fit the data in memory, or %s",
-		c.Label(), text.Digits(from, 5), WithUnit(to, c), remedy)
+		c.Label(), text.Digits(from, 5), c.WithUnit(to), remedy)
 }
 
 func warnOfLeftover(s *Subject, c *layout.Curve, from, to float64) {
-	where, remedy := "near lag "+WithUnit(to, c), "fit those lags alone"
+	where, remedy := "near lag "+c.WithUnit(to), "fit those lags alone"
 	if from < to {
-		where = "at lags " + text.Digits(from, 5) + " to " + WithUnit(to, c)
+		where = "at lags " + text.Digits(from, 5) + " to " + c.WithUnit(to)
 	}
 	if c.Series {
 		remedy = "set min_lag and max_lag around it"

@@ -14,5 +14,5 @@ func noEffect(s *Subject, curve int) {
 			size = "; if there is one, its total is " + text.Interval(total, lower, upper, (upper-lower)/4) + `, which is kind="given_effect"`
 		}
 	}
-	s.warnOf(c, "no_effect", "no evidence that %s has an effect (p_effect %s)%s", c.Label(), Probability(p), size)
+	s.warnOf(c, "no_effect", "no evidence that %s has an effect (p_effect %s)%s", c.Label(), text.Probability(p), size)
 }

@@ -3,29 +3,29 @@ package checks
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
+	"lagcut/engine/internal/checks/extremes"
 	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/text"
 )
 
-// outlier warns of values far beyond the rest of their column, if they sway the fit. A
+// outlier warns of values far beyond the rest of their column, if they are influential. A
 // cheap screen names suspects, and a fit without their rows judges them.
 func outlier(ctx context.Context, s *Subject) error {
-	guilty, err := suspects(ctx, s, variablesOf(s))
+	found, err := extremes.Suspects(ctx, &extremes.Fit{Estimate: s.Rows.Estimate, Data: s.Rows.Data, Sample: s.Rows.sample})
 	if err == nil {
-		guilty, err = convict(ctx, s, guilty)
+		found, err = influential(ctx, s, found)
 	}
-	for _, own := range guilty {
+	for _, own := range found {
 		warnOfOutlier(s, own)
 	}
 	return err
 }
 
-// convict returns the suspects that sway the fit.
-func convict(ctx context.Context, s *Subject, suspects []*suspect) ([]*suspect, error) {
+// influential returns the suspects that are influential.
+func influential(ctx context.Context, s *Subject, suspects []*extremes.Suspect) ([]*extremes.Suspect, error) {
 	const mostTrials = 4
 	if len(suspects) == 0 {
 		return nil, nil
@@ -41,33 +41,33 @@ func convict(ctx context.Context, s *Subject, suspects []*suspect) ([]*suspect, 
 	if err != nil {
 		return nil, err
 	}
-	if clean == nil || !sways(whole, clean, suspects) {
+	if clean == nil || !extremes.Influential(whole, clean, suspects) {
 		// A code that enters most rows leaves too few to show what it does.
-		return slices.DeleteFunc(suspects, func(own *suspect) bool {
-			return !looksLikeCode(own.Worst) || clean != nil && 2*own.Rows < whole.Sums.Lagged.Count()
+		return slices.DeleteFunc(suspects, func(own *extremes.Suspect) bool {
+			return !own.Coded() || clean != nil && 2*own.Rows < whole.Sums.Lagged.Count()
 		}), ctx.Err()
 	}
-	var guilty []*suspect
+	var found []*extremes.Suspect
 	for i := 0; len(suspects) > 1 && len(suspects) <= mostTrials && i < len(suspects); i++ {
 		with, err := refitWithout(ctx, s, slices.Delete(slices.Clone(suspects), i, i+1))
 		if err != nil {
 			return nil, err
 		}
-		if with != nil && sways(with, clean, suspects[i:i+1]) || looksLikeCode(suspects[i].Worst) {
-			guilty = append(guilty, suspects[i])
+		if with != nil && extremes.Influential(with, clean, suspects[i:i+1]) || suspects[i].Coded() {
+			found = append(found, suspects[i])
 		}
 	}
-	if guilty == nil { // they act together
+	if found == nil { // they act together
 		return suspects[:min(len(suspects), mostTrials)], nil
 	}
-	return guilty, nil
+	return found, nil
 }
 
 // refitWithout returns nil if the other rows allow no fit.
-func refitWithout(ctx context.Context, s *Subject, suspects []*suspect) (*estimate.Estimate, error) {
+func refitWithout(ctx context.Context, s *Subject, suspects []*extremes.Suspect) (*estimate.Estimate, error) {
 	data := s.Rows.Data.Under(s.Rows.Data.Plan)
 	for _, own := range suspects {
-		data.Without = append(data.Without, own.fence)
+		data.Without = append(data.Without, own.Fence)
 	}
 	e, err := s.Rows.Refit(ctx, data)
 	if refused := new(fault.InputError); errors.As(err, &refused) {
@@ -76,23 +76,12 @@ func refitWithout(ctx context.Context, s *Subject, suspects []*suspect) (*estima
 	return e, err
 }
 
-func warnOfOutlier(s *Subject, own *suspect) {
-	where, sway, remedy := fmt.Sprintf("row %d", own.Number), "it sways", "if it is an error or a code for a missing value, correct it or mark it as missing"
-	if own.history != nil && !own.series() {
-		where += " at " + own.lagName(own.Column)
-	}
+func warnOfOutlier(s *Subject, own *extremes.Suspect) {
+	where, verb, remedy := own.Where(), "it sways", "if it is an error or a code for a missing value, correct it or mark it as missing"
 	if own.Cells > 1 {
-		where += fmt.Sprintf(" and %s", text.Count(own.Cells-1, "more such value"))
-		sway, remedy = "they sway", "if they are errors or codes for missing values, correct them or mark them as missing"
+		where += " and " + text.Count(own.Cells-1, "more such value")
+		verb, remedy = "they sway", "if they are errors or codes for missing values, correct them or mark them as missing"
 	}
 	s.warn("outlier", "%s holds %s in %s, far beyond the rest (%s to %s), and %s the fit; %s (na_values in pandas, na.strings in R)",
-		own.label, text.Digits(own.Worst, 7), where, text.Digits(own.fence.Low, 4), text.Digits(own.fence.High, 4), sway, remedy)
-}
-
-func (v *variable) lagName(column int) string {
-	name := "lag " + text.Number(v.history.Lags[column])
-	if fields := v.history.Fields; fields != nil && fields[column] != text.Number(v.history.Lags[column]) {
-		name += " (column " + text.Quote(fields[column]) + ")"
-	}
-	return name
+		own.Label, text.Digits(own.Worst, 7), where, text.Digits(own.Fence.Low, 4), text.Digits(own.Fence.High, 4), verb, remedy)
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/internal/checks/sample"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
@@ -13,7 +14,7 @@ import (
 
 // variance warns where the noise is largest in the rows that say most about an effect,
 // enough to have made that effect or to make its intervals far too narrow.
-func variance(s *Subject, m *sample) {
+func variance(s *Subject, m *sample.Model) {
 	const (
 		limit      = 2.8
 		slight     = 1.2 // a design effect that matters only to a doubtful effect
@@ -33,67 +34,53 @@ func variance(s *Subject, m *sample) {
 		lists.All(rows.Column(m.Sample, func(b *rows.Block) []float64 { return b.Y }), func(y float64) bool { return y == 0 || y == 1 }) {
 		return
 	}
-	for _, h := range m.histories {
-		if !h.shows() {
+	for _, h := range m.Histories {
+		if !h.Shows() {
 			continue
 		}
-		others := m.fit(slices.Concat(m.patterns, m.effects(h)))
-		own := others.with(h.reached())
-		residuals, leverage := own.residuals(), own.leverage(others)
-		if !(m.dependence(s, h, residuals, leverage) > limit) {
+		others := m.Fit(slices.Concat(m.Patterns, m.Effects(h)))
+		own := others.With(h.Reached())
+		residuals, leverage := own.Residuals(), own.Leverage(others)
+		if !(dependence(s, m, h, residuals, leverage) > limit) {
 			continue
 		}
 		// A row with much leverage has pulled the fit towards itself.
-		signal := others.residuals()
+		signal := others.Residuals()
 		kernel.Axpy(-1, residuals, signal)
 		for row, pull := range leverage {
 			residuals[row] /= 1 - min(pull, 0.9)
 			leverage[row] = math.Sqrt(pull)
 		}
-		design := max(m.unevenness(signal, residuals), m.unevenness(leverage, residuals))
-		if design > large || design > slight && own.discounted(others, design) < convincing {
+		design := max(m.Unevenness(signal, residuals), m.Unevenness(leverage, residuals))
+		if design > large || design > slight && own.Discounted(others, design) < convincing {
 			s.warnOf(h.Curve, "variance", "the size of the noise depends on the history of %s, so intervals should be about %s times as wide, and an effect can be noise; pass robust=true",
 				h.Label(), text.Digits(math.Sqrt(design), 2))
 		}
 	}
 }
 
-// leverage returns each row's leverage on the columns that a smaller fit lacks.
-func (f *fit) leverage(smaller *fit) []float64 {
-	leverage, weights := make([]float64, f.of.rows), make([]float64, len(f.columns))
-	for j := len(smaller.columns); j < len(f.columns); j++ {
-		clear(weights)
-		weights[j] = 1
-		f.factor.Backward(weights[:j+1])
-		for row, v := range f.of.combine(f.columns[:j+1], weights) {
-			leverage[row] += v * v
-		}
-	}
-	return leverage
-}
-
 // dependence returns the strongest evidence, as a normal deviate, that the residuals' size
 // goes with their leverage or with a span of the history.
-func (m *sample) dependence(s *Subject, h *history, residuals, leverage []float64) float64 {
+func dependence(s *Subject, m *sample.Model, h *sample.History, residuals, leverage []float64) float64 {
 	gaussian, sizes := s.Settings.Family == family.Gaussian, make([]float64, m.Count)
 	for row, e := range residuals {
-		if m.counts != nil {
-			e /= math.Sqrt(m.counts[row])
+		if m.Counts != nil {
+			e /= math.Sqrt(m.Counts[row])
 		}
 		// Only the square of a count's residual is free of its mean.
 		if sizes[row] = e * e; gaussian {
 			sizes[row] = math.Abs(e)
 		}
 	}
-	centre(sizes)
+	sample.Centre(sizes)
 	strongest := 0.0
-	for _, values := range append(h.sums(h.Values, h.edges), slices.Clone(leverage)) {
-		centre(values)
-		spread := kernel.Dot(values, values) * kernel.Dot(sizes, sizes) / float64(m.Count)
+	for _, values := range append(h.Sums(h.Values, h.Edges), slices.Clone(leverage)) {
+		sample.Centre(values)
+		chance := kernel.Dot(values, values) * kernel.Dot(sizes, sizes) / float64(m.Count)
 		if !gaussian {
-			spread *= max(m.unevenness(values, sizes), 1)
+			chance *= max(m.Unevenness(values, sizes), 1)
 		}
-		if z := math.Abs(kernel.Dot(values, sizes)) / math.Sqrt(spread); z > strongest {
+		if z := math.Abs(kernel.Dot(values, sizes)) / math.Sqrt(chance); z > strongest {
 			strongest = z
 		}
 	}

@@ -19,7 +19,7 @@ func window(s *Subject, curve int) {
 		return
 	}
 	p = s.Estimate.Curves[terms[at]].Posterior
-	sign, remedy := "p_beyond "+Probability(p.Beyond()), "add lags further back"
+	sign, remedy := "p_beyond "+text.Probability(p.Beyond()), "add lags further back"
 	if p.Onsets != nil {
 		sign = fmt.Sprintf("%.0f%% of it arrives in the last quarter", 100*lastQuarter(p))
 	} else if p.Beyond() <= 0.25 {
@@ -28,7 +28,7 @@ func window(s *Subject, curve int) {
 	if c.Series {
 		remedy = "raise max_lag"
 	}
-	s.warnOf(c, "window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), WithUnit(end, c), sign, remedy)
+	s.warnOf(c, "window", "the effect of %s may outlast the window, which ends at %s (%s); %s", c.Label(), c.WithUnit(end), sign, remedy)
 }
 
 // outlasts reports that the window is too short. An effect that fades never quite

@@ -3,7 +3,9 @@ package layout
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"lagcut/engine/internal/bend"
 	"lagcut/engine/internal/pattern"
@@ -72,6 +74,21 @@ func (c *Curve) Label() string {
 	}
 	return "curve " + text.Quote(c.Name)
 }
+
+// WithUnit writes a lag with its unit.
+func (c *Curve) WithUnit(lag float64) string {
+	if c.Unit == "" {
+		return text.Digits(lag, 5)
+	}
+	unit := c.Unit
+	if name, rest, _ := strings.Cut(unit, " "); math.Abs(lag) == 1 && slices.Contains(plurals, name) {
+		unit = strings.TrimSpace(strings.TrimSuffix(name, "s") + " " + rest)
+	}
+	return text.Digits(lag, 5) + " " + text.Plain(unit)
+}
+
+// plurals are the units that a clock gives.
+var plurals = strings.Fields("steps units seconds minutes hours days weekdays weeks months quarters years")
 
 // Reference returns the value that effects are measured from, unless one is given: the
 // median where the effect was allowed to bend, and otherwise 0.

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"lagcut/engine/internal/checks"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/lists"
@@ -78,10 +77,10 @@ func summariseCurve(ctx context.Context, s *model.Inference, r *page, curve int)
 	c, t := &s.Layout.Curves[curve], &s.Terms[curve]
 	d := t.Distribution
 	lower, upper := d.Interval(defaultLevel)
-	r.line("\nHistory of %s, lags %s to %s", text.Plain(c.Name), text.Digits(slices.Min(c.Lags), 5), checks.WithUnit(slices.Max(c.Lags), c))
+	r.line("\nHistory of %s, lags %s to %s", text.Plain(c.Name), text.Digits(slices.Min(c.Lags), 5), c.WithUnit(slices.Max(c.Lags)))
 	view := newView(s, curve, false)
 	lag := func(name string, e estimated) { r.line("  %s\t%s", name, lagInWords(e, c)) }
-	cutoff := fmt.Sprintf("  Cutoff\t%s (95%% interval %s)", checks.WithUnit(t.Cutoff, c), cutoffInWords(d))
+	cutoff := fmt.Sprintf("  Cutoff\t%s (95%% interval %s)", c.WithUnit(t.Cutoff), cutoffInWords(d))
 	if s.Layout.Bending(curve) {
 		r.line("%s", cutoff)
 		summariseBends(ctx, s, r, curve)
@@ -102,10 +101,10 @@ func summariseCurve(ctx context.Context, s *model.Inference, r *page, curve int)
 		lag("Peak", peak)
 	}
 	summariseTotal(ctx, view, r, "  Total effect\t", "  Given an effect\t")
-	r.line("  P(any effect)\t%s", checks.Probability(d.Effect()))
-	r.line("  P(outlasts window)\t%s", checks.Probability(d.Beyond()))
+	r.line("  P(any effect)\t%s", text.Probability(d.Effect()))
+	r.line("  P(outlasts window)\t%s", text.Probability(d.Beyond()))
 	if c.Range != nil {
-		r.line("  P(effect bends)\t%s, so the fit is the linear one", checks.Probability(c.Range.Probability))
+		r.line("  P(effect bends)\t%s, so the fit is the linear one", text.Probability(c.Range.Probability))
 	}
 	switch {
 	case t.Truncated:
@@ -131,7 +130,7 @@ func summariseCurve(ctx context.Context, s *model.Inference, r *page, curve int)
 // rounding to tens would take an early lag to 0 and a late one past the window.
 func lagInWords(e estimated, c *layout.Curve) string {
 	round := func(lag float64) float64 { return text.Round(lag, min(e.upper-e.lower, 10)) }
-	return fmt.Sprintf("%s (95%% interval %s to %s)", checks.WithUnit(round(e.estimate), c), text.Digits(round(e.lower), 5), text.Digits(round(e.upper), 5))
+	return fmt.Sprintf("%s (95%% interval %s to %s)", c.WithUnit(round(e.estimate)), text.Digits(round(e.lower), 5), text.Digits(round(e.upper), 5))
 }
 
 // cutoffInWords gives the 95% interval, whose ends stop at the window even where the effect may not.
@@ -170,8 +169,8 @@ func summariseBends(ctx context.Context, s *model.Inference, r *page, curve int)
 	}
 	least, _ := f.minimum(ctx, defaultLevel)
 	r.line("  Least total effect\tat %s", text.Interval(least.estimate, least.lower, least.upper, max(least.upper-least.lower, (c.Range.High-c.Range.Low)/100)))
-	r.line("  P(effect bends)\t%s", checks.Probability(c.Range.Probability))
-	r.line("  P(outlasts window)\t%s", checks.Probability(d.Beyond()))
+	r.line("  P(effect bends)\t%s", text.Probability(c.Range.Probability))
+	r.line("  P(outlasts window)\t%s", text.Probability(d.Beyond()))
 	shown := "1st, 10th, 90th and 99th"
 	if c.Range.Extremes == nil {
 		shown = "10th and 90th"

@@ -64,7 +64,7 @@ func (s *Solution) refine(looks []Look) (changed bool) {
 			continue
 		}
 		if pull == nil {
-			pull = s.Regression.Image(s.EffectsOf(s.means()))
+			pull = s.Regression.Image(s.MeanEffects())
 			kernel.Axpy(-1, s.Regression.Cross(), pull)
 		}
 		order, lags := basis.Ascending(sp.Grid)

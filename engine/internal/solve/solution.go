@@ -191,6 +191,9 @@ func pilotCoefficients(ctx context.Context, s *Solution) ([][]float64, error) {
 	return s.Split(system.Solve(lists.Pick(s.Joint.Cross, positions)), positions), nil
 }
 
+// MeanEffects returns the features' effects under the posterior means.
+func (s *Solution) MeanEffects() []float64 { return s.EffectsOf(s.means()) }
+
 func (s *Solution) means() [][]float64 {
 	means := make([][]float64, len(s.Curves))
 	for i, c := range s.Curves {

@@ -1,26 +1,54 @@
-package checks
+// Package extremes finds values that a wide gap cuts off from the rest of their column, and
+// measures their influence on a fit.
+package extremes
 
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
+	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/rows"
+	"lagcut/engine/internal/text"
 )
 
-// suspect is a variable with values beyond its fence.
-type suspect struct {
+// Suspect is a variable with values beyond its fence.
+type Suspect struct {
 	*variable
-	fence rows.Fence
+	Fence rows.Fence
 	strays
 }
 
-// suspects returns the variables that have a gap in their values.
-func suspects(ctx context.Context, s *Subject, variables []*variable) (all []*suspect, err error) {
+// Coded reports that its farthest value looks like a code for a missing one.
+func (s *Suspect) Coded() bool { return looksLikeCode(s.Worst) }
+
+// Where names the place of a suspect's farthest value.
+func (s *Suspect) Where() string {
+	where, c := fmt.Sprintf("row %d", s.Number), s.history
+	if c == nil || c.Series {
+		return where
+	}
+	lag := text.Number(c.Lags[s.Column])
+	if where += " at lag " + lag; c.Fields != nil && c.Fields[s.Column] != lag {
+		where += " (column " + text.Quote(c.Fields[s.Column]) + ")"
+	}
+	return where
+}
+
+// Fit is an estimate with its rows.
+type Fit struct {
+	*estimate.Estimate
+	Data   rows.Data
+	Sample func(context.Context) (*rows.Sample, error)
+}
+
+// Suspects returns the variables that have a gap in their values.
+func Suspects(ctx context.Context, s *Fit) (all []*Suspect, err error) {
 	var pass tailsPass
 	var read []*variable
-	for _, v := range variables {
+	for _, v := range variablesOf(s) {
 		if doubtful, err := worthReading(ctx, s, v); err != nil {
 			return nil, err
 		} else if doubtful {
@@ -30,39 +58,39 @@ func suspects(ctx context.Context, s *Subject, variables []*variable) (all []*su
 	if read == nil {
 		return nil, nil
 	}
-	described, err := askTails(ctx, s.Rows.Data, pass)
+	described, err := askTails(ctx, s.Data, pass)
 	if err != nil {
 		return nil, err
 	}
 	var fences straysPass
 	for i, t := range described.Each {
 		if low, high, found := t.fence(); found {
-			all = append(all, &suspect{variable: read[i], fence: rows.Fence{Variable: read[i].Variable, Low: low, High: high}})
-			fences.Fences = append(fences.Fences, all[len(all)-1].fence)
+			all = append(all, &Suspect{variable: read[i], Fence: rows.Fence{Variable: read[i].Variable, Low: low, High: high}})
+			fences.Fences = append(fences.Fences, all[len(all)-1].Fence)
 		}
 	}
 	if all == nil {
 		return nil, nil
 	}
-	found, err := askStrays(ctx, s.Rows.Data, fences)
+	found, err := askStrays(ctx, s.Data, fences)
 	if err != nil {
 		return nil, err
 	}
 	for i, own := range found.Each {
 		all[i].strays = own
 	}
-	return slices.DeleteFunc(all, func(own *suspect) bool { return own.Rows == 0 }), nil
+	return slices.DeleteFunc(all, func(own *Suspect) bool { return own.Rows == 0 }), nil
 }
 
 // worthReading spares many curves another pass. A sample shows values that are common, and
 // the moments show which columns hold rare ones.
-func worthReading(ctx context.Context, s *Subject, v *variable) (bool, error) {
-	const fewValues, inflated, mostLooks = 1 << 16, 1.5, 2
-	count, whole := s.Rows.Data.Reach()
-	if !whole || s.Layout.HasSeries() || count*v.whole().To <= fewValues || !plainMoments(s) || v.Variable == (rows.Variable{Curve: -1, Covariate: -1}) && s.Layout.Offset != "" {
+func worthReading(ctx context.Context, s *Fit, v *variable) (bool, error) {
+	const fewValues, inflated, mostReread = 1 << 16, 1.5, 2
+	count, whole := s.Data.Reach()
+	if !whole || s.Layout.HasSeries() || count*v.whole().To <= fewValues || !v.plainMoments(s) {
 		return true, nil
 	}
-	picked, err := s.sample(ctx)
+	picked, err := s.Sample(ctx)
 	if err != nil {
 		return false, err
 	}
@@ -78,10 +106,10 @@ func worthReading(ctx context.Context, s *Subject, v *variable) (bool, error) {
 		return found || features[0].inflation() > inflated, nil
 	}
 	var pass tailsPass
-	for _, f := range features[:mostLooks] {
+	for _, f := range features[:mostReread] {
 		pass.Columns = append(pass.Columns, f.columns)
 	}
-	described, err := askTails(ctx, s.Rows.Data, pass)
+	described, err := askTails(ctx, s.Data, pass)
 	return err == nil && slices.ContainsFunc(described.Each, func(t tails) bool {
 		t.merge(sampled)
 		_, _, found := t.fence()
@@ -111,12 +139,7 @@ type allStrays struct{ Each []strays }
 var askStrays = rows.Define[straysPass, allStrays]("strays")
 
 func (a *allStrays) Merge(_ *layout.Layout, other *allStrays) error {
-	for i, own := range other.Each {
-		if i == len(a.Each) {
-			a.Each = append(a.Each, strays{})
-		}
-		a.Each[i].merge(own)
-	}
+	a.Each = mergeEach(a.Each, other.Each, (*strays).merge)
 	return nil
 }
 

@@ -1,4 +1,4 @@
-package checks
+package periods
 
 import (
 	"cmp"
@@ -86,7 +86,7 @@ func (s *spectrum) without(frequencies []float64, steps float64) []float64 {
 	harmonics := float64((pattern.Season(steps).Size + 1) / 2)
 	return slices.DeleteFunc(slices.Clone(frequencies), func(f float64) bool {
 		harmonic := math.Round(f * steps)
-		return harmonic >= 1 && harmonic <= harmonics && math.Abs(f-harmonic/steps)*s.steps < cycleTolerance
+		return harmonic >= 1 && harmonic <= harmonics && math.Abs(f-harmonic/steps)*s.steps < Tolerance
 	})
 }
 
@@ -95,7 +95,7 @@ func (s *spectrum) without(frequencies []float64, steps float64) []float64 {
 func (s *spectrum) explain(frequencies []float64) float64 {
 	const longestFree = 31
 	periods := []float64{2, 3, 4, 5, 6, 7, 12, 24, 365.25, 52.18, 168, 30.437}
-	if whole := math.Round(1 / frequencies[0]); whole > 7 && math.Abs(frequencies[0]-1/whole)*s.steps < cycleTolerance/4 {
+	if whole := math.Round(1 / frequencies[0]); whole > 7 && math.Abs(frequencies[0]-1/whole)*s.steps < Tolerance/4 {
 		periods = append(periods, whole)
 	}
 	for whole := 8.0; whole <= longestFree && len(frequencies) > 1; whole++ {

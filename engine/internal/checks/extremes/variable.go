@@ -1,4 +1,4 @@
-package checks
+package extremes
 
 import (
 	"math"
@@ -13,30 +13,30 @@ import (
 // variable is the response, a numeric covariate or a history: whatever can hold an outlier.
 type variable struct {
 	rows.Variable
-	label   string
+	Label   string
 	moment  int           // the position of its first column among the moments
 	history *layout.Curve // or nil
 }
 
-func variablesOf(s *Subject) (all []*variable) {
+var response = rows.Variable{Curve: -1, Covariate: -1}
+
+func variablesOf(s *Fit) (all []*variable) {
 	l, moment := s.Layout, 0
 	for i := range l.Curves {
 		all = append(all, &variable{rows.Variable{Curve: i, Covariate: -1}, l.Curves[i].Label(), moment, &l.Curves[i]})
-		moment += s.Rows.Spaces[i].Features()
+		moment += s.Spaces[i].Features()
 	}
-	moment = s.Rows.Regression.Features
+	moment = s.Regression.Features
 	if s.Settings.Family != family.Binomial {
-		all = append(all, &variable{rows.Variable{Curve: -1, Covariate: -1}, layout.Label("y", l.Response), moment, nil})
+		all = append(all, &variable{response, layout.Label("y", l.Response), moment, nil})
 	}
 	for i, c := range l.Covariates {
-		if at := slices.Index(s.Rows.Sums.Keys, rows.Key{Covariate: i}); !c.Categorical && at >= 0 {
+		if at := slices.Index(s.Sums.Keys, rows.Key{Covariate: i}); !c.Categorical && at >= 0 {
 			all = append(all, &variable{rows.Variable{Curve: -1, Covariate: i}, c.Label(), moment + 1 + at, nil})
 		}
 	}
 	return all
 }
-
-func (v *variable) series() bool { return v.history != nil && v.history.Series }
 
 // whole returns all its columns.
 func (v *variable) whole() columns {
@@ -70,16 +70,17 @@ func (f feature) inflation() float64 {
 	return f.variance / (f.sample.Square/f.sample.Count + math.SmallestNonzeroFloat64)
 }
 
-// plainMoments reports whether the moments are those of the rows as they stand.
-func plainMoments(s *Subject) bool {
-	return s.Settings.Family == family.Gaussian && s.Settings.AR == 0 && s.Layout.Absorbed() < 0
+// plainMoments reports whether its moments are those of its values as they stand.
+func (v *variable) plainMoments(s *Fit) bool {
+	lessOffset := v.Variable == response && s.Layout.Offset != ""
+	return s.Settings.Family == family.Gaussian && s.Settings.AR == 0 && s.Layout.Absorbed() < 0 && !lessOffset
 }
 
-func (v *variable) features(s *Subject, lines [][]float64) []feature {
-	count, m := 1, s.Rows.Regression.Moments
+func (v *variable) features(s *Fit, lines [][]float64) []feature {
+	count, m := 1, s.Regression.Moments
 	var mapping *basis.Design
 	if v.history != nil {
-		count, mapping = s.Rows.Spaces[v.Curve].Features(), s.Rows.Spaces[v.Curve].Mapping
+		count, mapping = s.Spaces[v.Curve].Features(), s.Spaces[v.Curve].Mapping
 	}
 	all, mapped := make([]feature, count), make([]float64, count)
 	for j := range all {

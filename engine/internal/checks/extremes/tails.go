@@ -1,4 +1,4 @@
-package checks
+package extremes
 
 import (
 	"context"
@@ -139,13 +139,17 @@ func (p tailsPass) Answer(ctx context.Context, _ rows.Data, b *rows.Block) (*all
 }
 
 func (a *allTails) Merge(_ *layout.Layout, other *allTails) error {
-	for i, own := range other.Each {
-		if i == len(a.Each) {
-			a.Each = append(a.Each, tails{})
-		}
-		a.Each[i].merge(own)
-	}
+	a.Each = mergeEach(a.Each, other.Each, (*tails).merge)
 	return nil
+}
+
+// mergeEach merges two lists by position. That of no rows is empty.
+func mergeEach[T any](into, other []T, merge func(*T, T)) []T {
+	into = append(into, make([]T, max(len(other)-len(into), 0))...)
+	for i, own := range other {
+		merge(&into[i], own)
+	}
+	return into
 }
 
 // values visits the columns in a block's counted rows. A series has each of its values once.
