@@ -116,7 +116,7 @@ func straighten(ctx context.Context, r *result) (_ *result, err error) {
 	}
 	for curve, c := range l.Curves {
 		if l.Bending(curve) {
-			if c.Range.Probability, err = estimate.BendProbability(ctx, r.estimate.Solution, curve); err != nil {
+			if c.Range.Probability, err = r.estimate.BendProbability(ctx, curve); err != nil {
 				return nil, err
 			}
 		}
@@ -139,8 +139,8 @@ func straighten(ctx context.Context, r *result) (_ *result, err error) {
 // lookCloser fits again while a long window hides a sharp effect between its knots.
 // Where the rows are gone, or more knots would break a limit, the fit keeps its warning.
 func lookCloser(ctx context.Context, r *result) (*result, error) {
-	const mostLooks = 4
-	for range mostLooks {
+	const mostRefits = 4
+	for range mostRefits {
 		settings, found := r.estimate.Closer()
 		if _, whole := r.data.Reach(); !found || !whole {
 			break

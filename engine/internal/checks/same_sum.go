@@ -7,10 +7,7 @@ import "lagcut/engine/internal/kernel"
 // lags with each other, and say nothing of a constant added to the effect at every lag.
 func sameSum(s *Subject, curve int) {
 	const faint = 0.01 // of the variance at one lag
-	e, c, start := s.Estimate, &s.Layout.Curves[curve], 0
-	for _, sp := range e.Spaces[:curve] {
-		start += sp.Features()
-	}
+	e, c, start := s.Estimate, &s.Layout.Curves[curve], s.Estimate.FirstFeature(curve)
 	for _, weights := range e.Spaces[curve].Sums() {
 		sum, each := 0.0, 0.0
 		for j, w := range weights {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/posterior"
 )
@@ -12,13 +13,13 @@ import (
 func window(s *Subject, curve int) {
 	p, c := s.Estimate.Curves[curve].Posterior, &s.Layout.Curves[curve]
 	end, terms := slices.Max(p.Knots), s.Layout.TermsOf(curve)
-	at := slices.IndexFunc(terms, func(term int) bool {
-		return s.Estimate.Distribution(term).Effect() >= 0.5 && outlasts(s.Estimate.Curves[term].Posterior)
+	at := slices.IndexFunc(terms, func(t layout.Term) bool {
+		return s.Estimate.Distribution(t.Index).Effect() >= 0.5 && outlasts(s.Estimate.Curves[t.Index].Posterior)
 	})
 	if at < 0 {
 		return
 	}
-	p = s.Estimate.Curves[terms[at]].Posterior
+	p = s.Estimate.Curves[terms[at].Index].Posterior
 	sign, remedy := "p_beyond "+text.Probability(p.Beyond()), "add lags further back"
 	if p.Onsets != nil {
 		sign = fmt.Sprintf("%.0f%% of it arrives in the last quarter", 100*lastQuarter(p))

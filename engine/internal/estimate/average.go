@@ -24,10 +24,10 @@ func byAverage(_ context.Context, s *solve.Solution) (*Estimate, error) {
 	e.prepare = shared(func(ctx context.Context, cross []float64, square float64) (replicate, error) {
 		joint := *s.Joint
 		joint.Cross, joint.Square = s.Integrals(cross), square
-		for i, l := range s.Looks() {
-			joint.Priors = append(joint.Priors[:i:i], &l.Prior)
+		for i, selected := range s.Selections() {
+			joint.Priors = append(joint.Priors[:i:i], &selected.Prior)
 		}
-		curves, err := joint.Curves(ctx, s.Settings.Ladders())
+		curves, err := joint.Curves(ctx, s.Ladders())
 		if err != nil {
 			return replicate{}, err
 		}

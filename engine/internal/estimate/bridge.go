@@ -33,7 +33,7 @@ func byBridge(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 	e.prepare = all.prepare
 	var b []float64
 	for i, c := range s.Curves {
-		if s.Layout.Bending(s.Layout.CurveOf(i)) || s.Settings.Zeroed(i, e.Terms[i].Distribution) {
+		if !s.Spaces[i].Alone || s.Settings.Zeroed(i, e.Terms[i].Distribution) {
 			e.Terms[i].Cutoff = c.Cutoff(0)
 			continue
 		}

@@ -37,8 +37,8 @@ func Of(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 	method := map[string]func(context.Context, *solve.Solution) (*Estimate, error){
 		plan.Bridge: byBridge, plan.Average: byAverage, plan.Spline: bySpline, plan.TruncateA: byTruncation, plan.TruncateB: byTruncation,
 	}[s.Settings.Method]
-	if len(s.Layout.Bends) > 0 {
-		method = withBends
+	if s.Overlaps() {
+		method = jointly
 	}
 	e, err := method(ctx, s)
 	if err != nil {

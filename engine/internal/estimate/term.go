@@ -7,7 +7,7 @@ import (
 	"lagcut/engine/truncate"
 )
 
-// Term is the result for one curve.
+// Term is the result for one term.
 type Term struct {
 	Basis                basis.Spline
 	Coefficients         []float64

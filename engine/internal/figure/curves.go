@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/rows"
 )
 
@@ -45,10 +46,10 @@ func curvesPanel(c subject) (*panel, error) {
 		return c.seriesPanel(values)
 	}
 	width, order := len(c.curve.Lags), ascending(c.curve.Lags)
-	lags, curves := pick(c.curve.Lags, order), layer{mark: line, role: "data", colour: translucent(blue, 0.45), size: 0.6}
+	lags, curves := lists.Pick(c.curve.Lags, order), layer{mark: line, role: "data", colour: translucent(blue, 0.45), size: 0.6}
 	for curve := range slices.Chunk(values, width) {
 		if slices.ContainsFunc(curve, finite) {
-			curves.x, curves.y = padded(curves.x, lags, width+1, math.NaN()), padded(curves.y, pick(curve, order), width+1, math.NaN())
+			curves.x, curves.y = padded(curves.x, lags, width+1, math.NaN()), padded(curves.y, lists.Pick(curve, order), width+1, math.NaN())
 		}
 	}
 	p := &panel{x: c.lagAxis("lag"), y: newAxis(c.name(), "value")}
@@ -66,7 +67,7 @@ func (c subject) seriesPanel(values []float64) (*panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	values = pick(values, s.rows)
+	values = lists.Pick(values, s.rows)
 	trace, before := layer{mark: line, role: "data", colour: blue, size: 0.7}, 0
 	for _, i := range extremes(values) {
 		if s.groups[i] != s.groups[before] {

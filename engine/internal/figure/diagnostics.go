@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
 )
 
@@ -21,7 +22,7 @@ func diagnosticPanels(f *figure) ([]*panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	innovations, fitted := pick(columns[0], s.rows), pick(columns[1], s.rows)
+	innovations, fitted := lists.Pick(columns[0], s.rows), lists.Pick(columns[1], s.rows)
 	if !slices.ContainsFunc(innovations, finite) {
 		return nil, fault.Input("no row has a response and a whole window, so there are no innovations")
 	}
@@ -42,7 +43,7 @@ func (f *figure) autocorrelationPanel(s *sequence, innovations []float64) *panel
 			known = append(known, i)
 		}
 	}
-	values, steps, groups := pick(innovations, known), pick(s.steps, known), pick(s.groups, known)
+	values, steps, groups := lists.Pick(innovations, known), lists.Pick(s.steps, known), lists.Pick(s.groups, known)
 	mean, sums := stat.Mean(values, nil), make([]float64, 1+max(1, min(mostLags, len(values)/4)))
 	for i, v := range values {
 		for j := i; j >= 0 && groups[j] == groups[i]; j-- {
@@ -81,7 +82,7 @@ func (f *figure) spreadPanel(fitted, innovations []float64) *panel {
 	order, bins := ascending(x), min(len(x), max(1, min(mostBins, len(x)/leastRows)))
 	for bin := range bins {
 		own := order[bin*len(x)/bins : (bin+1)*len(x)/bins]
-		trend.x, trend.y = append(trend.x, stat.Mean(pick(x, own), nil)), append(trend.y, stat.Mean(pick(sizes, own), nil))
+		trend.x, trend.y = append(trend.x, stat.Mean(lists.Pick(x, own), nil)), append(trend.y, stat.Mean(lists.Pick(sizes, own), nil))
 	}
 	p.add(trend, layer{mark: points, role: "trend", colour: orange, style: "circle", size: 4, x: trend.x, y: trend.y})
 	return p

@@ -10,6 +10,7 @@ import (
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/series"
 )
@@ -82,7 +83,7 @@ func (f *figure) sequence() (*sequence, error) {
 			s.groups[position] = groups[s.rows[position]]
 		}
 	}
-	s.steps, s.times = pick(timeline.Places(), s.rows), make([]float64, len(s.rows))
+	s.steps, s.times = lists.Pick(timeline.Places(), s.rows), make([]float64, len(s.rows))
 	if f.rows.has("time") {
 		s.axis.label = cmp.Or(f.Labels.Time, f.model.Layout.Time, "time")
 		s.place(timeline)

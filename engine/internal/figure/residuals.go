@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/lists"
 )
 
 // residualPanels draws the residuals against the fitted values: deviance residuals, unless the
@@ -63,7 +64,7 @@ func (p *panel) scatter(x, y []float64) {
 		}
 		known, p.y.label = kept, p.y.label+" (thinned)"
 	}
-	dots := layer{mark: points, role: "data", colour: translucent(blue, 0.55), style: "circle", size: 4, x: pick(x, known), y: pick(y, known)}
+	dots := layer{mark: points, role: "data", colour: translucent(blue, 0.55), style: "circle", size: 4, x: lists.Pick(x, known), y: lists.Pick(y, known)}
 	if len(known) >= 1000 {
 		dots.colour, dots.size = translucent(blue, 0.45), 2.6
 	}

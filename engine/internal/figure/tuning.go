@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/text"
 )
@@ -26,19 +27,19 @@ func tuningPanel(c subject) (*panel, error) {
 		return nil, fault.Input("the fit of %s tried no tuning values; there is no plot", text.Plain(c.name()))
 	}
 	varied := slices.DeleteFunc([]string{"shrinkage", "smoothing"}, func(name string) bool {
-		values := pick(t.numbers(name), tried)
+		values := lists.Pick(t.numbers(name), tried)
 		return !(slices.Min(values) < slices.Max(values))
 	})
 	across := append(varied, "cutoff")[0]
 	slices.SortStableFunc(tried, func(a, b int) int { return cmp.Compare(t.numbers(across)[a], t.numbers(across)[b]) })
 
 	p := &panel{title: c.name(), x: c.lagAxis("cutoff"), y: newAxis("score (less is better)", "")}
-	x, y := pick(t.numbers(across), tried), pick(t.numbers("score"), tried)
+	x, y := lists.Pick(t.numbers(across), tried), lists.Pick(t.numbers("score"), tried)
 	if across != "cutoff" {
 		p.x = logAxis(across, x)
 	}
 	if len(varied) == 2 {
-		fits := layer{mark: points, role: "score", style: "square", size: 8, x: x, y: pick(t.numbers("smoothing"), tried)}
+		fits := layer{mark: points, role: "score", style: "square", size: 8, x: x, y: lists.Pick(t.numbers("smoothing"), tried)}
 		fits.value, p.colour = scoreColours(y)
 		y, p.y = fits.y, logAxis("smoothing", fits.y)
 		p.add(fits)
@@ -50,14 +51,6 @@ func tuningPanel(c subject) (*panel, error) {
 		p.add(layer{mark: points, role: "chosen", label: "chosen", colour: orange, style: "ring", size: 13, x: one(x[i]), y: one(y[i])})
 	}
 	return p, nil
-}
-
-func pick[T any](values []T, rows []int) []T {
-	picked := make([]T, len(rows))
-	for i, row := range rows {
-		picked[i] = values[row]
-	}
-	return picked
 }
 
 // logAxis returns an axis for penalties. It moves those that are 0 to a tick of their own,

@@ -102,37 +102,6 @@ func (c *Curve) Reference(given *float64) float64 {
 	return 0
 }
 
-// Bend is one side of a curve's effect that departs from its line. The terms of a fit are
-// the curves' lines and then the bends.
-type Bend struct {
-	Curve int
-	Side  bend.Side
-}
-
-// CurveOf returns the curve that a term belongs to.
-func (l *Layout) CurveOf(term int) int {
-	if term < len(l.Curves) {
-		return term
-	}
-	return l.Bends[term-len(l.Curves)].Curve
-}
-
-// TermsOf returns the terms of a curve, its line first.
-func (l *Layout) TermsOf(curve int) []int {
-	terms := []int{curve}
-	for i, b := range l.Bends {
-		if b.Curve == curve {
-			terms = append(terms, len(l.Curves)+i)
-		}
-	}
-	return terms
-}
-
-// Bending reports whether a curve has bends.
-func (l *Layout) Bending(curve int) bool {
-	return slices.ContainsFunc(l.Bends, func(b Bend) bool { return b.Curve == curve })
-}
-
 // Covariate is a term with an ordinary linear effect: a column, unless one of the last
 // two fields is set.
 type Covariate struct {

@@ -1,4 +1,4 @@
-// Package lists holds two functions on slices that the standard library lacks.
+// Package lists holds functions on slices that the standard library lacks.
 package lists
 
 import "slices"
@@ -15,4 +15,14 @@ func Pick[T any](values []T, positions []int) []T {
 		picked[i] = values[at]
 	}
 	return picked
+}
+
+// FirstGiven returns the first list that is not nil.
+func FirstGiven[T any](lists ...[]T) []T {
+	for _, list := range lists {
+		if list != nil {
+			return list
+		}
+	}
+	return nil
 }

@@ -110,7 +110,7 @@ func (a *attribution) draw(ctx context.Context, b *rows.Block, links []float64) 
 	return rows.Lines(ctx, rows.Reading{Maps: Designs(a.Model), Threads: a.threads}, b, nil, func(row int, line []float64) {
 		own = own[:0]
 		for _, term := range terms {
-			own = append(own, line[Start(a.Model, term):Start(a.Model, term+1)]...)
+			own = append(own, line[Start(a.Model, term.Index):Start(a.Model, term.Index+1)]...)
 		}
 		kernel.Axpy(-1, level, own)
 		kernel.MulVec(rises, all, size, own)

@@ -92,18 +92,15 @@ func consistentModel(s *Model) bool {
 		started := len(r.Origin.Effects) == len(s.Predictor.Effects) && len(r.Origin.Coefficients) == len(s.Predictor.Coefficients) && len(r.OriginEffects) == len(r.Effects)
 		return len(s.Terms) == 0 && s.Settings.Family != family.Gaussian && (started || math.IsInf(r.OriginDeviance, 1))
 	}
-	return len(s.Terms) == len(s.Layout.Curves)+len(s.Layout.Bends) && (!s.earlier() || len(s.StandardErrors) == 1+len(s.Predictor.Keys)) &&
+	return len(s.Terms) == len(s.Layout.Terms()) && (!s.earlier() || len(s.StandardErrors) == 1+len(s.Predictor.Keys)) &&
 		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm) && consistentJoint(s)
 }
 
 func consistentJoint(s *Model) bool {
-	for term, t := range s.Terms {
-		channels, line := 0, &s.Terms[s.Layout.CurveOf(term)]
-		if term >= len(s.Layout.Curves) {
-			channels = s.Layout.Bends[term-len(s.Layout.Curves)].Side.Pieces()
-		}
-		if prior := t.Problem.Prior; prior != nil && prior.Channels != channels ||
-			channels > 0 && (prior == nil || line.Onsets == nil || len(t.Coefficients) != channels*len(line.Coefficients)) {
+	for _, term := range s.Layout.Terms() {
+		t, line := &s.Terms[term.Index], &s.Terms[term.Curve]
+		if prior := t.Problem.Prior; prior != nil && prior.Channels != term.Prior(prior.Step).Channels ||
+			!term.Alone && (prior == nil || len(t.Coefficients) != term.Transforms()*len(line.Coefficients)) {
 			return false
 		}
 	}

@@ -22,12 +22,12 @@ const timingDraws = 2000
 // TimingDraws returns draws of a curve's terms for questions of when and where the effect
 // acts. These weigh the models by their evidence alone. With givenEffect none is zero.
 func (s *Inference) TimingDraws(ctx context.Context, curve int, givenEffect bool) ([][]float64, error) {
-	seed, bending := uint64(s.Settings.Seed), s.Layout.Bending(curve)
+	seed, several := uint64(s.Settings.Seed), !s.Layout.Terms()[curve].Alone
 	draws, known := s.draws[curve]
 	var err error
 	switch {
-	case bending && known:
-	case bending || !givenEffect:
+	case several && known:
+	case several || !givenEffect:
 		if draws, err = s.drawsOrNone(ctx, curve, timingDraws, seed); err == nil {
 			err = s.widen(ctx, curve, draws)
 		}
@@ -66,8 +66,8 @@ func (s *Inference) widen(ctx context.Context, curve int, draws [][]float64) err
 
 // drawsOrNone returns draws of a curve's terms, among which no effect has its share.
 func (s *Inference) drawsOrNone(ctx context.Context, curve, count int, seed uint64) ([][]float64, error) {
-	bending, from, to := s.Layout.Bending(curve), curve, curve+1
-	if bending {
+	several, from, to := !s.Layout.Terms()[curve].Alone, curve, curve+1
+	if several {
 		from, to = 0, len(s.Terms)
 	} else if s.Settings.Method != plan.Spline {
 		own, err := s.posteriors(ctx, from, to)
@@ -81,7 +81,7 @@ func (s *Inference) drawsOrNone(ctx context.Context, curve, count int, seed uint
 		return nil, err
 	}
 	draws, err := e.Draws(ctx, count, seed)
-	for i := 0; err == nil && bending && i < count; i++ {
+	for i := 0; err == nil && several && i < count; i++ {
 		draws[i] = s.ofCurve(curve, draws[i])
 	}
 	return draws, err

@@ -8,15 +8,14 @@ import (
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
-	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/text"
 )
 
 // Designs returns what takes each term's values in a block to the weights on the
 // coefficients of its posterior.
 func Designs(s *Model) (designs []*basis.Design) {
-	for term := range s.Terms {
-		designs = append(designs, plan.Design(&s.Layout, term, s.Terms[s.Layout.CurveOf(term)].Problem.Basis, s.Settings.Quadrature))
+	for _, term := range s.Layout.Terms() {
+		designs = append(designs, term.Design(s.Terms[term.Curve].Problem.Basis, s.Settings.Quadrature))
 	}
 	return designs
 }
@@ -24,12 +23,12 @@ func Designs(s *Model) (designs []*basis.Design) {
 // History returns a function of a curve's values, in a block's order. It gives the weights on
 // the curve's terms' coefficients, and what the estimate makes of those values.
 func History(s *Model, curve int) func(values []float64) (weights []float64, effect float64) {
-	designs := Designs(s)
+	terms, designs := s.Layout.Terms(), Designs(s)
 	return func(values []float64) (weights []float64, effect float64) {
 		effects := s.Predictor.Effects
-		for term, design := range designs {
-			if s.Layout.CurveOf(term) == curve {
-				own := channels(&s.Layout, term, values)
+		for i, design := range designs {
+			if terms[i].Curve == curve {
+				own := terms[i].Values(values)
 				weights, effect = append(weights, make([]float64, design.Size())...), effect+kernel.Dot(own, effects)
 				design.Apply(weights[len(weights)-design.Size():], own)
 			}
@@ -37,19 +36,6 @@ func History(s *Model, curve int) func(values []float64) (weights []float64, eff
 		}
 		return weights, effect
 	}
-}
-
-// channels returns a term's values, given its curve's.
-func channels(l *layout.Layout, term int, values []float64) (own []float64) {
-	if term < len(l.Curves) {
-		return values
-	}
-	for side, piece := l.Bends[term-len(l.Curves)].Side, 0; piece < side.Pieces(); piece++ {
-		for _, x := range values {
-			own = append(own, side.At(piece, x))
-		}
-	}
-	return own
 }
 
 // Rises is History for a curve that stays at one value.

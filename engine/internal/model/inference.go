@@ -30,7 +30,7 @@ func Infer(s *Model) *Inference {
 
 // Posterior computes a term's posterior again.
 func Posterior(ctx context.Context, s *Model, term int) (*posterior.Posterior, error) {
-	return posterior.Of(ctx, &s.Terms[term].Problem, s.Settings.Ladders()[s.Layout.CurveOf(term)])
+	return posterior.Of(ctx, &s.Terms[term].Problem, s.Settings.Ladder(s.Layout.Terms()[term].Curve))
 }
 
 // posteriors returns those of the terms from one up to another.

@@ -73,7 +73,7 @@ func (s *Model) covariates() variance.Covariates {
 // ofCurve returns the coefficients of a curve's terms, side by side, among those of all terms.
 func (s *Model) ofCurve(curve int, all []float64) (own []float64) {
 	for _, term := range s.Layout.TermsOf(curve) {
-		own = append(own, all[Start(s, term):Start(s, term+1)]...)
+		own = append(own, all[Start(s, term.Index):Start(s, term.Index+1)]...)
 	}
 	return own
 }
@@ -82,7 +82,7 @@ func (s *Model) ofCurve(curve int, all []float64) (own []float64) {
 func (s *Model) amongAll(curve int, own []float64) []float64 {
 	all := make([]float64, Start(s, len(s.Terms)))
 	for _, term := range s.Layout.TermsOf(curve) {
-		own = own[copy(all[Start(s, term):Start(s, term+1)], own):]
+		own = own[copy(all[Start(s, term.Index):Start(s, term.Index+1)], own):]
 	}
 	return all
 }

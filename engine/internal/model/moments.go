@@ -75,8 +75,8 @@ func sharedSettings(a, b *Moments) (plan.Settings, error) {
 	}
 	if a.Settings.Shaped() != b.Settings.Shaped() {
 		even, shaped := plan.Plan{Settings: a.Settings, Layout: &a.Layout}, plan.Plan{Settings: b.Settings, Layout: &b.Layout}
-		for i := range a.Layout.Curves {
-			if even.NewSpace(i).Mapping != nil || shaped.NewSpace(i).Mapping != nil {
+		for _, term := range a.Layout.Terms() {
+			if even.NewSpace(term).Mapping != nil || shaped.NewSpace(term).Mapping != nil {
 				return other, fault.Input(`with this many lags, moments from release 0.1.0 can only be added to ones computed with profile="even"`)
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/profile"
 	"lagcut/engine/internal/text"
@@ -25,15 +26,15 @@ type Plan struct {
 	Run      option.Run
 }
 
-// New checks the settings and gives each curve its space.
+// New checks the settings and gives each term its space.
 func New(s Settings, l *layout.Layout, run option.Run) (*Plan, error) {
 	if err := s.Check(l); err != nil {
 		return nil, err
 	}
 	run.Threads = Threads(run)
 	p, coefficients := &Plan{Settings: s, Layout: l, Run: run}, 0
-	for i := range len(l.Curves) + len(l.Bends) {
-		p.Spaces = append(p.Spaces, p.NewSpace(i))
+	for i, term := range l.Terms() {
+		p.Spaces = append(p.Spaces, p.NewSpace(term))
 		coefficients += p.Spaces[i].Basis.Size()
 	}
 	if coefficients > MostCoefficients {
@@ -46,16 +47,16 @@ func New(s Settings, l *layout.Layout, run option.Run) (*Plan, error) {
 }
 
 // NewSpace returns a term's space under the plan's settings.
-func (p *Plan) NewSpace(curve int) Space {
-	if p.Layout.Bending(p.Layout.CurveOf(curve)) {
-		return p.bendingSpace(curve)
+func (p *Plan) NewSpace(t layout.Term) Space {
+	if !t.Alone {
+		return p.sharedSpace(t)
 	}
-	s, c := &p.Settings, &p.Layout.Curves[curve]
+	s, c, own := &p.Settings, &p.Layout.Curves[t.Curve], p.Settings.Curves[t.Curve]
 	lags := c.ColumnLags()
-	intervals := cmp.Or(s.Curves[curve].Intervals, min(len(lags)-1, defaultIntervals))
-	sp := Space{Basis: basis.Uniform(slices.Min(lags), slices.Max(lags), intervals, s.Degree), Grid: lags, Rule: s.Quadrature}
+	intervals := cmp.Or(own.Intervals, min(len(lags)-1, defaultIntervals))
+	sp := Space{Term: t, Basis: basis.Uniform(slices.Min(lags), slices.Max(lags), intervals, s.Degree), Grid: lags, Rule: s.Quadrature}
 	if s.Shaped() {
-		sp.shape(s.Curves[curve], lags)
+		sp.shape(own, lags)
 	}
 	widest := widestCurve
 	if c.Series && len(p.Layout.Curves) <= 2 && p.Layout.Weights == "" && s.Family == family.Gaussian && !s.truncates() {
@@ -68,9 +69,9 @@ func (p *Plan) NewSpace(curve int) Space {
 		sp.Mapping, sp.Grid = localMeans(lags)
 		sp.Rule = basis.Trapezoid
 	case len(lags) > max(widest, sp.Basis.Size()):
-		if own := s.Curves[curve]; s.Shaped() && own.Intervals == 0 {
+		if sp.FreeKnots {
 			_, sorted := basis.Ascending(lags)
-			sp.FirstKnots = firstGiven(own.Knots, profile.Grid(sorted))
+			sp.FirstKnots = lists.FirstGiven(own.Knots, profile.Grid(sorted))
 			sp.Basis.Knots = sp.FirstKnots
 		}
 		sp.Mapping, sp.Grid = sp.Basis.Design(lags, sp.Rule), nil
@@ -78,6 +79,48 @@ func (p *Plan) NewSpace(curve int) Space {
 	}
 	sp.design = sp.Basis.Design(sp.Grid, sp.Rule)
 	return sp
+}
+
+// sharedSpace returns the space of a term whose curve has others. They share their knots,
+// which are few, since each stands for a coefficient of every transform.
+func (p *Plan) sharedSpace(t layout.Term) Space {
+	const widest, knotsOfLags, knotsOfMeans = 200, 42, 30
+	lags := p.Layout.Curves[t.Curve].ColumnLags()
+	_, sorted := basis.Ascending(lags)
+	knots := profile.Few(sorted, knotsOfLags)
+	if len(lags) > widest {
+		knots = profile.Few(sorted, knotsOfMeans)
+	}
+	if given := p.Settings.Curves[t.Curve].Intervals; given > 0 {
+		knots = basis.Uniform(sorted[0], sorted[len(sorted)-1], given, 1).Knots
+	}
+	sp := Space{Term: t, Basis: basis.Spline{Degree: 1, Knots: knots}, Grid: slices.Repeat(lags, t.Transforms()), Rule: p.Settings.Quadrature, Step: profile.Step(sorted)}
+	sp.design = t.Design(sp.Basis, sp.Rule)
+	sp.Basis.Knots = profile.Interleave(knots, t.Transforms())
+	if sp.FirstKnots = sp.Basis.Knots; len(lags) > widest {
+		sp.Mapping, sp.design, sp.Grid = sp.design, nil, nil
+	}
+	return sp
+}
+
+// Overlaps reports whether any curve has several terms. Their columns are much alike, so they
+// must be estimated together.
+func (p *Plan) Overlaps() bool { return len(p.Spaces) > len(p.Layout.Curves) }
+
+// FirstFeature returns the position of a term's features among all.
+func (p *Plan) FirstFeature(term int) (first int) {
+	for i := range term {
+		first += p.Spaces[i].Features()
+	}
+	return first
+}
+
+// Ladders returns each term's Ladder.
+func (p *Plan) Ladders() (ladders [][]float64) {
+	for _, sp := range p.Spaces {
+		ladders = append(ladders, p.Settings.Ladder(sp.Curve))
+	}
+	return ladders
 }
 
 // Integrals takes a vector over all features to one over all coefficients.
@@ -138,7 +181,7 @@ func (p *Plan) adopt(before *Plan) {
 	even := *before
 	even.Settings.Profile = "even"
 	for i := range p.Spaces {
-		if reflect.DeepEqual(p.Spaces[i].Mapping, even.NewSpace(i).Mapping) {
+		if reflect.DeepEqual(p.Spaces[i].Mapping, even.NewSpace(p.Spaces[i].Term).Mapping) {
 			p.Spaces[i].adopt(&before.Spaces[i])
 		}
 	}

@@ -104,23 +104,14 @@ func (s Settings) with(o *option.Options) Settings {
 			own = o.Curves[i]
 		}
 		c.Intervals = cmp.Or(own.Intervals, o.Intervals, c.Intervals)
-		c.Smoothing = firstGiven(own.Smoothing, o.Smoothing, c.Smoothing)
-		c.Shrinkage = firstGiven(own.Shrinkage, o.Shrinkage, c.Shrinkage)
+		c.Smoothing = slices.Clone(lists.FirstGiven(own.Smoothing, o.Smoothing, c.Smoothing))
+		c.Shrinkage = slices.Clone(lists.FirstGiven(own.Shrinkage, o.Shrinkage, c.Shrinkage))
 	}
 	return s
 }
 
 // ChangedBy reports whether some options would override the settings.
 func (s Settings) ChangedBy(o *option.Options) bool { return !reflect.DeepEqual(s.with(o), s) }
-
-func firstGiven(lists ...[]float64) []float64 {
-	for _, list := range lists {
-		if list != nil {
-			return slices.Clone(list)
-		}
-	}
-	return nil
-}
 
 func (s *Settings) truncates() bool { return s.Method == TruncateA || s.Method == TruncateB }
 
@@ -194,15 +185,13 @@ func (s *Settings) checkGrids(c CurveSettings) error {
 // Leaps reports whether autoregressive errors stay correlated across gaps.
 func (s *Settings) Leaps() bool { return s.Shaped() }
 
-// Ladders returns each curve's values of κ for the posterior, nil for its own.
-// Only the posterior mean follows the user's; intervals otherwise do not
-// depend on how the estimate was tuned.
-func (s *Settings) Ladders() [][]float64 {
-	ladders := make([][]float64, len(s.Curves))
-	for i := 0; s.Method == Average && i < len(ladders); i++ {
-		ladders[i] = s.Curves[i].Smoothing
+// Ladder returns a curve's values of κ for the posterior, or nil for its own. Only the posterior
+// mean follows the user's; intervals otherwise do not depend on how the estimate was tuned.
+func (s *Settings) Ladder(curve int) []float64 {
+	if s.Method != Average {
+		return nil
 	}
-	return ladders
+	return s.Curves[curve].Smoothing
 }
 
 // ForBridge returns a curve's settings for package bridge.

@@ -7,13 +7,15 @@ import (
 
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/profile"
 )
 
-// Space ties a curve's lags to its features, which the moments hold, and those
+// Space ties a term's columns to its features, which the moments hold, and those
 // to the coefficients of its slope.
 type Space struct {
+	layout.Term
 	Basis   basis.Spline
 	Mapping *basis.Design // lags → features; nil if they are the same
 	design  *basis.Design // features → integrals against the basis; nil if they are the same
@@ -22,8 +24,8 @@ type Space struct {
 
 	// Where the effect may start late and fade:
 	Step       float64
-	Channels   int       // of a bend: its pieces
 	FirstKnots []float64 // before any are added
+	FreeKnots  bool      // more may be added
 }
 
 // Past this many lags, it is cheaper to map each row to fewer features than to
@@ -38,7 +40,7 @@ const (
 // shape makes the basis a broken line, which can start and end abruptly.
 func (s *Space) shape(c CurveSettings, lags []float64) {
 	_, sorted := basis.Ascending(lags)
-	if s.Step, s.FirstKnots = profile.Step(sorted), s.Basis.Knots; c.Intervals == 0 {
+	if s.Step, s.FirstKnots, s.FreeKnots = profile.Step(sorted), s.Basis.Knots, c.Intervals == 0; s.FreeKnots {
 		s.FirstKnots = profile.Knots(sorted)
 	}
 	s.Basis = basis.Spline{Degree: 1, Knots: s.FirstKnots}

@@ -8,6 +8,7 @@ import (
 
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/option"
 )
@@ -15,7 +16,7 @@ import (
 // contrastRow gives the effect of one history less that of another, on the scale of the link.
 func contrastRow(ctx context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
 	c := &s.Layout.Curves[curve]
-	baseline := firstOf(o.Baseline, []float64{c.Reference(nil)})
+	baseline := lists.FirstGiven(o.Baseline, []float64{c.Reference(nil)})
 	var weights [2][]float64
 	var effects [2]float64
 	for i, values := range [...][]float64{o.History, baseline} {
@@ -42,7 +43,7 @@ const mostCells = 5_000_000
 
 func drawRows(ctx context.Context, s *model.Inference, t *table, curve int, o *option.TableOptions) error {
 	c, count := &s.Layout.Curves[curve], cmp.Or(o.Count, 1000)
-	lags := firstOf(o.T, c.Lags)
+	lags := lists.FirstGiven(o.T, c.Lags)
 	if most := mostCells / max(len(lags), model.Start(s.Model, len(s.Terms))/4); count > most {
 		return fault.Input("count must be at most %d here, not %d; pass fewer draws or fewer values of t", most, count)
 	}

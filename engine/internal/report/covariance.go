@@ -8,6 +8,8 @@ import (
 
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/text"
@@ -37,7 +39,7 @@ func covarianceRows(ctx context.Context, s *model.Inference, t *table, o *option
 			all[len(all)-1].weights = nil
 		}
 	}
-	for term := range s.Terms {
+	for _, term := range s.Layout.Terms() {
 		all = append(all, combinationsOf(s, term, o.T)...)
 	}
 	if len(all)*len(all) > mostCells {
@@ -59,22 +61,22 @@ func covarianceRows(ctx context.Context, s *model.Inference, t *table, o *option
 	return nil
 }
 
-func combinationsOf(s *model.Inference, term int, lags []float64) (all []combination) {
-	curve, own := s.Layout.CurveOf(term), &s.Terms[term]
-	name, size := s.Layout.Curves[curve].Name, len(own.Problem.Cross)
+func combinationsOf(s *model.Inference, term layout.Term, lags []float64) (all []combination) {
+	own := &s.Terms[term.Index]
+	name, size := term.Name(), len(own.Problem.Cross)
 	var weights [][]float64
 	switch {
 	case lags != nil || own.Truncated:
-		for _, lag := range firstOf(lags, own.Basis.Knots) {
+		for _, lag := range lists.FirstGiven(lags, own.Basis.Knots) {
 			if weights = append(weights, nil); lag >= own.Basis.Knots[0] && lag <= slices.Max(own.Basis.Knots) {
 				weights[len(weights)-1] = valueAt(own.Problem.Basis)(lag)
 			}
 		}
 	default:
-		start := newView(s, curve, false).start()
+		start := newView(s, term.Curve, false).start()
 		for k := range size {
 			column := make([]float64, size)
-			if column[k] = 1; own.Onsets != nil && term == curve {
+			if column[k] = 1; own.Onsets != nil && term.IsLine() {
 				_, column = asCubic(own.Basis, column, start)
 			}
 			for len(weights) < len(column) {
@@ -85,22 +87,12 @@ func combinationsOf(s *model.Inference, term int, lags []float64) (all []combina
 			}
 		}
 	}
-	if term != curve {
-		name += ".bend" + strconv.Itoa(slices.Index(s.Layout.TermsOf(curve), term))
-	}
 	for i, w := range weights {
 		label := name + "[" + strconv.Itoa(i+1) + "]"
 		if lags != nil {
 			label = name + "(" + text.Number(lags[i]) + ")"
 		}
-		all = append(all, combination{label, model.Start(s.Model, term), w})
+		all = append(all, combination{label, model.Start(s.Model, term.Index), w})
 	}
 	return all
-}
-
-func firstOf(given, otherwise []float64) []float64 {
-	if given != nil {
-		return given
-	}
-	return otherwise
 }

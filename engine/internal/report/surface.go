@@ -9,6 +9,7 @@ import (
 
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/option"
 )
@@ -29,7 +30,7 @@ func newSurface(s *model.Inference, t *table, curve int, o *option.TableOptions)
 	return f
 }
 
-// slice cuts a surface at one value. For each term it holds how far each of its channels
+// slice cuts a surface at one value. For each term it holds how far each of its transforms
 // rises from the reference to there.
 type slice struct {
 	size  int // of the slope's basis
@@ -37,14 +38,10 @@ type slice struct {
 }
 
 func (f *surface) slice(x float64) *slice {
-	l := &f.state.Layout
-	s := &slice{len(f.state.Terms[f.curve].Problem.Cross), [][]float64{{x - f.reference}}}
-	for _, term := range l.TermsOf(f.curve)[1:] {
-		side := l.Bends[term-len(l.Curves)].Side
-		own := make([]float64, side.Pieces())
-		for piece := range own {
-			own[piece] = side.At(piece, x) - side.At(piece, f.reference)
-		}
+	s := &slice{size: len(f.state.Terms[f.curve].Problem.Cross)}
+	for _, term := range f.state.Layout.TermsOf(f.curve) {
+		own := term.Values([]float64{x})
+		floats.Sub(own, term.Values([]float64{f.reference}))
 		s.rises = append(s.rises, own)
 	}
 	return s
@@ -58,8 +55,8 @@ func (s *slice) slope(terms []float64) []float64 {
 	slope := make([]float64, s.size)
 	for _, own := range s.rises {
 		for k := range slope {
-			for piece, rise := range own {
-				slope[k] += rise * terms[k*len(own)+piece]
+			for which, rise := range own {
+				slope[k] += rise * terms[k*len(own)+which]
 			}
 		}
 		terms = terms[s.size*len(own):]
@@ -92,7 +89,7 @@ func (f *surface) at(x float64, cumulative bool) *curveView {
 	own := *v.Term
 	own.Coefficients, v.slice = nil, f.slice(x)
 	for _, term := range f.state.Layout.TermsOf(f.curve) {
-		own.Coefficients = append(own.Coefficients, f.state.Terms[term].Coefficients...)
+		own.Coefficients = append(own.Coefficients, f.state.Terms[term.Index].Coefficients...)
 	}
 	v.Term, own.Coefficients = &own, v.slice.slope(own.Coefficients)
 	return v
@@ -173,7 +170,7 @@ func surfaceRows(ctx context.Context, s *model.Inference, t *table, curve int, o
 	f := newSurface(s, t, curve, o)
 	c, reach := &s.Layout.Curves[curve], unknown()
 	values, err := f.values(o, 41)
-	lags := firstOf(o.T, c.Lags)
+	lags := lists.FirstGiven(o.T, c.Lags)
 	if len(values)*len(lags) > mostCells {
 		return fault.Input("a surface may have at most %d points, not %d; pass fewer values of at or t", mostCells, len(values)*len(lags))
 	}

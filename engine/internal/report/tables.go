@@ -9,6 +9,7 @@ import (
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/model"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/plan"
@@ -103,7 +104,7 @@ func bandRows(cumulative bool) func(context.Context, *model.Inference, *table, i
 		if err != nil {
 			return err
 		}
-		at := firstOf(o.T, c.Lags)
+		at := lists.FirstGiven(o.T, c.Lags)
 		b, err := v.band(ctx, at, o)
 		for i, lag := range at {
 			t.text(c.Name).numbers(lag).size(b[i])

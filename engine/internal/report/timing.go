@@ -21,13 +21,18 @@ type estimated struct{ estimate, lower, upper float64 }
 
 func unknown() estimated { return estimated{math.NaN(), math.NaN(), math.NaN()} }
 
+// mayStartLate reports whether the model let the effect start after the first lag.
+func (v *curveView) mayStartLate() bool {
+	return v.Onsets != nil && v.state.Layout.Terms()[v.index].Alone
+}
+
 // onset returns the first lag with an effect. Under one smoothness that is the
 // window's first by assumption, so it has no interval.
 func (v *curveView) onset(level float64) estimated {
 	switch {
 	case v.Distribution.Effect() < 0.5:
 		return unknown()
-	case v.Onsets == nil || v.state.Layout.Bending(v.index):
+	case !v.mayStartLate():
 		return estimated{v.lags[0], math.NaN(), math.NaN()}
 	}
 	upper := v.Onsets.Knot((1 + level) / 2)
@@ -49,7 +54,7 @@ func (v *curveView) firstLagAt(knot int) float64 {
 // start returns the lag before which the estimate is exactly zero.
 func (v *curveView) start() float64 {
 	first := slices.IndexFunc(v.Coefficients, func(b float64) bool { return b != 0 })
-	if v.Onsets == nil || v.state.Layout.Bending(v.index) || v.state.Settings.Method != plan.Bridge || first < 0 {
+	if !v.mayStartLate() || v.state.Settings.Method != plan.Bridge || first < 0 {
 		return v.lags[0]
 	}
 	return min(v.firstLagAt(first), v.Basis.Knots[first])

@@ -34,7 +34,7 @@ func tuningRows(ctx context.Context, s *model.Inference, t *table, curve int, _ 
 }
 
 func search(ctx context.Context, s *model.Inference, curve int) ([]bridge.Fit, error) {
-	if s.Layout.Bending(curve) || s.Settings.Method != plan.Bridge && s.Settings.Method != plan.Spline {
+	if !s.Layout.Terms()[curve].Alone || s.Settings.Method != plan.Bridge && s.Settings.Method != plan.Spline {
 		return nil, nil
 	}
 	post, err := model.Posterior(ctx, s.Model, curve)

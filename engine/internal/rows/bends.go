@@ -60,10 +60,10 @@ func (b *Block) bend(ctx context.Context) error {
 // addBends gives a screened block the pieces of its layout's bends, after its curves.
 func addBends(b *Block) {
 	b.Curves = slices.Clip(b.Curves[:len(b.layout.Curves)])
-	for _, own := range b.layout.Bends {
+	for _, term := range b.layout.Terms()[len(b.Curves):] {
 		var pieces []moments.Strip
-		for piece := range own.Side.Pieces() {
-			pieces = append(pieces, transformed(b, own.Curve, func(x float64) float64 { return own.Side.At(piece, x) }))
+		for which := range term.Transforms() {
+			pieces = append(pieces, transformed(b, term.Curve, func(x float64) float64 { return term.Transform(which, x) }))
 		}
 		b.Curves = append(b.Curves, pieces)
 	}

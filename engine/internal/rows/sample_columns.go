@@ -175,13 +175,13 @@ func (e *Sample) indicator(key Key) []float64 {
 	return values
 }
 
-// Bends returns what a curve's bends add to each row under a predictor.
-func (e *Sample) Bends(curve int, p *Predictor) []float64 {
+// BeyondLine returns what a curve's other terms add to each row under a predictor.
+func (e *Sample) BeyondLine(curve int, p *Predictor) []float64 {
 	return Column(e, func(b *Block) []float64 {
 		values, effects := make([]float64, b.Rows), p.Effects
-		for term, strips := range b.Curves {
-			for _, s := range strips {
-				if term != curve && b.layout.CurveOf(term) == curve {
+		for _, term := range b.layout.Terms() {
+			for _, s := range b.Curves[term.Index] {
+				if term.Curve == curve && !term.IsLine() {
 					addStrip(values, s, 0, effects[:s.Width])
 				}
 				effects = effects[s.Width:]

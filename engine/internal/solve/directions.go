@@ -90,19 +90,18 @@ func (d *directions) rest(ctx context.Context, blocks []matrix) matrix {
 	return all[len(d.rows):]
 }
 
-// slopeBlocks returns hat functions of the lag for each slope: a term, or a channel of a bend.
+// slopeBlocks returns hat functions of the lag for the slope of each transform of each term.
 // Their widths grow by a factor, and at 0 there is a hat for each coefficient.
 func slopeBlocks(s *Solution, growth float64) (blocks []matrix, count int) {
 	size := len(s.Joint.Cross)
 	for term, sp := range s.Spaces {
-		curve, channels := s.Layout.CurveOf(term), max(sp.Channels, 1)
-		_, lags := basis.Ascending(s.Layout.Curves[curve].Lags)
-		all := hats(centres(s.Joint.Bases[curve]), profile.Step(lags), growth)
-		for channel := range channels {
+		_, lags := basis.Ascending(s.Layout.Curves[sp.Curve].Lags)
+		all := hats(centres(s.Joint.Bases[sp.Curve]), profile.Step(lags), growth)
+		for transform := range sp.Transforms() {
 			block := zeros(len(all), 2*size)
 			for i, hat := range all {
 				for k, v := range hat {
-					if at := s.Joint.Start(term) + k*channels + channel; v != 0 {
+					if at := s.Joint.Start(term) + k*sp.Transforms() + transform; v != 0 {
 						block[i][at] = v
 						kernel.Axpy(v, s.Joint.Gram[at*size:][:size], block[i][size:])
 					}

@@ -7,17 +7,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/lists"
-	"lagcut/engine/internal/profile"
 	"lagcut/engine/posterior"
 )
 
 // discounted is the evidence that robust errors leave. Plain ones leave it empty.
 type discounted struct {
-	logOdds []float64          // of each term's effect
-	bends   []*posterior.Joint // for each curve that may bend, the sums that say whether it does
+	logOdds    []float64                // of each term's effect
+	beyondLine map[int]*posterior.Joint // for each curve of several terms, the sums that say whether its line suffices
 }
 
 // discount divides each direction of G and c by the factor by which its noise exceeds the
@@ -52,8 +49,8 @@ func (w *sandwich) discount(extra extraNoise) (*posterior.Joint, error) {
 	fitted := matrix{pilot}.times(lost, count)[0]
 	joint.Square = max(joint.Square-2*kernel.Dot(pilot, lostCross)+kernel.Dot(fitted, fitted), 1e-14*joint.Square)
 	joint.Priors = nil
-	for _, prior := range s.Joint.Priors { // other shapes may matter now
-		joint.Priors = append(joint.Priors, &profile.Prior{Step: prior.Step, Channels: prior.Channels})
+	for term, prior := range s.Joint.Priors { // other shapes may matter now
+		joint.Priors = append(joint.Priors, s.Spaces[term].Prior(prior.Step))
 	}
 	return &joint, nil
 }
@@ -69,49 +66,6 @@ func (w *sandwich) discountedOdds(ctx context.Context, extra extraNoise) (logOdd
 		logOdds = append(logOdds, again.Curves[i].LogOdds)
 	}
 	return logOdds, err
-}
-
-// discountedBends discounts by the residuals of a fit without a curve's bends, as a score test
-// does. A bend rests on a few extreme rows, and its own fit would hide their noise.
-func (w *sandwich) discountedBends(ctx context.Context, curve int) (_ *posterior.Joint, err error) {
-	straight := *w
-	if straight.system, straight.positions, err = w.Joint.System(w.Straight(curve)); err != nil {
-		return nil, err
-	}
-	defer straight.system.Release()
-	pilot := w.Split(straight.system.Solve(lists.Pick(w.Joint.Cross, straight.positions)), straight.positions)
-	straight.effects = w.EffectsOf(pilot)
-	extra, err := straight.measure(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return w.discount(extra)
-}
-
-// Straight keeps a curve without its bends, as a line that is all but free at every knot, and
-// the other curves as far as they may reach.
-func (s *Solution) Straight(curve int) []posterior.Kept {
-	kept := make([]posterior.Kept, len(s.Curves))
-	for term, c := range s.Curves {
-		if s.Layout.CurveOf(term) != curve {
-			kept[term] = c.Kept(0.975)
-		}
-	}
-	start, size, total := s.Joint.Start(curve), len(s.Curves[curve].Mean), len(s.Joint.Cross)
-	kept[curve] = posterior.Kept{Size: size, Smoothing: 1 / s.Joint.N, Roughness: basis.Band{Width: 1, Upper: make([]float64, size)}}
-	for k := range size {
-		kept[curve].Roughness.Upper[k] = s.Joint.Gram[(start+k)*(total+1)]
-	}
-	return kept
-}
-
-// BendSums returns the sums that must all show a curve's bends: the plain ones, and those that
-// robust errors leave.
-func (s *Solution) BendSums(curve int) []*posterior.Joint {
-	if s.discounted.bends == nil {
-		return []*posterior.Joint{s.Joint}
-	}
-	return []*posterior.Joint{s.Joint, s.discounted.bends[curve]}
 }
 
 // Distribution returns that of a term's cutoff. Where the discounted odds of an effect are the

@@ -12,55 +12,54 @@ import (
 	"lagcut/engine/posterior"
 )
 
-// Look is what a search found for one curve: its knots, and the shapes that matter.
+// Selection is what a search found for one term: its knots, and the shapes that matter.
 // Iterations keep it once they are close, so that they can settle.
-type Look struct {
+type Selection struct {
 	Knots []float64
 	Prior profile.Prior
 }
 
-// weigh finds each curve's posterior. Without looks to keep it searches for new ones,
+// weigh finds each curve's posterior. Without selections to keep it searches for new ones,
 // and splits the intervals that are too wide for what it finds.
-func (s *Solution) weigh(ctx context.Context, looks []Look) error {
+func (s *Solution) weigh(ctx context.Context, selections []Selection) error {
 	const mostSplits = 6
 	if !s.Settings.Shaped() {
 		return s.weighCurves(ctx, nil)
 	}
-	search := looks == nil
+	search := selections == nil
 	for i := 0; search && i < len(s.Spaces); i++ {
-		looks = append(looks, Look{s.Spaces[i].FirstKnots, profile.Prior{Step: s.Spaces[i].Step, Channels: s.Spaces[i].Channels}})
+		selections = append(selections, Selection{s.Spaces[i].FirstKnots, *s.Spaces[i].Prior(s.Spaces[i].Step)})
 	}
 	for round := 0; ; round++ {
-		priors := make([]*profile.Prior, len(looks))
-		for i := range looks {
-			s.Spaces[i].Place(looks[i].Knots)
-			priors[i] = &looks[i].Prior
+		priors := make([]*profile.Prior, len(selections))
+		for i := range selections {
+			s.Spaces[i].Place(selections[i].Knots)
+			priors[i] = &selections[i].Prior
 		}
-		if err := s.weighCurves(ctx, priors); err != nil || !search || round == mostSplits || !s.refine(looks) {
+		if err := s.weighCurves(ctx, priors); err != nil || !search || round == mostSplits || !s.refine(selections) {
 			return err
 		}
 	}
 }
 
-// Looks returns the knots and shapes of the posteriors, or nil under one smoothness.
-func (s *Solution) Looks() []Look {
-	var looks []Look
+// Selections returns the knots and shapes of the posteriors, or nil under one smoothness.
+func (s *Solution) Selections() []Selection {
+	var selections []Selection
 	for _, c := range s.Curves {
 		if p := c.Reduction.Problem; p.Prior != nil {
-			looks = append(looks, Look{p.Basis.Knots, *p.Prior})
+			selections = append(selections, Selection{p.Basis.Knots, *p.Prior})
 		}
 	}
-	return looks
+	return selections
 }
 
 // refine adds knots where the moments of each lag allow it, and reports whether it did.
-func (s *Solution) refine(looks []Look) (changed bool) {
+func (s *Solution) refine(selections []Selection) (changed bool) {
 	const parts, atOnce = 4, 12
 	var pull []float64
-	start := 0
 	for i, c := range s.Curves {
-		sp, first := &s.Spaces[i], start
-		if start += sp.Features(); sp.Mapping != nil || s.Layout.Bending(s.Layout.CurveOf(i)) || s.Settings.Curves[i].Intervals > 0 || len(c.Knots) == len(sp.Grid) {
+		sp, first := &s.Spaces[i], s.FirstFeature(i)
+		if !sp.FreeKnots || sp.Mapping != nil || len(c.Knots) == len(sp.Grid) {
 			continue
 		}
 		if pull == nil {
@@ -68,20 +67,21 @@ func (s *Solution) refine(looks []Look) (changed bool) {
 			kernel.Axpy(-1, s.Regression.Cross(), pull)
 		}
 		order, lags := basis.Ascending(sp.Grid)
-		needs := bends(c.Posterior)
+		needs := kinks(c.Posterior)
 		if c.Effect() >= 0.5 {
 			needs.Edges(c.Probability)
 			needs.Edges(c.Onsets)
 		}
 		needs.Misfits(c.Knots, lags, lists.Pick(pull[first:], order),
 			func(a, b int) float64 { return s.Regression.Row(first + order[a])[first+order[b]] }, c.Noise)
-		looks[i].Knots = profile.Split(c.Knots, lags, needs.Worst(c.Knots, lags, atOnce), parts, s.KnotBudget())
-		changed = changed || len(looks[i].Knots) > len(c.Knots)
+		selections[i].Knots = profile.Split(c.Knots, lags, needs.Worst(c.Knots, lags, atOnce), parts, s.KnotBudget())
+		changed = changed || len(selections[i].Knots) > len(c.Knots)
 	}
 	return changed
 }
 
-func bends(post *posterior.Posterior) profile.Needs {
+// kinks marks the intervals beside a knot at which the slope turns sharply.
+func kinks(post *posterior.Posterior) profile.Needs {
 	size := len(post.Mean)
 	needs, diagonal := make(profile.Needs, size-1), make([]float64, size)
 	for k := range diagonal {
@@ -96,11 +96,11 @@ func bends(post *posterior.Posterior) profile.Needs {
 func (s *Solution) TooCoarse(curve int) []int {
 	const atOnce = 4
 	c := s.Curves[curve]
-	if !s.Settings.Shaped() || s.Layout.Bending(curve) || s.Spaces[curve].Mapping == nil || s.Settings.Curves[curve].Intervals > 0 {
+	if sp := &s.Spaces[curve]; !sp.FreeKnots || sp.Mapping == nil {
 		return nil
 	}
 	_, lags := basis.Ascending(s.Layout.Curves[curve].Lags)
-	return bends(c.Posterior).Worst(c.Knots, lags, atOnce)
+	return kinks(c.Posterior).Worst(c.Knots, lags, atOnce)
 }
 
 // Closer returns settings that read the rows at more knots where an effect is too
@@ -118,15 +118,15 @@ func (s *Solution) Closer() (next plan.Settings, found bool) {
 	return next, found
 }
 
-// suits reports whether looks from an earlier round can serve a plan.
-func suits(p *plan.Plan, looks []Look) bool {
-	if len(looks) != len(p.Spaces) || !p.Settings.Shaped() {
+// suits reports whether selections from an earlier round can serve a plan.
+func suits(p *plan.Plan, selections []Selection) bool {
+	if len(selections) != len(p.Spaces) || !p.Settings.Shaped() {
 		return false
 	}
 	total := 0
-	for i, l := range looks {
-		if total += len(l.Knots); !plan.ValidBasis(basis.Spline{Knots: l.Knots}) || !l.Prior.Valid(len(l.Knots)) ||
-			p.Spaces[i].Mapping != nil && !slices.Equal(l.Knots, p.Spaces[i].FirstKnots) {
+	for i, own := range selections {
+		if total += len(own.Knots); !plan.ValidBasis(basis.Spline{Knots: own.Knots}) || !own.Prior.Valid(len(own.Knots)) ||
+			p.Spaces[i].Mapping != nil && !slices.Equal(own.Knots, p.Spaces[i].FirstKnots) {
 			return false
 		}
 	}

@@ -32,7 +32,7 @@ type round struct {
 
 	Separated bool
 
-	Looks []Look // once the steps are short
+	Selections []Selection `saved:"Looks"` // once the steps are short
 
 	DesignEffect float64 // never set, but part of the saved format
 }
@@ -77,10 +77,10 @@ func advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tal
 		}
 	}
 	plan.Progress(p.Run, "rounds", next.Number, 0)
-	if !suits(p.Plan, next.Looks) {
-		next.Looks = nil
+	if !suits(p.Plan, next.Selections) {
+		next.Selections = nil
 	}
-	s, err := solve(ctx, p, sums, next.Looks)
+	s, err := solve(ctx, p, sums, next.Selections)
 	if err != nil {
 		return nil, Pending{}, err
 	}
@@ -103,8 +103,8 @@ func advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tal
 	if p.Settings.Family == family.QuasiPoisson {
 		step /= max(tally.Pearson/s.Regression.N, 1e-12)
 	}
-	if next.Looks == nil && (step < 10 || next.Number > mostSearchRounds) {
-		next.Looks = s.Looks()
+	if next.Selections == nil && (step < 10 || next.Number > mostSearchRounds) {
+		next.Selections = s.Selections()
 	}
 	if step > 0.9*next.Step && next.Number > 3 {
 		next.Damping /= 2 // the evidence moves with the weights, so steps can circle

@@ -47,10 +47,10 @@ func widen(ctx context.Context, s *Solution) error {
 	if s.discounted.logOdds, err = w.discountedOdds(ctx, extra); err != nil {
 		return err
 	}
-	s.discounted.bends = make([]*posterior.Joint, len(s.Layout.Curves))
+	s.discounted.beyondLine = map[int]*posterior.Joint{}
 	for curve := 0; curve < len(s.Layout.Curves) && err == nil; curve++ {
-		if s.Layout.Bending(curve) {
-			s.discounted.bends[curve], err = w.discountedBends(ctx, curve)
+		if !s.Spaces[curve].Alone {
+			s.discounted.beyondLine[curve], err = w.discountBeyondLine(ctx, curve)
 		}
 	}
 	return cmp.Or(err, ctx.Err())
@@ -95,7 +95,7 @@ func (w *sandwich) scoring() *rows.Scoring {
 		}
 	}
 	for _, weights := range w.slopes.weights(w.slopes.rows) {
-		effects := w.EffectsOf(w.byTerm(weights))
+		effects := w.EffectsOf(w.ByTerm(weights))
 		direction := slices.Concat(effects, []float64{0}, r.cancel(effects), []float64{0})
 		floats.Scale(1/math.Sqrt(r.N), direction)
 		all = append(all, direction)
@@ -220,10 +220,10 @@ func (w *sandwich) designEffect(changes matrix) float64 {
 	for _, row := range smoothed {
 		added += kernel.Dot(row, row)
 	}
-	excess, start := added/max(w.system.DF(nil), 1e-12), 0
-	for _, sp := range w.Spaces[:len(w.Layout.Curves)] {
+	excess := added / max(w.system.DF(nil), 1e-12)
+	for curve, sp := range w.Spaces[:len(w.Layout.Curves)] {
 		rise := make([]float64, len(w.effects))
-		start += copy(rise[start:], sp.Rise())
+		copy(rise[w.FirstFeature(curve):], sp.Rise())
 		total := w.smoothed(matrix{w.Integrals(rise)})
 		moves := total.dots(smoothed)[0]
 		excess = max(excess, kernel.Dot(moves, moves)/kernel.Dot(total[0], total[0]))

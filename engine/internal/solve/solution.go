@@ -41,9 +41,8 @@ type Solution struct {
 }
 
 // solve alternates between the posterior and the autoregression of its
-// residuals, until that settles.
-// It keeps any looks that it is given.
-func solve(ctx context.Context, p rows.Data, sums *rows.Sums, looks []Look) (*Solution, error) {
+// residuals, until that settles. It keeps any selections that it is given.
+func solve(ctx context.Context, p rows.Data, sums *rows.Sums, selections []Selection) (*Solution, error) {
 	const (
 		mostRounds   = 100
 		freeRounds   = 20 // after these the order stays, or it might flip for ever
@@ -57,15 +56,15 @@ func solve(ctx context.Context, p rows.Data, sums *rows.Sums, looks []Look) (*So
 	searched := s.Errors
 	for round, searches := 0, 0; ; round++ {
 		if round > 0 && searches < mostSearches && s.Errors.Drift(searched) > stale {
-			looks = nil
+			selections = nil
 		}
-		if looks == nil {
+		if selections == nil {
 			searched, searches = s.Errors, searches+1
 		}
-		if err := s.update(ctx, looks); err != nil {
+		if err := s.update(ctx, selections); err != nil {
 			return nil, err
 		}
-		looks = s.Looks()
+		selections = s.Selections()
 		if s.Settled = p.Settings.AR == 0; s.Settled {
 			return s, nil
 		}
@@ -100,7 +99,7 @@ func (s *Solution) Residual(effects []float64) (coefficients []float64, intercep
 	return slices.Concat(effects, []float64{-1}, coefficients), -intercept
 }
 
-func (s *Solution) update(ctx context.Context, looks []Look) error {
+func (s *Solution) update(ctx context.Context, selections []Selection) error {
 	n := float64(s.Sums.Lagged.Count())
 	if s.Settings.Frequency() {
 		n = s.Sums.Weight
@@ -120,7 +119,7 @@ func (s *Solution) update(ctx context.Context, looks []Look) error {
 	if err := checkVariation(s); err != nil {
 		return err
 	}
-	return s.weigh(ctx, looks)
+	return s.weigh(ctx, selections)
 }
 
 // weighCurves finds each curve's posterior on the knots that it has.
@@ -139,7 +138,7 @@ func (s *Solution) weighCurves(ctx context.Context, priors []*profile.Prior) err
 
 func (s *Solution) weighJoint(ctx context.Context, joint *posterior.Joint) (err error) {
 	s.Joint = joint
-	s.Curves, err = joint.Curves(ctx, append(s.Settings.Ladders(), make([][]float64, len(s.Layout.Bends))...))
+	s.Curves, err = joint.Curves(ctx, s.Ladders())
 	if errors.Is(err, posterior.ErrSingular) {
 		return fault.Input("the curves carry no information that these splines can use; check their scale, or pass a lower penalty_order or fewer intervals")
 	}
@@ -177,10 +176,10 @@ func (s *Solution) pilot(ctx context.Context) ([]float64, error) {
 	return s.EffectsOf(coefficients), nil
 }
 
-// pilotCoefficients returns the posterior means, or the spline if that is the estimate. A line
-// and its bends overlap, so their separate means need not add up to a good fit.
+// pilotCoefficients returns the posterior means, or the spline if that is the estimate. Where
+// terms overlap, their separate means need not add up to a good fit.
 func pilotCoefficients(ctx context.Context, s *Solution) ([][]float64, error) {
-	if s.Settings.Method != plan.Spline && len(s.Layout.Bends) == 0 {
+	if s.Settings.Method != plan.Spline && !s.Overlaps() {
 		return s.means(), nil
 	}
 	system, positions, err := pilotSystem(ctx, s)
@@ -223,11 +222,11 @@ func (s *Solution) Split(values []float64, positions []int) [][]float64 {
 	for i, at := range positions {
 		all[at] = values[i]
 	}
-	return s.byTerm(all)
+	return s.ByTerm(all)
 }
 
-// byTerm returns views of each term's part of all coefficients.
-func (s *Solution) byTerm(all []float64) [][]float64 {
+// ByTerm returns views of each term's part of all coefficients.
+func (s *Solution) ByTerm(all []float64) [][]float64 {
 	parts := make([][]float64, len(s.Curves))
 	for i, b := range s.Joint.Bases {
 		parts[i], all = all[:b.Size():b.Size()], all[b.Size():]

@@ -59,15 +59,14 @@ func checkVariation(s *Solution) error {
 	case total < 1e-100 || total > 1e100:
 		return fault.Input("the variance of %s must be from 1e-100 to 1e100, not %s; rescale it", response, text.Digits(total, 3))
 	}
-	start := 0
 	for i, sp := range s.Spaces[:len(s.Layout.Curves)] {
-		whole, left, label := 0.0, 0.0, s.Layout.Curves[i].Label()
+		whole, left, start, label := 0.0, 0.0, s.FirstFeature(i), s.Layout.Curves[i].Label()
 		for j := start; j < start+sp.Features(); j++ {
 			if varies(m, j) {
 				whole, left = whole+m.Cross[j*(size+1)]/r.N, left+r.Row(j)[j]
 			}
 		}
-		switch start += sp.Features(); {
+		switch {
 		case whole == 0:
 			return fault.Input("%s must vary between rows, but is the same in every row", label)
 		case left < aliased*whole:

@@ -21,12 +21,10 @@ type variable struct {
 var response = rows.Variable{Curve: -1, Covariate: -1}
 
 func variablesOf(s *Fit) (all []*variable) {
-	l, moment := s.Layout, 0
+	l, moment := s.Layout, s.Regression.Features
 	for i := range l.Curves {
-		all = append(all, &variable{rows.Variable{Curve: i, Covariate: -1}, l.Curves[i].Label(), moment, &l.Curves[i]})
-		moment += s.Spaces[i].Features()
+		all = append(all, &variable{rows.Variable{Curve: i, Covariate: -1}, l.Curves[i].Label(), s.FirstFeature(i), &l.Curves[i]})
 	}
-	moment = s.Regression.Features
 	if s.Settings.Family != family.Binomial {
 		all = append(all, &variable{response, layout.Label("y", l.Response), moment, nil})
 	}

@@ -60,9 +60,9 @@ func (m *Model) newHistory(e *estimate.Estimate, final *rows.Predictor, curve in
 	h.within = slices.Index(h.Edges, reach)
 
 	fitted := h.Weighted(h.Values, slope)
-	if e.Layout.Bending(curve) {
+	if !e.Spaces[curve].Alone {
 		// A surface has no one total, so it counts as a whole that may grow or shrink.
-		floats.Add(fitted, m.Bends(curve, final))
+		floats.Add(fitted, m.BeyondLine(curve, final))
 		h.total, h.within = 1, 0
 	}
 	h.fitted = m.Whiten(fitted)

@@ -9,46 +9,18 @@ import (
 	"lagcut/engine/internal/ensemble"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/plan"
-	"lagcut/engine/internal/profile"
 	"lagcut/engine/internal/solve"
 	"lagcut/engine/posterior"
 )
 
-// BendProbability returns the probability that a curve has any bend. Two bends can stand
-// in for a line, or for each other. So each is weighed alone, beside a line that is all but
-// free at every knot.
-func BendProbability(ctx context.Context, s *solve.Solution, curve int) (float64, error) {
-	kept, probability := s.Straight(curve), 1.0
-	for _, joint := range s.BendSums(curve) {
-		straight := 1.0
-		for _, term := range s.Layout.TermsOf(curve)[1:] {
-			reduced, err := joint.Reduce(term, kept)
-			if err != nil {
-				return 0, err
-			}
-			reduced.Problem.Prior = &profile.Prior{Step: s.Spaces[term].Step, Channels: s.Spaces[term].Channels}
-			own, err := posterior.Of(ctx, reduced.Problem, nil)
-			if err != nil {
-				return 0, err
-			}
-			straight *= 1 - own.Effect()
-		}
-		probability = min(probability, 1-straight)
-	}
-	return probability, nil
-}
-
-// withBends estimates the curves that bend by their joint posterior mean: a line and its
-// bends overlap too much to be cut off one by one. The other curves get their usual
-// estimate from what is left.
-func withBends(ctx context.Context, s *solve.Solution) (*Estimate, error) {
+// jointly estimates the curves of several terms by their joint posterior mean, since those
+// overlap too much to be cut off one by one. The other curves get their usual estimate from
+// what is left.
+func jointly(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 	const members = 48
-	posteriors, positions := make([]*posterior.Posterior, len(s.Curves)), make([]int, len(s.Joint.Cross))
+	posteriors := make([]*posterior.Posterior, len(s.Curves))
 	for i, c := range s.Curves {
 		posteriors[i] = c.Posterior
-	}
-	for k := range positions {
-		positions[k] = k
 	}
 	j := *s.Joint
 	terms, err := ensemble.Terms(ctx, posteriors...)
@@ -64,9 +36,9 @@ func withBends(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
-	means := s.Split(mean, positions)
+	means := s.ByTerm(slices.Clone(mean))
 	for term := range means {
-		if s.Layout.Bending(s.Layout.CurveOf(term)) {
+		if !s.Spaces[term].Alone {
 			e.coefficients[term] = means[term]
 		} else {
 			means[term] = make([]float64, len(means[term]))
@@ -82,13 +54,13 @@ func withBends(ctx context.Context, s *solve.Solution) (*Estimate, error) {
 			return nil, err
 		}
 		for curve := range s.Layout.Curves {
-			if e.Converged = bridges.Converged; !s.Layout.Bending(curve) {
+			if e.Converged = bridges.Converged; s.Spaces[curve].Alone {
 				e.coefficients[curve], e.Terms[curve] = bridges.coefficients[curve], bridges.Terms[curve]
 			}
 		}
 	}
 	for curve := range s.Layout.Curves {
-		if t := &e.Terms[curve]; s.Layout.Bending(curve) {
+		if t := &e.Terms[curve]; !s.Spaces[curve].Alone {
 			t.Distribution, t.Onsets = latestCutoff(s, curve), make([]float64, len(t.Onsets))
 			t.Cutoff, t.Onsets[0] = t.Distribution.Median(), 1
 		}
@@ -103,7 +75,7 @@ func latestCutoff(s *solve.Solution, curve int) posterior.Distribution {
 	for cell := range d.Probability {
 		upTo := 1.0
 		for _, term := range s.Layout.TermsOf(curve) {
-			upTo *= floats.Sum(s.Distribution(term).Probability[:cell*max(s.Spaces[term].Channels, 1)+1])
+			upTo *= floats.Sum(s.Distribution(term.Index).Probability[:cell*term.Transforms()+1])
 		}
 		d.Probability[cell], before = max(upTo-before, 0), upTo
 	}
