@@ -28,11 +28,7 @@ func order(ctx context.Context, s *Subject) error {
 		if err != nil || ctx.Err() != nil {
 			continue
 		}
-		times, dated := timesOf(own)
-		if times == nil {
-			continue
-		}
-		v := steps.Judge(ordered, steps.Column{Times: times, Dated: dated, Grouped: s.Layout.Group != "", FirstRow: firstRow})
+		v := steps.Judge(own, ordered, s.Layout.Group != "", firstRow)
 		if v.Agrees {
 			return nil
 		}

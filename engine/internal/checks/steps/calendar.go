@@ -28,7 +28,7 @@ func (s spacing) coarserThanRows(dated bool) bool {
 // clockChange reports a move that is an hour off its step, in the small hours of a Sunday in
 // spring or autumn.
 func (t *timeline) clockChange(s spacing, at int, elapsed float64) bool {
-	if !t.Dated || s.step >= day/2 || math.Abs(math.Abs(elapsed-s.step)-hour) >= 1 {
+	if !t.dated || s.step >= day/2 || math.Abs(math.Abs(elapsed-s.step)-hour) >= 1 {
 		return false
 	}
 	wall := time.Unix(int64(t.times[at]), 0).UTC()
@@ -42,7 +42,7 @@ func (t *timeline) weekday(at int) int {
 
 // weekend returns the one or two days of the week on which daily rows all but never fall, or nil.
 func (t *timeline) weekend(s spacing) (days []int) {
-	if !t.Dated || math.Abs(s.step-day) > 1.1*hour {
+	if !t.dated || math.Abs(s.step-day) > 1.1*hour {
 		return nil
 	}
 	var counts [7]int

@@ -6,17 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/frame"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
 )
-
-// Column is a candidate for the rows' time.
-type Column struct {
-	Times    []float64 // of each row of the data, NaN where it is missing
-	Dated    bool      // the times are dates, in seconds
-	Grouped  bool      // the fit has groups
-	FirstRow int       // the number of rows before the data's first
-}
 
 // Verdict is what a column says of the rows. One that is not their time neither agrees nor
 // finds trouble.
@@ -27,10 +20,16 @@ type Verdict struct {
 	Monotone bool   // the times never turn round
 }
 
-// Judge compares a column with the order of the fit's rows.
-func Judge(o *rows.Ordered, c Column) Verdict {
+// Judge compares a column with the order of the fit's rows, which may be in groups, and may come
+// after some others.
+func Judge(c *frame.Column, o *rows.Ordered, grouped bool, firstRow int) Verdict {
 	const fewestMoves = 4
-	t := newTimeline(o, c)
+	times, dated := timesOf(c)
+	if times == nil {
+		return Verdict{}
+	}
+	t := newTimeline(o, times)
+	t.dated, t.grouped, t.firstRow = dated, grouped, firstRow
 	if t.forward+t.backward < fewestMoves || t.missing > len(t.times) {
 		return Verdict{}
 	}
@@ -42,7 +41,7 @@ func Judge(o *rows.Ordered, c Column) Verdict {
 func (t *timeline) judge(s spacing) Verdict {
 	also := ""
 	if s.hasTies() {
-		if also = ", with group if the rows belong to several series"; t.Grouped {
+		if also = ", with group if the rows belong to several series"; t.grouped {
 			also = ", with one row for each time in a group"
 		}
 	}
@@ -54,7 +53,7 @@ func (t *timeline) judge(s spacing) Verdict {
 		return Verdict{Trouble: "runs from newest to oldest", Also: also}
 	case s.regular < 0.25, !mostlySorted && !shuffledGrid:
 		return Verdict{} // scattered, as birth dates are
-	case reversal == 0 && s.coarserThanRows(t.Dated):
+	case reversal == 0 && s.coarserThanRows(t.dated):
 		return Verdict{}
 	case mostlySorted && s.hasTies() && (ties > 0 || reversal > 0):
 		return Verdict{Trouble: t.repetition(s.firstTie), Also: also}
@@ -81,7 +80,7 @@ func (t *timeline) disorder(s spacing) (reversal, ties int) {
 
 // repetition words the trouble of a time that several rows have.
 func (t *timeline) repetition(time float64) string {
-	if t.Grouped {
+	if t.grouped {
 		return "repeats times within a group"
 	}
 	first := slices.Index(t.times, time)
@@ -101,14 +100,14 @@ func (t *timeline) judgeGaps(s spacing) Verdict {
 		if weekend != nil {
 			steps = workingDays(t.weekday(at-1)+1, steps, weekend)
 		}
-		if t.missing > 0 && !t.Grouped { // the rows between, which have no time, fill steps
+		if t.missing > 0 && !t.grouped { // the rows between, which have no time, fill steps
 			steps = max(steps-float64(t.rows[at]-t.rows[at-1]-1), 0)
 		}
 		if skipped += steps; first == 0 && steps > 0 {
 			first = at
 		}
 	})
-	if skipped == 0 || weekend != nil && skipped <= holidays*float64(len(t.times))+2 || t.Grouped && skipped <= float64(t.missing) {
+	if skipped == 0 || weekend != nil && skipped <= holidays*float64(len(t.times))+2 || t.grouped && skipped <= float64(t.missing) {
 		return Verdict{Agrees: true}
 	}
 	v := Verdict{Trouble: fmt.Sprintf("skips %s, the first between rows %d and %d", text.Count(int(min(skipped, 1e15)), "step"), t.number(first-1), t.number(first))}

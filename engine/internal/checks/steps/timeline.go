@@ -10,26 +10,28 @@ import (
 
 // timeline holds the times of the rows that have one, in the order of the fit.
 type timeline struct {
-	Column
 	times   []float64
 	rows    []int32 // of the data
 	starts  []int   // of each group, and the end
 	missing int     // rows without a time
 
 	forward, backward int // moves from a row to the next
+
+	dated, grouped bool
+	firstRow       int
 }
 
-func newTimeline(o *rows.Ordered, c Column) *timeline {
+func newTimeline(o *rows.Ordered, times []float64) *timeline {
 	line := o.Timeline
-	t, gaps := &timeline{Column: c, times: make([]float64, 0, line.Rows), rows: make([]int32, 0, line.Rows), starts: []int{0}}, line.Gaps
+	t, gaps := &timeline{times: make([]float64, 0, line.Rows), rows: make([]int32, 0, line.Rows), starts: []int{0}}, line.Gaps
 	for position := range line.Rows {
 		if len(gaps) > 0 && gaps[0].Position == position {
 			t.starts, gaps = append(t.starts, len(t.times)), gaps[1:]
 		}
-		if row := line.Row(position); row < 0 || !kernel.Finite(c.Times[row]) {
+		if row := line.Row(position); row < 0 || !kernel.Finite(times[row]) {
 			t.missing++
 		} else {
-			t.times, t.rows = append(t.times, c.Times[row]), append(t.rows, int32(row))
+			t.times, t.rows = append(t.times, times[row]), append(t.rows, int32(row))
 		}
 	}
 	t.starts = append(t.starts, len(t.times))
@@ -53,7 +55,7 @@ func (t *timeline) eachMove(times []float64, visit func(at int, elapsed float64)
 }
 
 // number returns that of a position's row, as a user counts them.
-func (t *timeline) number(at int) int { return t.FirstRow + int(t.rows[at]) + 1 }
+func (t *timeline) number(at int) int { return t.firstRow + int(t.rows[at]) + 1 }
 
 // spacing describes the distinct times of each group, once they are sorted.
 type spacing struct {

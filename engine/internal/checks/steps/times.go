@@ -1,8 +1,7 @@
-package checks
+package steps
 
 import (
 	"math"
-	"slices"
 	"time"
 
 	"lagcut/engine/frame"
