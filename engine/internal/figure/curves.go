@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/rows"
 )
@@ -48,7 +49,7 @@ func curvesPanel(c subject) (*panel, error) {
 	width, order := len(c.curve.Lags), ascending(c.curve.Lags)
 	lags, curves := lists.Pick(c.curve.Lags, order), layer{mark: line, role: "data", colour: translucent(blue, 0.45), size: 0.6}
 	for curve := range slices.Chunk(values, width) {
-		if slices.ContainsFunc(curve, finite) {
+		if slices.ContainsFunc(curve, kernel.Finite) {
 			curves.x, curves.y = padded(curves.x, lags, width+1, math.NaN()), padded(curves.y, lists.Pick(curve, order), width+1, math.NaN())
 		}
 	}

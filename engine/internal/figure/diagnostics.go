@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
 )
@@ -23,7 +24,7 @@ func diagnosticPanels(f *figure) ([]*panel, error) {
 		return nil, err
 	}
 	innovations, fitted := lists.Pick(columns[0], s.rows), lists.Pick(columns[1], s.rows)
-	if !slices.ContainsFunc(innovations, finite) {
+	if !slices.ContainsFunc(innovations, kernel.Finite) {
 		return nil, fault.Input("no row has a response and a whole window, so there are no innovations")
 	}
 	overTime := &panel{x: s.axis, y: newAxis("innovation", "")}
@@ -39,7 +40,7 @@ func (f *figure) autocorrelationPanel(s *sequence, innovations []float64) *panel
 	const mostLags = 30
 	var known []int
 	for i, v := range innovations {
-		if finite(v) {
+		if kernel.Finite(v) {
 			known = append(known, i)
 		}
 	}
@@ -72,7 +73,7 @@ func (f *figure) spreadPanel(fitted, innovations []float64) *panel {
 	const mostBins, leastRows = 20, 20
 	var x, sizes []float64
 	for i, v := range innovations {
-		if finite(v) && finite(fitted[i]) {
+		if kernel.Finite(v) && kernel.Finite(fitted[i]) {
 			x, sizes = append(x, fitted[i]), append(sizes, math.Abs(v))
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/report"
 )
@@ -107,7 +108,7 @@ func (c subject) strokes(e effect, colour string, shrunk bool) (s strokes, err e
 	}
 	x := t.numbers(e.along)
 	s.estimate = layer{mark: line, role: "estimate", colour: colour, size: 1.6, x: x, y: c.scaled(t.numbers(e.column)...)}
-	if c.Band != "none" && slices.ContainsFunc(t.numbers("lower"), finite) {
+	if c.Band != "none" && slices.ContainsFunc(t.numbers("lower"), kernel.Finite) {
 		s.band = []layer{{mark: band, role: "band", colour: translucent(colour, 0.18), x: x, y: c.scaled(t.numbers("lower")...), y2: c.scaled(t.numbers("upper")...)}}
 	}
 	if !shrunk {

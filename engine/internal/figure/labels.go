@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/text"
 )
 
@@ -77,7 +78,7 @@ func (f *figure) bandName() string { return percent(f.Level) + " " + f.Band + " 
 // roundValues returns about count round numbers from low to high.
 func roundValues(low, high float64, count int) []float64 {
 	rough := (high - low) / float64(count)
-	if !finite(rough) || rough <= 1e-12*max(math.Abs(low), math.Abs(high)) {
+	if !kernel.Finite(rough) || rough <= 1e-12*max(math.Abs(low), math.Abs(high)) {
 		return one(low)
 	}
 	step := math.Pow(10, math.Floor(math.Log10(rough)))

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"lagcut/engine/frame"
+	"lagcut/engine/internal/kernel"
 )
 
 // The marks that show data, with the columns that place them.
@@ -84,7 +85,7 @@ func newAxis(label, key string) axis {
 
 func (a *axis) include(values ...float64) {
 	for _, v := range values {
-		if finite(v) {
+		if kernel.Finite(v) {
 			a.low, a.high = min(a.low, v), max(a.high, v)
 		}
 	}
@@ -97,8 +98,6 @@ func (a *axis) length() float64 {
 	}
 	return 1
 }
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
 func one(x float64) []float64 { return []float64{x} }
 

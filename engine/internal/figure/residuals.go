@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
 )
 
@@ -28,7 +29,7 @@ func residualPanels(f *figure) ([]*panel, error) {
 		if len(columns) > 2 {
 			deviance *= columns[2][i]
 		}
-		if p.y.label = "deviance residual"; finite(residuals[i]) {
+		if p.y.label = "deviance residual"; kernel.Finite(residuals[i]) {
 			residuals[i] = math.Copysign(math.Sqrt(max(deviance, 0)), residuals[i])
 		}
 	}
@@ -47,7 +48,7 @@ func (p *panel) scatter(x, y []float64) {
 	const cells = 100
 	var known []int
 	for i := range x {
-		if finite(x[i]) && finite(y[i]) {
+		if kernel.Finite(x[i]) && kernel.Finite(y[i]) {
 			known = append(known, i)
 			p.x.include(x[i])
 			p.y.include(y[i])

@@ -3,6 +3,7 @@ package figure
 import (
 	"slices"
 
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/option"
 )
 
@@ -35,7 +36,7 @@ func (c subject) timings(at []float64) ([]timing, error) {
 		case "cutoff":
 			t = c.cutoffTiming(estimate, lower, upper)
 		}
-		if finite(lower) {
+		if kernel.Finite(lower) {
 			timings = append(timings, t)
 		}
 	}

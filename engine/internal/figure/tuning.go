@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/text"
@@ -19,7 +20,7 @@ func tuningPanel(c subject) (*panel, error) {
 	}
 	var tried []int
 	for row, score := range t.numbers("score") {
-		if finite(score) {
+		if kernel.Finite(score) {
 			tried = append(tried, row)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/report"
 	"lagcut/engine/internal/text"
@@ -104,7 +105,7 @@ func surfacePanel(c subject) (*panel, error) {
 	p := &panel{x: c.lagAxis("lag"), y: newAxis(c.name(), "value"), colour: c.slopeColours(cells.value)}
 	p.x.tight, p.y.tight = true, true
 	p.add(cells)
-	if slices.ContainsFunc(reach.x, finite) {
+	if slices.ContainsFunc(reach.x, kernel.Finite) {
 		p.add(reach)
 	}
 	if values[0] <= reference && reference <= values[len(values)-1] {
@@ -132,7 +133,7 @@ func cellEdges(centres []float64) []float64 {
 func (c subject) slopeColours(slopes []float64) *axis {
 	var sizes []float64
 	for _, slope := range slopes {
-		if finite(slope) && slope != 0 {
+		if kernel.Finite(slope) && slope != 0 {
 			sizes = append(sizes, math.Abs(slope))
 		}
 	}
