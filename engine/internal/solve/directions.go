@@ -30,8 +30,8 @@ const mostDirections = 250
 func (d *directions) weights(rows matrix) matrix { return rows.columns(0, d.size) }
 func (d *directions) images(rows matrix) matrix  { return rows.columns(d.size, 2*d.size) }
 
-// products returns those of the directions: I, unless blocks repeat each other.
-func (d *directions) products() matrix { return d.weights(d.rows).dots(d.images(d.rows)) }
+// gram returns the directions' products: I, unless blocks repeat each other.
+func (d *directions) gram() matrix { return d.weights(d.rows).dots(d.images(d.rows)) }
 
 // newDirections makes each block orthonormal, and then all of them together by the least
 // change (Löwdin's), so that their order does not matter.
@@ -41,7 +41,7 @@ func newDirections(ctx context.Context, size int, blocks []matrix, tolerance flo
 		d.rows = append(d.rows, d.beyond(ctx, nil, block)...)
 		d.ends = append(d.ends, len(d.rows))
 	}
-	d.rows = d.products().inverseRoot(tolerance).times(d.rows, 2*size)
+	d.rows = d.gram().inverseRoot(tolerance).times(d.rows, 2*size)
 	return d
 }
 
@@ -172,9 +172,8 @@ func covariateBlocks(ctx context.Context, s *Solution) (measured, aside []matrix
 	r, size := s.Regression, len(s.Regression.Kept)
 	blocks := make([]matrix, len(s.Layout.Covariates))
 	for i := 0; i < size && ctx.Err() == nil; i++ {
-		row, covariate := make([]float64, 2*size), s.Sums.Keys[r.Kept[i]].Covariate
-		row[i], row[size+i] = 1, 1
-		r.factor.Solve(row[:size])
+		own, covariate := unit(r.Kept[i]), s.Sums.Keys[r.Kept[i]].Covariate
+		row := slices.Concat(r.Coefficients(r.Project(own)), r.Gather(make([]float64, size), own))
 		blocks[covariate] = append(blocks[covariate], row)
 	}
 	slices.SortStableFunc(blocks, func(a, b matrix) int { return cmp.Compare(len(a), len(b)) })

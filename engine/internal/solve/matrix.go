@@ -10,7 +10,7 @@ import (
 	"lagcut/engine/internal/kernel"
 )
 
-// matrix is a small dense matrix, by rows. It may have none.
+// matrix is a list of rows. Unlike gonum's, it may have none, and rows can be added and removed.
 type matrix [][]float64
 
 func zeros(rows, columns int) matrix {
@@ -55,13 +55,14 @@ func (m matrix) dots(b matrix) matrix {
 	return product
 }
 
-// addSquare adds a·BᵀB.
-func (m matrix) addSquare(a float64, b matrix) {
-	for _, row := range b {
+// addSquareTo adds MᵀM to a sum, and returns that.
+func (m matrix) addSquareTo(sum matrix) matrix {
+	for _, row := range m {
 		for i, v := range row {
-			kernel.Axpy(a*v, row, m[i])
+			kernel.Axpy(v, row, sum[i])
 		}
 	}
+	return sum
 }
 
 // eigen returns the eigenvalues of a symmetric matrix in rising order, and a row for each
@@ -97,7 +98,5 @@ func (m matrix) root(power, share float64) (root matrix) {
 
 // inverseRoot returns M^(−½), likewise.
 func (m matrix) inverseRoot(share float64) matrix {
-	inverse := zeros(len(m), len(m))
-	inverse.addSquare(1, m.root(-0.5, share))
-	return inverse
+	return m.root(-0.5, share).addSquareTo(zeros(len(m), len(m)))
 }

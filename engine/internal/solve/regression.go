@@ -6,6 +6,7 @@ import (
 
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/partial"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/moments"
 )
@@ -18,11 +19,10 @@ type regression struct {
 	N          float64
 	Intercepts int // one, or one for each absorbed set
 
-	Kept   []int          // the covariate columns that are neither a reference nor aliased
-	factor *kernel.Factor // of their cross-products, ZᵀZ = RᵀR
-	links  []float64      // R⁻ᵀZᵀv for each feature v and the response, a row each
+	partial.Span[int]             // of the covariate columns that are neither a reference nor aliased
+	projections       [][]float64 // on it, of each feature and of the response
 
-	partial   []float64 // what is left of the features' and the response's products, over n
+	products  []float64 // what is left of the features' and the response's products, over n
 	explained bool      // nothing is left of the response but rounding error
 }
 
@@ -42,60 +42,72 @@ func varies(m *moments.Moments, i int) bool {
 
 func newRegression(ctx context.Context, m *moments.Moments, l *layout.Layout, keys []rows.Key, n float64) (*regression, error) {
 	size := len(m.Mean)
-	r := &regression{Moments: m, Features: size - len(keys) - 1, N: n, factor: kernel.NewFactor(len(keys) + 1)}
-	column := make([]float64, len(keys))
+	r := &regression{Moments: m, Features: size - len(keys) - 1, N: n, Span: partial.Span[int]{}.WithRoom(len(keys))}
 	for i := range keys {
-		at := r.Features + 1 + i
-		if !IsReference(l, keys, i) && varies(m, at) && r.factor.Append(r.covariatesOf(column, m.Cross[at*size:]), m.Cross[at*size+at], aliased) {
-			r.Kept = append(r.Kept, i)
+		if at := r.Features + 1 + i; !IsReference(l, keys, i) && varies(m, at) {
+			r.Add(i, r.byCovariate(m.Cross[at*size:]), aliased)
 		}
 	}
-	lead, q := r.Features+1, len(r.Kept)
-	r.links, r.partial = make([]float64, lead*q), make([]float64, lead*lead)
+	lead := r.Features + 1
+	r.projections, r.products = make([][]float64, lead), make([]float64, lead*lead)
 	for i := range lead {
-		row := r.partial[i*lead : (i+1)*lead]
+		row := r.products[i*lead : (i+1)*lead]
 		kernel.Axpy(1/n, m.Cross[i*size:i*size+lead], row)
-		if q == 0 {
+		if len(r.Kept) == 0 {
 			continue
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		link := r.covariatesOf(r.links[i*q:], m.Cross[i*size:])
-		r.factor.Forward(link)
-		for j := range i + 1 {
-			row[j] -= kernel.Dot(link, r.links[j*q:]) / n
-			r.partial[j*lead+i] = row[j]
+		r.projections[i] = r.Project(r.byCovariate(m.Cross[i*size:]))
+		for j, earlier := range r.projections[:i+1] {
+			row[j] -= kernel.Dot(r.projections[i], earlier) / n
+			r.products[j*lead+i] = row[j]
 		}
 	}
 	if floor := 1e-13 * m.Cross[r.Features*(size+1)] / n; r.Square() < floor {
-		r.explained, r.partial[len(r.partial)-1] = true, floor
+		r.explained, r.products[len(r.products)-1] = true, floor
 	}
 	return r, nil
 }
 
-// covariatesOf copies the kept covariates' entries of a vector over all variables.
-func (r *regression) covariatesOf(dst, all []float64) []float64 {
-	dst = dst[:len(r.Kept)]
-	for i, k := range r.Kept {
-		dst[i] = all[r.Features+1+k]
+// byCovariate looks a covariate column up in a vector over all variables.
+func (r *regression) byCovariate(all []float64) func(column int) float64 {
+	return func(column int) float64 { return all[r.Features+1+column] }
+}
+
+// unit returns the indicator of one covariate column.
+func unit(column int) func(int) float64 {
+	return func(other int) float64 {
+		if other == column {
+			return 1
+		}
+		return 0
 	}
-	return dst
+}
+
+// withFeatures returns the products of the features' projections with another.
+func (r *regression) withFeatures(projection []float64) []float64 {
+	products := make([]float64, r.Features)
+	for j := range products {
+		products[j] = kernel.Dot(projection, r.projections[j])
+	}
+	return products
 }
 
 func (r *regression) Freedom() float64 { return r.N - float64(r.Intercepts+len(r.Kept)) }
 
 // Row returns a feature's partial products with the features, or the response's.
-func (r *regression) Row(i int) []float64 { return r.partial[i*(r.Features+1):][:r.Features] }
+func (r *regression) Row(i int) []float64 { return r.products[i*(r.Features+1):][:r.Features] }
 
 func (r *regression) Cross() []float64 { return r.Row(r.Features) }
 
-func (r *regression) Square() float64 { return r.partial[len(r.partial)-1] }
+func (r *regression) Square() float64 { return r.products[len(r.products)-1] }
 
 // Image returns the features' partial covariance times their effects.
 func (r *regression) Image(effects []float64) []float64 {
 	image := make([]float64, r.Features)
-	kernel.MulVec(image, r.partial, r.Features+1, effects)
+	kernel.MulVec(image, r.products, r.Features+1, effects)
 	return image
 }
 
@@ -108,7 +120,7 @@ func (r *regression) Residual(effects []float64) float64 {
 // the intercept, given the features' effects.
 func (r *regression) complete(effects []float64) (coefficients []float64, intercept float64) {
 	mean := r.Moments.Mean
-	coefficients = r.regress(slices.Clone(r.links[r.Features*len(r.Kept):]), effects)
+	coefficients = r.regress(slices.Clone(r.projections[r.Features]), effects)
 	return coefficients, mean[r.Features] - kernel.Dot(effects, mean) - kernel.Dot(coefficients, mean[r.Features+1:])
 }
 
@@ -117,16 +129,14 @@ func (r *regression) cancel(effects []float64) []float64 {
 	return r.regress(make([]float64, len(r.Kept)), effects)
 }
 
-// regress returns the coefficients of a variable less the effects, and overwrites its link.
-func (r *regression) regress(link, effects []float64) []float64 {
-	q := len(r.Kept)
+// regress returns the coefficients of a variable less the effects, and overwrites its projection.
+func (r *regression) regress(projection, effects []float64) []float64 {
 	for j, effect := range effects {
-		kernel.Axpy(-effect, r.links[j*q:(j+1)*q], link)
+		kernel.Axpy(-effect, r.projections[j], projection)
 	}
-	r.factor.Backward(link)
 	coefficients := make([]float64, len(r.Moments.Mean)-r.Features-1)
-	for i, k := range r.Kept {
-		coefficients[k] = link[i]
+	for i, b := range r.Coefficients(projection) {
+		coefficients[r.Kept[i]] = b
 	}
 	return coefficients
 }
@@ -134,12 +144,10 @@ func (r *regression) regress(link, effects []float64) []float64 {
 // Respond reduces a new vector of errors, given its sums of products with every
 // centred variable and with the intercept's column, and its sum of squares.
 func (r *regression) Respond(products []float64, square float64) (cross []float64, residual float64) {
-	q, constant := len(r.Kept), products[len(products)-1]
-	z := r.covariatesOf(make([]float64, q), products)
-	r.factor.Forward(z)
-	cross = make([]float64, r.Features)
-	for j := range cross {
-		cross[j] = (products[j] - kernel.Dot(z, r.links[j*q:])) / r.N
+	z, constant := r.Project(r.byCovariate(products)), products[len(products)-1]
+	cross = r.withFeatures(z)
+	for j, explained := range cross {
+		cross[j] = (products[j] - explained) / r.N
 	}
 	return cross, (square - constant*constant/r.Moments.Weight - kernel.Dot(z, z)) / r.N
 }

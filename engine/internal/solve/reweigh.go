@@ -3,11 +3,13 @@ package solve
 import (
 	"context"
 	"math"
+	"slices"
 
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
@@ -37,11 +39,6 @@ type round struct {
 	DesignEffect float64 // never set, but part of the saved format
 }
 
-const (
-	mostRounds       = 60
-	mostSearchRounds = 8
-)
-
 // Pending is a fit between two passes over the rows.
 type Pending struct {
 	Predictor rows.Predictor
@@ -49,72 +46,119 @@ type Pending struct {
 }
 
 // Advance solves the problem that the sums hold. For a Gaussian response that is the
-// whole fit. For the others it is one round, which moves to the pilot estimate of the
-// working problem, and gives a solution only once that stays put.
-func Advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
-	s, next, err := advance(ctx, p, sums, tally, current)
+// whole fit. For the others it is one round, which gives a solution only once it stays put.
+func Advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tally, current *Pending) (s *Solution, next Pending, err error) {
+	if p.Settings.Family == family.Gaussian {
+		s, err = solve(ctx, p, sums, nil)
+	} else {
+		s, next, err = reweigh(ctx, p, sums, tally, current)
+	}
 	if err == nil && s != nil && p.Settings.Robust {
 		err = widen(ctx, s)
 	}
 	return s, next, err
 }
 
-func advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
-	if p.Settings.Family == family.Gaussian {
-		s, err := solve(ctx, p, sums, nil)
-		return s, Pending{}, err
-	}
+// reweigh takes one step of Fisher's scoring, from the current predictor towards the pilot
+// estimate of its working problem.
+func reweigh(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
 	if tally.Rows > 1 && tally.Least == tally.Most {
 		return nil, Pending{}, fault.Input("%s must vary, but is %s in every row", layout.Label("y", p.Layout.Response), text.Number(tally.Least))
 	}
-	next := round{Number: 1, Damping: 1, Step: math.Inf(1), OriginDeviance: math.Inf(1)}
+	r := round{Number: 1, Damping: 1, Step: math.Inf(1), OriginDeviance: math.Inf(1)}
 	if current != nil {
-		next = *current.Round
-		next.Number++
-		if tally.Deviance > 2*next.OriginDeviance+10 && next.Number < mostRounds {
-			next.Effects = blend(next.OriginEffects, next.Effects, 0.5)
-			return nil, Pending{blendPredictors(next.Origin, current.Predictor, 0.5), &next}, nil
+		r = *current.Round
+		if r.Number++; r.overshot(tally.Deviance) {
+			return nil, r.at(iterate{r.Origin, r.OriginEffects}.towards(current.iterate(), 0.5)), nil
 		}
 	}
-	plan.Progress(p.Run, "rounds", next.Number, 0)
-	if !suits(p.Plan, next.Selections) {
-		next.Selections = nil
+	plan.Progress(p.Run, "rounds", r.Number, 0)
+	s, target, err := solveWorking(ctx, p, sums, &r)
+	if err != nil || current == nil {
+		return nil, r.at(target), err
 	}
-	s, err := solve(ctx, p, sums, next.Selections)
-	if err != nil {
-		return nil, Pending{}, err
-	}
-	effects, err := s.pilot(ctx)
-	if err != nil {
-		return nil, Pending{}, err
-	}
-	predictor := s.Predictor(effects)
-	if current == nil {
-		next.Effects = effects
-		return nil, Pending{predictor, &next}, nil
-	}
-	if len(predictor.Keys) != len(current.Predictor.Keys) || len(effects) != len(next.Effects) {
+	from := current.iterate()
+	if len(target.Keys) != len(from.Keys) || len(target.effects) != len(from.effects) {
 		return nil, Pending{}, fault.Input("these moments cover other rows or options than the round before")
 	}
-	if next.Separated = s.losesEvidence(next.Effects, effects, tally); next.Separated {
-		return s.conclude(next, true)
+	if r.Separated = s.losesEvidence(from.effects, target.effects, tally); r.Separated {
+		s.Settled = true
+		return s, r.last(), nil
 	}
-	step := s.distance(effects, predictor, next.Effects, current.Predictor)
+	step := s.distance(from, target)
 	if p.Settings.Family == family.QuasiPoisson {
 		step /= max(tally.Pearson/s.Regression.N, 1e-12)
 	}
-	if next.Selections == nil && (step < 10 || next.Number > mostSearchRounds) {
-		next.Selections = s.Selections()
+	if r.adapt(s, step); r.stopped() {
+		s.Settled = step < 1e-2
+		return s, r.last(), nil
 	}
-	if step > 0.9*next.Step && next.Number > 3 {
-		next.Damping /= 2 // the evidence moves with the weights, so steps can circle
+	r.Origin, r.OriginEffects, r.OriginDeviance = from.Predictor, from.effects, tally.Deviance
+	return nil, r.at(from.towards(target, r.Damping)), nil
+}
+
+// solveWorking solves a round's working problem, and returns its pilot estimate too.
+func solveWorking(ctx context.Context, p rows.Data, sums *rows.Sums, r *round) (*Solution, iterate, error) {
+	if !suits(p.Plan, r.Selections) {
+		r.Selections = nil
 	}
-	if step*next.Damping*next.Damping < 1e-10 || next.Number >= mostRounds {
-		return s.conclude(next, step < 1e-2)
+	s, err := solve(ctx, p, sums, r.Selections)
+	if err != nil {
+		return nil, iterate{}, err
 	}
-	next.Origin, next.OriginEffects, next.OriginDeviance = current.Predictor, next.Effects, tally.Deviance
-	next.Effects, next.Step = blend(next.Effects, effects, next.Damping), step
-	return nil, Pending{blendPredictors(current.Predictor, predictor, next.Damping), &next}, nil
+	effects, err := s.pilot(ctx)
+	if err != nil {
+		return nil, iterate{}, err
+	}
+	return s, iterate{s.Predictor(effects), effects}, nil
+}
+
+const mostRounds = 60
+
+// overshot reports that the last step raised the deviance by far, and should be halved.
+func (r *round) overshot(deviance float64) bool {
+	return deviance > 2*r.OriginDeviance+10 && r.Number < mostRounds
+}
+
+// adapt notes the length of a full step. The evidence moves with the weights, so steps can
+// circle. The search therefore stops once they are short, and steps that do not shrink are damped.
+func (r *round) adapt(s *Solution, step float64) {
+	const short, mostSearches, undamped = 10, 8, 3
+	if r.Selections == nil && (step < short || r.Number > mostSearches) {
+		r.Selections = s.Selections()
+	}
+	if step > 0.9*r.Step && r.Number > undamped {
+		r.Damping /= 2
+	}
+	r.Step = step
+}
+
+func (r *round) stopped() bool { return r.Step*r.Damping*r.Damping < 1e-10 || r.Number >= mostRounds }
+
+// at asks for a pass at an iterate.
+func (r *round) at(next iterate) Pending {
+	r.Effects = next.effects
+	return Pending{next.Predictor, r}
+}
+
+// last asks for the pass that tallies the estimate.
+func (r *round) last() Pending {
+	return Pending{Round: &round{Number: r.Number, Final: true, Separated: r.Separated}}
+}
+
+// iterate is a linear predictor, with the features' effects behind it.
+type iterate struct {
+	rows.Predictor
+	effects []float64
+}
+
+func (p *Pending) iterate() iterate { return iterate{p.Predictor, p.Round.Effects} }
+
+// towards goes a share of the way to another.
+func (from iterate) towards(to iterate, share float64) iterate {
+	to.Intercept, to.effects = (1-share)*from.Intercept+share*to.Intercept, blend(from.effects, to.effects, share)
+	to.Effects, to.Coefficients = blend(from.Effects, to.Effects, share), blend(from.Coefficients, to.Coefficients, share)
+	return to
 }
 
 func blend(from, to []float64, share float64) []float64 {
@@ -124,8 +168,29 @@ func blend(from, to []float64, share float64) []float64 {
 	return mixed
 }
 
-func blendPredictors(from, to rows.Predictor, share float64) rows.Predictor {
-	to.Intercept = (1-share)*from.Intercept + share*to.Intercept
-	to.Effects, to.Coefficients = blend(from.Effects, to.Effects, share), blend(from.Coefficients, to.Coefficients, share)
-	return to
+// distance returns Σ w·(difference of two linear predictors)², from the moments.
+func (s *Solution) distance(from, to iterate) float64 {
+	m, size := s.Regression.Moments, len(s.Regression.Moments.Mean)
+	change := slices.Concat(to.effects, []float64{0}, to.Coefficients)
+	kernel.Axpy(-1, slices.Concat(from.effects, []float64{0}, from.Coefficients), change)
+	image := make([]float64, size)
+	kernel.MulVec(image, m.Cross, size, change)
+	level := to.Intercept - from.Intercept + kernel.Dot(change, m.Mean)
+	if to.Sets != nil { // their intercepts follow from the rest
+		level = 0
+	}
+	return kernel.Dot(change, image) + m.Weight*level*level
+}
+
+// losesEvidence forestalls Hauck and Donner's effect. As a fit comes to separate
+// the outcomes its weights vanish, and the working problem sees ever less
+// evidence, until it finds no effect at all. So the rounds stop while Wald's
+// statistic is still decisive. A spline at the user's κ needs no evidence, and
+// goes on to its optimum.
+func (s *Solution) losesEvidence(current, next []float64, t family.Tally) bool {
+	const decisive = 60
+	r := s.Regression
+	fixed := s.Settings.Method == plan.Spline && lists.All(s.Settings.Curves, func(c plan.CurveSettings) bool { return len(c.Smoothing) == 1 })
+	return !fixed && t.Separating() &&
+		r.N*min(kernel.Dot(current, r.Image(current)), kernel.Dot(next, r.Image(next))) < decisive
 }

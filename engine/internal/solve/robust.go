@@ -64,7 +64,7 @@ func (w *sandwich) measure(ctx context.Context) (extraNoise, error) {
 	if err != nil {
 		return extraNoise{}, err
 	}
-	return w.extraNoise(ctx, w.spread(scoring, sums)), ctx.Err()
+	return w.extraNoise(ctx, w.covariances(scoring, sums)), ctx.Err()
 }
 
 func newSandwich(ctx context.Context, s *Solution) (*sandwich, error) {
@@ -137,16 +137,16 @@ func pooling(s *Solution, d rows.Dependence) (clustered bool, bandwidth int) {
 	return false, 1 + int(min(lags, spacing*n/5))
 }
 
-// spread brings the sums to unit noise. It makes up for the mean that the clusters' sums have
+// covariances brings the sums to unit noise. It makes up for the mean that the clusters' sums have
 // lost, and for the columns whose leverage the scores lack.
-func (w *sandwich) spread(scoring *rows.Scoring, sums rows.ScoreSums) spread {
+func (w *sandwich) covariances(scoring *rows.Scoring, sums rows.ScoreSums) scoreCovariances {
 	r, size, first := w.Regression, len(scoring.Directions), 1+len(w.covariates.rows)
-	s := spread{assumed: zeros(size, size)}
+	s := scoreCovariances{assumed: zeros(size, size)}
 	s.assumed[0][0] = 1
-	for i, row := range w.covariates.products() {
+	for i, row := range w.covariates.gram() {
 		copy(s.assumed[1+i][1:], row)
 	}
-	for i, row := range w.slopes.products() {
+	for i, row := range w.slopes.gram() {
 		copy(s.assumed[first+i][first:], row)
 	}
 	floats.Scale(r.N/(r.Freedom()+float64(first))/w.noise, sums.Rows)
@@ -155,7 +155,7 @@ func (w *sandwich) spread(scoring *rows.Scoring, sums rows.ScoreSums) spread {
 	}
 	for _, sum := range [][]float64{sums.Rows, sums.Shared} {
 		if sum != nil {
-			s.shown = append(s.shown, slices.Collect(slices.Chunk(sum, size)))
+			s.empirical = append(s.empirical, slices.Collect(slices.Chunk(sum, size)))
 		}
 	}
 	return s
@@ -170,7 +170,7 @@ type extraNoise struct {
 
 // extraNoise measures the excess. The directions that the scores leave out, such as the fine
 // detail of late lags, get that of a typical one.
-func (w *sandwich) extraNoise(ctx context.Context, s spread) extraNoise {
+func (w *sandwich) extraNoise(ctx context.Context, s scoreCovariances) extraNoise {
 	first, size, ends := 1+len(w.covariates.rows), len(s.assumed), []int{1}
 	for _, end := range w.covariates.ends {
 		ends = append(ends, 1+end)
@@ -199,7 +199,7 @@ func (w *sandwich) extraNoise(ctx context.Context, s spread) extraNoise {
 // inUnits returns the extra noise as Solution.Excess holds it.
 func (w *sandwich) inUnits(extra extraNoise) []float64 {
 	r, sigma, k := w.Regression, math.Sqrt(w.noise), w.slopes.size
-	width, means := k+1+len(w.Sums.Keys), r.covariatesOf(make([]float64, len(r.Kept)), r.Moments.Mean)
+	width, means := k+1+len(w.Sums.Keys), r.Gather(make([]float64, len(r.Kept)), r.byCovariate(r.Moments.Mean))
 	all := make([]float64, len(extra.intercept)*width)
 	for i, level := range extra.intercept {
 		row, covariates := all[i*width:], extra.covariates[i]

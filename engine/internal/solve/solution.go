@@ -7,9 +7,7 @@ import (
 	"errors"
 	"slices"
 
-	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
-	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/plan"
@@ -152,7 +150,7 @@ func (s *Solution) gram(size int) []float64 {
 	defer scratch.PutFloats(half)
 	defer scratch.PutFloats(turned)
 	clear(half)
-	s.IntegrateRows(half, s.Regression.partial, features+1, features)
+	s.IntegrateRows(half, s.Regression.products, features+1, features)
 	for k := range size {
 		for j, v := range half[k*features : (k+1)*features] {
 			turned[j*size+k] = v
@@ -232,38 +230,6 @@ func (s *Solution) ByTerm(all []float64) [][]float64 {
 		parts[i], all = all[:b.Size():b.Size()], all[b.Size():]
 	}
 	return parts
-}
-
-// distance returns Σ w·(difference of two linear predictors)², from the moments.
-func (s *Solution) distance(effects []float64, to rows.Predictor, fromEffects []float64, from rows.Predictor) float64 {
-	m, size := s.Regression.Moments, len(s.Regression.Moments.Mean)
-	change := slices.Concat(effects, []float64{0}, to.Coefficients)
-	kernel.Axpy(-1, slices.Concat(fromEffects, []float64{0}, from.Coefficients), change)
-	image := make([]float64, size)
-	kernel.MulVec(image, m.Cross, size, change)
-	level := to.Intercept - from.Intercept + kernel.Dot(change, m.Mean)
-	if to.Sets != nil { // their intercepts follow from the rest
-		level = 0
-	}
-	return kernel.Dot(change, image) + m.Weight*level*level
-}
-
-func (s *Solution) conclude(last round, converged bool) (*Solution, Pending, error) {
-	s.Settled = converged
-	return s, Pending{Round: &round{Number: last.Number, Final: true, Separated: last.Separated}}, nil
-}
-
-// losesEvidence forestalls Hauck and Donner's effect. As a fit comes to separate
-// the outcomes its weights vanish, and the working problem sees ever less
-// evidence, until it finds no effect at all. So the rounds stop while Wald's
-// statistic is still decisive. A spline at the user's κ needs no evidence, and
-// goes on to its optimum.
-func (s *Solution) losesEvidence(current, next []float64, t family.Tally) bool {
-	const decisive = 60
-	r := s.Regression
-	fixed := s.Settings.Method == plan.Spline && lists.All(s.Settings.Curves, func(c plan.CurveSettings) bool { return len(c.Smoothing) == 1 })
-	return !fixed && t.Separating() &&
-		r.N*min(kernel.Dot(current, r.Image(current)), kernel.Dot(next, r.Image(next))) < decisive
 }
 
 // pilotSystem keeps every term to the window's end, at the roughness that its posterior picks,
