@@ -183,10 +183,10 @@ func TestHistoriesWithOneSumGetAWarning(t *testing.T) {
 		for _, design := range []struct {
 			lags int
 			rule string
-		}{{20, "sum"}, {20, "trapezoid"}, {320, "sum"}} {
+		}{{20, "sum"}, {20, "trapezoid"}, {320, "sum"}, {320, "trapezoid"}} {
 			m := fit(t, `{"quadrature": "`+design.rule+`"}`, nil, historiesOf(design.lags, c.fill))
-			if warns := slices.Contains(warningCodes(t, m), "same_sum"); warns != c.same {
-				t.Errorf("%s, %v: same_sum is %v", c.name, design, warns)
+			if codes := strings.Join(warningCodes(t, m), " "); strings.Count(codes, "same_sum") != map[bool]int{true: 1}[c.same] {
+				t.Errorf("%s, %v: the warnings are %q", c.name, design, codes)
 			}
 		}
 	}

@@ -85,7 +85,7 @@ var every = []check{
 	optional(ofRows(stackedSeries)),
 	optional(ofRows(strayLabels)),
 	// Each of these allows for the trouble that the ones before it have found.
-	optional(ofSample(groups, confounding, leads, nonlinear, variance)),
+	optional(ofSample(sameSumOfRows, groups, confounding, leads, nonlinear, variance)),
 }
 
 // Run returns the warnings, with those that the subject's part calls for.
