@@ -193,6 +193,32 @@ func TestTables(t *testing.T) {
 	near(t, "running sum", table(t, m, "cumulative", "").Column("effect").Float64, running, 1e-12)
 }
 
+// The winner is the fit with the least score, or one within 1 of it. Relaxing lowers its score.
+func TestTheTuningTableSaysWhyAFitWasTaken(t *testing.T) {
+	seen := map[string]bool{}
+	for seed := range uint64(12) {
+		s := sample(t, 1+int(seed%3), 150, 41, seed)
+		tuning := table(t, fit(t, "", s.Lags, curveBatch(s)), "tuning", "")
+		reasons, scores := words(tuning.Column("reason")), slices.Clone(tuning.Column("score").Float64)
+		winner := slices.IndexFunc(reasons, func(reason string) bool { return reason != "" && reason != "relaxed" })
+		taken := winner
+		if relaxed := slices.Index(reasons, "relaxed"); relaxed >= 0 {
+			if scores[relaxed] >= scores[winner] {
+				t.Errorf("seed %d: relaxing took the score from %g to %g", seed, scores[winner], scores[relaxed])
+			}
+			taken, scores[relaxed] = relaxed, math.Inf(1)
+		}
+		above := scores[winner] - slices.Min(scores)
+		if want := map[bool]string{true: "least score", false: "nearest cutoff"}[above == 0]; reasons[winner] != want || above > 1 || tuning.Column("chosen").Int64[taken] != 1 {
+			t.Errorf("seed %d: the winner is %g above the least score, for the reason %q", seed, above, reasons[winner])
+		}
+		seen[reasons[winner]], seen[reasons[taken]] = true, true
+	}
+	if len(seen) != 3 {
+		t.Errorf("the only reasons were %v", seen)
+	}
+}
+
 // The spline is linear in y, so its bootstrap variance has a closed form. With
 // next to no smoothing and few coefficients, that is the posterior's.
 func TestBootstrapOfLeastSquaresGivesItsStandardErrors(t *testing.T) {

@@ -19,7 +19,7 @@ lagcut_table(fit, name, ...)
   \item{\code{"covariance"}}{the entries of \code{\link[=vcov.lagcut]{vcov}}, and those of any bend.}
   \item{\code{"leads"}}{the correlation of the innovations with each predictor's coming steps.}
   \item{\code{"cutoff"}}{the probability of each cutoff.}
-  \item{\code{"tuning"}}{each fit that was tried, with its score.}
+  \item{\code{"tuning"}}{each fit that was tried, with its score and any reason for which it was taken.}
   \item{\code{"covariates"}}{estimates, standard errors, tests and intervals.}
   \item{\code{"warnings"}}{the code and message of each warning.}
   \item{\code{"model"}}{every other figure, one in each row.}

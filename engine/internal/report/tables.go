@@ -36,7 +36,7 @@ var tableKinds = []struct {
 	{"covariance", "term:text other:text covariance", []string{"t"}, covarianceRows, nil},
 	{"leads", "curve:text lead correlation limit", []string{"curve"}, nil, leadRows},
 	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, cutoffRows},
-	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical", []string{"curve"}, nil, tuningRows},
+	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical reason:text", []string{"curve"}, nil, tuningRows},
 	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level", "kind"}, covariateRows, nil},
 	{"warnings", "code:text message:text", nil, stored(warningRows), nil},
 	{"model", "curve:text name:text number text:text", nil, stored(modelRows), nil},
