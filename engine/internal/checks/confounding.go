@@ -30,7 +30,7 @@ func confounding(s *Subject, m *sample.Model) {
 		return
 	}
 	candidates := candidatesOf(s, m)
-	earned := earning(m, candidates)
+	earned := selectForward(m, candidates)
 	for _, h := range m.Histories {
 		if !h.Probable {
 			continue
@@ -47,7 +47,7 @@ func confounding(s *Subject, m *sample.Model) {
 			}
 		}
 		found, h.Misleads = needed(h, others, found), true
-		m.Patterns = append(m.Patterns, regressorsOf(found)...)
+		m.Patterns = append(m.Patterns, columnsOf(found)...)
 		s.withdraw(h.Curve, "window", "leftover")
 		names, options := describe(found)
 		if s.Layout.HasPattern() {
@@ -126,8 +126,8 @@ func trend(m *sample.Model, from, to float64, freedom int) candidate {
 	return trend
 }
 
-// earning returns the candidates that improve the fit, the best first, each given those before.
-func earning(m *sample.Model, candidates []candidate) (earned []candidate) {
+// selectForward returns the candidates that improve the fit, the best first, each given those before.
+func selectForward(m *sample.Model, candidates []candidate) (earned []candidate) {
 	const limit, clearLimit = 2.3, 2.9
 	current := m.Fit(m.Effects(nil))
 	for left := slices.Clone(candidates); len(left) > 0; {
@@ -175,7 +175,7 @@ func rival(h *sample.History, others *regress.Fit, candidates []candidate) []can
 func needed(h *sample.History, others *regress.Fit, patterns []candidate) []candidate {
 	for i := len(patterns) - 1; i >= 0 && len(patterns) > 1; i-- {
 		rest := slices.Delete(slices.Clone(patterns), i, i+1)
-		without := others.With(regressorsOf(rest))
+		without := others.With(columnsOf(rest))
 		before, after := h.EffectAfter(without), h.EffectAfter(without.With(patterns[i].columns))
 		if !before.Moves(after, 0.1, 1) && after.Gain > before.Gain*3/4 {
 			patterns = rest
@@ -184,7 +184,7 @@ func needed(h *sample.History, others *regress.Fit, patterns []candidate) []cand
 	return patterns
 }
 
-func regressorsOf(patterns []candidate) (columns []*regress.Column) {
+func columnsOf(patterns []candidate) (columns []*regress.Column) {
 	for _, p := range patterns {
 		columns = append(columns, p.columns...)
 	}
@@ -218,7 +218,7 @@ func consequence(m *sample.Model, h *sample.History, others *regress.Fit, patter
 	if len(patterns) == 0 {
 		return sample.Unchanged
 	}
-	adjusted := others.With(regressorsOf(patterns))
+	adjusted := others.With(columnsOf(patterns))
 	if h.EffectAfter(others).Vanishes(h.EffectAfter(adjusted)) {
 		return sample.Vanishes
 	}

@@ -24,7 +24,7 @@ func outlier(ctx context.Context, s *Subject) error {
 	return err
 }
 
-// influential returns the suspects that are influential.
+// influential fits without all suspects, and then with one at a time, to see which matter.
 func influential(ctx context.Context, s *Subject, suspects []*extremes.Suspect) ([]*extremes.Suspect, error) {
 	const mostTrials = 4
 	if len(suspects) == 0 {

@@ -14,7 +14,7 @@ type timing struct {
 	interval               string // in words
 }
 
-var timingLooks = map[string]struct{ symbol, colour string }{
+var timingStyles = map[string]struct{ symbol, colour string }{
 	"onset": {"circle", green}, "peak": {"triangle", ink}, "reach": {"diamond", purple}, "cutoff": {"square", orange},
 }
 
@@ -81,10 +81,10 @@ func (c subject) markTimings(p *panel, timings []timing) {
 		}
 	}
 	for i, t := range timings {
-		if look, y := timingLooks[t.quantity], one(p.y.low-step); i != lead {
+		if style, y := timingStyles[t.quantity], one(p.y.low-step); i != lead {
 			p.add(
-				layer{mark: segments, role: t.quantity + "_interval", colour: look.colour, size: 1.5, x: one(t.lower), y: y, x2: one(t.upper), y2: y},
-				layer{mark: points, role: t.quantity, label: t.String(), key: t.name, colour: look.colour, style: look.symbol, size: 6, x: one(t.estimate), y: y},
+				layer{mark: segments, role: t.quantity + "_interval", colour: style.colour, size: 1.5, x: one(t.lower), y: y, x2: one(t.upper), y2: y},
+				layer{mark: points, role: t.quantity, label: t.String(), key: t.name, colour: style.colour, style: style.symbol, size: 6, x: one(t.estimate), y: y},
 			)
 		}
 	}
@@ -98,13 +98,13 @@ func (c subject) shade(p *panel, t timing) {
 func leadLine(t timing) layer {
 	return layer{
 		mark: vline, role: t.quantity, label: t.name + " " + short(t.estimate), key: t.name,
-		colour: timingLooks[t.quantity].colour, style: "dashed", size: 1.5, x: one(t.estimate),
+		colour: timingStyles[t.quantity].colour, style: "dashed", size: 1.5, x: one(t.estimate),
 	}
 }
 
 // intervalOf makes a layer show the interval of a lag.
 func (c subject) intervalOf(t timing, l layer, opacity float64) layer {
-	l.role, l.colour = t.quantity+"_interval", translucent(timingLooks[t.quantity].colour, opacity)
+	l.role, l.colour = t.quantity+"_interval", translucent(timingStyles[t.quantity].colour, opacity)
 	l.label, l.key = percent(c.Level)+" interval "+t.interval, percent(c.Level)+" interval of the "+t.quantity
 	l.x, l.x2 = one(t.lower), one(t.upper)
 	return l

@@ -17,9 +17,9 @@ type coefficient struct {
 	estimate, se           float64
 	// other is the estimate given an effect, where that lies over half a standard error away:
 	// the covariate has then taken what a slope was shrunk by. Otherwise it is the estimate.
-	other float64
-	position               int // among the intercept and the keys
-	pattern                bool
+	other    float64
+	position int // among the intercept and the keys
+	pattern  bool
 }
 
 func coefficientsOf(ctx context.Context, s *model.Inference, givenEffect bool) ([]coefficient, error) {

@@ -29,7 +29,7 @@ type Model struct {
 	filter *rows.Filter
 }
 
-// Draw picks the rows, with as many later steps of each series as Leads asks for.
+// Draw picks some of a count of rows, with as many later steps of each series as Leads asks for.
 func Draw(ctx context.Context, data rows.Data, count int) (*rows.Sample, error) {
 	const (
 		mostRows   = 4096
