@@ -2,8 +2,9 @@
 
 Usage: python cluster.py [rows]
 
-Each worker simulates its own blocks and reduces them to moments; only those travel. To use a
-cluster that is already running, pass its scheduler's address to Client.
+Each worker simulates its own blocks and reduces them to moments; only those, and a sample of rows
+for the checks, travel. To use a cluster that is already running, pass its scheduler's address to
+Client.
 """
 
 import sys
@@ -35,6 +36,7 @@ def main(rows: int) -> None:
         LocalCluster(n_workers=2, host="127.0.0.1", dashboard_address=None) as cluster,
         Client(cluster),
     ):
+        data = data.persist()  # or each pass would make the blocks again
         fit = lagcut.fit(data[:, 1:], data[:, 0], lags=lags)
     print(fit.summary())
 

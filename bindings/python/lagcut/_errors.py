@@ -3,9 +3,13 @@
 import os
 import sys
 import warnings
+from contextvars import ContextVar
 from types import FrameType
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
+
+# Where warnings go in place of being issued, in a task that runs far from the user.
+held_warnings: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
 class InputError(ValueError):
@@ -26,6 +30,9 @@ class LagcutWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a LagcutWarning that points at the first line outside this package."""
+    if (held := held_warnings.get()) is not None:
+        held.append(message)
+        return
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):

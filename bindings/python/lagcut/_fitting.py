@@ -87,9 +87,9 @@ def fit(
             raise InputError(f"{roles[0]} describes the rows; give it when computing the moments")
         model = Model(engine.fit_moments(bytes(X), arguments))
     elif _holds_dask(X, arguments):
-        from lagcut._dask import partitions
+        from lagcut._dask import passes
 
-        model = partitions.fit(X, arguments)
+        model = passes.fit(X, arguments)
     else:
         source, keys, table = _open(X, arguments, dated=True)
         model = Model(engine.fit(source, keys))
@@ -152,9 +152,11 @@ def moments(
 ) -> Moments:
     """Reduce rows to sums that can be added to those of other rows, pickled, and fitted.
 
-    The arguments are those of `fit` or, with `max_lag`, of `fit_series`. The binomial and Poisson
-    families take several rounds: while the fit's `pending` is true, compute the moments again
-    with that fit as `current`.
+    The arguments are those of `fit` or, with `max_lag`, of `fit_series`. A fit may need several
+    passes: while its `pending` is true, compute the moments again with that fit as `current`.
+
+    With `part`, which numbers the parts from 1 in the order of the data, the passes end at the fit
+    and the warnings of all rows in memory, wherever the rows were cut.
 
     Example:
         >>> X, y, lags = simulate(n=200)
@@ -167,10 +169,10 @@ def moments(
         raise InputError(f"current must be a fit, but is of type {type(current).__name__}")
     content = None if current is None else current._model.content
     if _holds_dask(X, arguments):
-        from lagcut._dask import partitions
+        from lagcut._dask import passes
 
-        return Moments(partitions.moments(X, arguments, content))
-    source, keys, _ = _open(X, arguments)
+        return Moments(passes.moments(X, arguments, content))
+    source, keys, _ = _open(X, arguments, dated="part" in arguments and "until" not in arguments)
     return Moments(engine.moments(source, keys, content))
 
 
@@ -185,8 +187,8 @@ def _holds_dask(data: Any, arguments: Keys) -> bool:
 def _open(data: Any, arguments: Keys, dated: bool = False) -> tuple[Any, Keys, Fields | None]:
     """Return what the engine reads, its keys, and the table if the data is in memory.
 
-    If dated, the engine also gets the dates that have no role. Moments go without: the requests
-    of their parts have to be equal.
+    If dated, the engine also gets the dates that have no role. Plain moments go without, as they
+    are never checked.
     """
     data = streams.prefer_stream(data, arguments, [])
     if streams.is_stream(data):

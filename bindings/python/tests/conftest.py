@@ -29,7 +29,8 @@ def shared():
     folder = Path(os.environ.get("LAGCUT_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no data sets in {folder}")
-    return lambda name, **options: pd.read_csv(folder / name, **options)
+    read = pd.read_csv  # which a test may replace by this
+    return lambda name, **options: read(folder / name, **options)
 
 
 @pytest.fixture(scope="session")

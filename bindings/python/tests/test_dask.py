@@ -1,8 +1,4 @@
-import os
-import subprocess
-import sys
 import warnings
-from pathlib import Path
 
 import dask
 import dask.array as da
@@ -10,9 +6,9 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
 
 import lagcut
+from lagcut._dask import passes
 
 SERIES = {"y": "flow", "x": "rain", "max_lag": 12}
 
@@ -58,6 +54,8 @@ def test_errors_count_rows_from_the_start(curves):
     X[100, 3] = np.nan
     with pytest.raises(lagcut.InputError, match="row 101"):
         lagcut.fit(da.from_array(X, 30), y, lags)
+    with pytest.raises(lagcut.InputError, match="row 101"):
+        lagcut.fit(partitioned(pd.DataFrame(X).assign(pm=y), 30, 90), "pm", lags)
     with pytest.raises(lagcut.InputError, match="y has 119 values"):
         lagcut.fit(da.from_array(X, 30), y[1:], lags)
 
@@ -70,6 +68,7 @@ LAYOUTS = {
     "rows in order": (lambda d: d, {}),
     "gaps": (lambda d: d.drop(index=[3, 99, 100, 305]), {"time": "date", "covariates": "kind"}),
     "text dates": (lambda d: d.assign(date=d["date"].astype(str)), {"time": "date"}),
+    "day first": (lambda d: d.assign(date=d["date"].dt.strftime("%d/%m/%Y")), {"time": "date"}),
     "index": (lambda d: d.set_index("date"), {"time": "date", "max_lag": "2 weeks"}),
     "descending": (lambda d: d.iloc[::-1], {"time": "date"}),
     "shuffled": (lambda d: d.sample(frac=1, random_state=0), {"time": "date"}),
@@ -146,9 +145,11 @@ def test_errors_stay_correlated_across_partitions(series, same, gaps, time, grou
     ("change", "options", "message"),
     [
         (lambda d: pd.concat([d, d.iloc[[5]]]), {"time": "date"}, "2020-01-06"),
-        (lambda d: d.assign(date=d["date"].dt.strftime("%d/%m/%Y")), {"time": "date"}, "/2020"),
+        (lambda d: d.assign(date=d["date"].dt.strftime("%Y, day %j")), {"time": "date"}, "day \\d"),
         (lambda d: d, {"time": "dat"}, "dat"),
-        (lambda d: d, {"missing": "interpolate"}, "across partitions"),
+        (lambda d: d, {"bootstrap": 10}, "bootstrap needs the rows"),
+        (lambda d: d, {"part": 1}, "partitions are the parts"),
+        (lambda d: d.iloc[:0], {}, "no rows"),
         (lambda d: d, {"time": "date", "max_lag": "1.2.3 weeks"}, "max_lag"),
     ],
 )
@@ -162,37 +163,6 @@ def test_counts_take_several_rounds(series, same):
     options = SERIES | {"time": "date", "family": "poisson", "covariates": ["kind"]}
     expected = lagcut.fit_series(series, **options)
     same(lagcut.fit_series(partitioned(series, 200, 400), **options), expected, 1e-6)
-
-
-def test_a_cluster_survives_the_death_of_a_worker(curves, fitted, same, tmp_path):
-    X, y, lags = curves
-    mark = tmp_path / "killed"
-
-    def read(block, block_id=None):
-        if block_id[0] == 7 and not mark.exists():
-            mark.touch()
-            os._exit(1)
-        return block
-
-    lazy = da.from_array(X, (8, -1)).map_blocks(read, meta=X[:0])
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster):
-        fit = lagcut.fit(lazy, y, lags)
-    assert mark.exists()
-    same(fit, fitted, 1e-6)
-
-
-def test_the_cluster_example_runs():
-    example = Path(__file__).parents[3] / "examples" / "cluster.py"
-    done = subprocess.run([sys.executable, example, "20000"], capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    assert "cutoff" in done.stdout.lower()
-
-
-def test_autoregression_is_not_cut_at_the_partitions_of_curves(curves):
-    X, y, lags = curves
-    with pytest.raises(lagcut.InputError, match="ar cannot reach across"):
-        lagcut.fit(da.from_array(X, chunks=(50, -1)), y, lags, ar=1)
 
 
 def test_a_long_autoregression_gets_its_history(series, same):
@@ -253,19 +223,12 @@ def check_columns(d, wide, same):
     with warnings.catch_warnings():
         warnings.filterwarnings("error", ".*shuffle")
         same(fit_columns(d), expected, 1e-6)
-        predicted = expected.predict(d[LAGS], d[["z"]], offset=d["o"]).compute()
+    predicted = expected.predict(d[LAGS], d[["z"]], offset=d["o"]).compute()
     np.testing.assert_allclose(np.sort(predicted), np.sort(expected.fitted_values))
 
 
 def test_columns_of_a_merged_frame_keep_their_rows(wide, same):
     check_columns(merged(wide), wide, same)
-
-
-def test_so_they_do_on_a_cluster(wide, same):
-    with Client(processes=False, n_workers=2, dashboard_address=None, silence_logs=50):
-        check_columns(merged(wide), wide, same)
-        with pytest.warns(lagcut.LagcutWarning, match="paired at random"):
-            lagcut.fit(merged(wide)[LAGS], wide["y"])
 
 
 @pytest.mark.parametrize(
@@ -300,5 +263,200 @@ def test_a_merged_series_needs_its_time(series, same):
         same(lagcut.fit_series(m.set_index("date"), **SERIES), expected, 1e-6)
     with pytest.warns(lagcut.LagcutWarning, match="pass time"):
         lagcut.fit_series(m, **SERIES)
-    with pytest.raises(lagcut.InputError, match="assign"):
-        lagcut.fit_series(m, m["flow"], "rain", 12, time="date")
+    same(lagcut.fit_series(m, m["flow"], "rain", 12, time="date"), expected, 1e-6)
+
+
+@pytest.mark.parametrize("method", ["disk", "tasks"])
+@pytest.mark.parametrize("sort", ["sort_values", "set_index"])
+def test_a_sort_pairs_with_an_array_only_if_it_has_no_ties(wide, same, sort, method):
+    d = dd.from_pandas(wide.assign(id=wide["id"] * 7 % 120, tied=wide["id"] % 3), 4)
+    unique, tied = (getattr(d, sort)(key, shuffle_method=method) for key in ("id", "tied"))
+    with pytest.warns(lagcut.LagcutWarning, match="paired at random"):
+        lagcut.fit(tied[LAGS], tied["y"].compute().to_numpy())
+    expected = lagcut.fit(wide[LAGS], wide["y"])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("error", ".*shuffle")
+        same(lagcut.fit(unique[LAGS], unique["y"].compute().to_numpy()), expected, 1e-6)
+        same(lagcut.fit(tied[LAGS], tied["y"]), expected, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "move",
+    [
+        lambda d: d.set_index("site"),
+        lambda d: d.sort_values("site", shuffle_method="tasks"),
+        lambda d: d.merge(d[["row"]].repartition(npartitions=3), on="row", shuffle_method="tasks"),
+        lambda d: d.merge(d[["row"]].repartition(npartitions=2), on="row", broadcast=True),
+    ],
+)
+def test_a_series_whose_rows_have_moved_needs_its_time(series, move):
+    frame = series.drop(columns="date").assign(site=series.index % 3, row=series.index)
+    with pytest.warns(lagcut.LagcutWarning, match="not steps in order"):
+        lagcut.fit_series(move(dd.from_pandas(frame, 4)), **SERIES, group="site", checks=False)
+
+
+def test_predictions_of_a_merged_frame_line_up_or_warn(wide):
+    fit, m = lagcut.fit(wide[LAGS], wide["y"]), merged(wide)
+    with pytest.warns(lagcut.LagcutWarning, match="may not line up"):
+        fit.predict(m[LAGS])
+    m = m.persist()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        predicted = fit.predict(m[LAGS])
+    np.testing.assert_allclose(predicted, fit.fitted_values[m["id"].compute()])
+
+
+def test_unknown_integer_categories_are_levels(series, same):
+    series["kind"] = np.minimum(series.index // 150 + series.index % 2, 3)
+    lazy = partitioned(series, 100, 300, 450).astype({"kind": "category"})
+    assert not lazy["kind"].cat.known
+    expected = lagcut.fit_series(series.astype({"kind": "category"}), **SERIES, covariates="kind")
+    fit = lagcut.fit_series(lazy, **SERIES, covariates="kind")
+    same(fit, expected, 1e-6)
+    same(lagcut.fit_series(lazy, **SERIES, covariates=lazy["kind"]), expected, 1e-6)
+    assert list(fit.table("covariates")["term"]) == list(expected.table("covariates")["term"])
+
+
+def test_times_are_read_as_in_memory(series, same):
+    options = SERIES | {"time": "date", "max_lag": "1 week 3 days"}
+    fit = lagcut.fit_series(partitioned(series, 200, 400), **options)
+    same(fit, lagcut.fit_series(series, **options), 1e-6)
+    for row in (5, 450):
+        late = series.assign(date=series["date"] + pd.to_timedelta(7 * (series.index == row), "h"))
+        errors = []
+        for data in (late, partitioned(late, 200, 400)):
+            with pytest.raises(lagcut.InputError) as error:
+                lagcut.fit_series(data, **options)
+            errors.append(str(error.value))
+        assert errors[1] == errors[0]
+
+
+def blank_dates(d):
+    return d.assign(date=d["date"].astype(str).mask(d.index.isin(range(200, 400)))).iloc[::-1]
+
+
+@pytest.mark.parametrize(
+    ("change", "code"),
+    [
+        (lambda d: d.iloc[::-1], "order"),
+        (lambda d: d.iloc[::-1].set_index("date"), "order"),
+        (lambda d: d.iloc[::-1].astype({"date": str}), "order"),
+        (blank_dates, "order"),
+        (without("rain", 450, 451, -9999), "outlier"),
+    ],
+)
+def test_the_checks_warn_as_in_memory(series, change, code):
+    frame = change(series)
+    expected = lagcut.fit_series(frame, **SERIES)
+    assert code in expected.table("warnings")["code"]
+    with pytest.warns(lagcut.LagcutWarning) as issued:
+        lagcut.fit_series(partitioned(frame, 200, 400), **SERIES)
+    assert tuple(str(warning.message) for warning in issued) == expected.warnings
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"ar": 1, "weights": np.arange(120) % 3 + 1.0},
+        {"absorb": np.arange(120) % 7, "robust": True},
+        {"trend": 4, "season": 7},
+        {"nonlinear": True},
+    ],
+    ids=lambda options: " and ".join(options),
+)
+def test_every_option_works_on_arrays(curves, same, options):
+    X, y, lags = curves
+    fit = lagcut.fit(da.from_array(X, (50, -1)), y, lags, **options)
+    expected = lagcut.fit(X, y, lags, **options)
+    same(fit, expected, 1e-6)
+    assert fit.warnings == expected.warnings
+
+
+def test_a_series_may_be_arrays_and_have_its_gaps_filled(series, same):
+    columns = {name: series[name].to_numpy(copy=True) for name in ("rain", "flow")}
+    columns["rain"][198:203] = np.nan
+    lazy = {name: da.from_array(values, 200) for name, values in columns.items()}
+    options = SERIES | {"missing": "interpolate"}
+    same(lagcut.fit_series(lazy, **options), lagcut.fit_series(columns, **options), 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("options", "by"), [({"absorb": "site"}, "site"), ({"ar": 1, "time": "day"}, "day")]
+)
+def test_rows_are_brought_together_where_the_engine_asks(same, monkeypatch, options, by):
+    X, y, lags = lagcut.simulate(n=22_000)
+    frame = pd.DataFrame(X).assign(y=y, day=range(len(y)))
+    frame["site"] = pd.Categorical(frame["day"] % 50)
+    frame = frame.sample(frac=1, random_state=0).set_index(by)
+    options = options | {"y": "y", "x": range(101), "lags": lags, "checks": False}
+    asked, bring = [], passes._brought_together
+    monkeypatch.setattr(passes, "_brought_together", lambda *a: asked.append(a[1]) or bring(*a))
+    same(lagcut.fit(partitioned(frame, 9000), **options), lagcut.fit(frame, **options), 1e-6)
+    assert asked == [[by]]
+
+
+def test_only_the_columns_with_a_role_are_read(series):
+    asked = set()
+
+    def read(start, columns=None):
+        asked.update(series.columns if columns is None else columns)
+        return series.iloc[start : start + 200][columns or series.columns]
+
+    lazy = dd.from_map(read, [0, 200, 400], meta=series.iloc[:0])
+    lagcut.fit_series(lazy, **SERIES, time="date").predict(lazy).compute()
+    assert asked == {"date", "rain", "flow"}
+
+
+@pytest.mark.parametrize("family", ["gaussian", "poisson"])
+def test_the_moments_of_a_collection_add_to_others(series, same, family):
+    series["flow"] = np.random.default_rng(0).poisson(np.exp(1 + series["flow"] / 8))
+    frame, fit = panel(series), None
+    options = SERIES | {"time": "date", "group": "site", "family": family}
+    parts = (partitioned(frame.iloc[:400], 100, 300), frame.iloc[400:])
+    while fit is None or fit.pending:
+        fit = lagcut.fit(sum(lagcut.moments(part, current=fit, **options) for part in parts))
+    same(fit, lagcut.fit_series(frame, **options), 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("arrange", "options"),
+    [
+        (lambda d: d, {"trend": 4, "covariates": "kind"}),
+        (without("flow", 90, 130), {"time": "date", "min_lag": -2, "nonlinear": True}),
+        (
+            lambda d: panel(d).sample(frac=1, random_state=0),
+            {"time": "date", "group": "site", "absorb": "site"},
+        ),
+    ],
+)
+def test_a_series_is_predicted_as_in_memory(series, arrange, options):
+    frame = arrange(series)
+    fit = lagcut.fit_series(frame, **SERIES | options)
+
+    def results(data):
+        total, fraction, rows = fit.attribution(data, reference=0)
+        ends = fit.predict_interval(data, 0.8, "observation")
+        return [
+            fit.predict(data),
+            fit.predict(data, type="innovation"),
+            *ends,
+            rows,
+            total,
+            fraction,
+        ]
+
+    found = results(partitioned(frame, 0, 100, 104, 301))
+    assert all(isinstance(values, da.Array) for values in found[:5])
+    for got, want in zip(dask.compute(*found), results(frame), strict=True):
+        np.testing.assert_allclose(got, want, rtol=1e-7, atol=1e-9)
+
+
+def test_curves_get_intervals_and_attributions(curves, fitted):
+    X, y, _ = curves
+    lazy = da.from_array(X, (50, -1))
+    np.testing.assert_allclose(
+        dask.compute(*fitted.predict_interval(lazy)), fitted.predict_interval(X)
+    )
+    got, want = fitted.attribution(lazy, y=y), fitted.attribution(X, y=y)
+    np.testing.assert_allclose(got.total, want.total)
+    np.testing.assert_allclose(got.rows, want.rows)

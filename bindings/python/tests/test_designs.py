@@ -1,5 +1,7 @@
 """Panels, patterns, leads and working days, in memory, in Dask and in scikit-learn."""
 
+import pickle
+
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
@@ -105,35 +107,62 @@ def test_a_level_that_only_dropped_rows_have_is_not_fitted(series):
         {"before": 0},
     ],
 )
-def test_dask_refuses_what_needs_other_partitions(panel, option):
-    lazy = dd.from_pandas(panel, npartitions=5)
-    with pytest.raises(lagcut.InputError, match=rf"{next(iter(option))}.* memory"):
-        lagcut.fit_series(lazy, **SERIES, time="day", group="site", **option)
+def test_dask_fits_what_needs_other_partitions(panel, option, same):
+    options = SERIES | {"time": "day", "group": "site"} | option
+    fit = lagcut.fit_series(dd.from_pandas(panel, npartitions=5), **options)
+    same(fit, lagcut.fit_series(panel, **options), 1e-6)
 
 
-@pytest.mark.parametrize("roles", [{}, {"time": "day", "group": "site"}], ids=str)
+@pytest.mark.parametrize(
+    "roles", [{}, {"group": "site"}, {"time": "day", "group": "site"}], ids=str
+)
 def test_a_season_keeps_its_phase_across_partitions(panel, roles, same):
     options = SERIES | roles | {"season": 7, "ar": 0}
     lazy = dd.from_pandas(panel, npartitions=5)
     same(lagcut.fit_series(lazy, **options), lagcut.fit_series(panel, **options))
-    with pytest.raises(lagcut.InputError, match=r"season .* pass time"):
-        lagcut.fit_series(lazy, **SERIES, group="site", season=7)
+
+
+def test_numbered_parts_give_the_fit_in_memory(panel, same):
+    options = SERIES | {"time": "day", "group": "site", "absorb": "site", "trend": 4}
+    parts = [panel.iloc[:130], panel.iloc[:0], panel.iloc[130:135], panel.iloc[135:]]
+    fit = None
+    while fit is None or fit.pending:
+        numbered = enumerate(parts, 1)
+        total = sum(lagcut.moments(rows, part=i, current=fit, **options) for i, rows in numbered)
+        fit = pickle.loads(pickle.dumps(lagcut.fit(total)))
+    expected = lagcut.fit_series(panel, **options)
+    same(fit, expected, 1e-6)
+    assert fit.warnings == expected.warnings
+
+
+def test_a_pending_fit_says_so_and_can_be_saved(panel, tmp_path):
+    options = SERIES | {"group": "site", "absorb": "site", "part": 1}
+    fit = lagcut.fit(lagcut.moments(panel, **options))
+    assert "pending" in repr(fit)
+    assert "Pending" in str(fit)
+    for result in (lambda: fit.total_effect(), lambda: fit.cutoff, lambda: fit.predict(panel)):
+        with pytest.raises(lagcut.InputError, match="pending"):
+            result()
+    fit.save(tmp_path / "pending")
+    loaded = lagcut.load(tmp_path / "pending")
+    after = lagcut.fit(lagcut.moments(panel, current=loaded, **options))
+    assert str(after) != str(fit)
+    assert str(after) == str(lagcut.fit(lagcut.moments(panel, current=fit, **options)))
 
 
 def test_curves_with_a_pattern_are_predicted_in_partitions(wide):
     fit = lagcut.fit(wide, "y", time="day", group="site", trend=3, season=7)
     lazy = dd.from_pandas(wide, npartitions=5)
     np.testing.assert_allclose(fit.predict(lazy).compute(), fit.fitted_values)
-    with pytest.raises(lagcut.InputError, match="counts rows"):
-        lagcut.fit(wide.drop(columns="day"), "y", group="site", trend=3).predict(lazy)
+    counted = lagcut.fit(wide.drop(columns="day"), "y", group="site", trend=3)
+    np.testing.assert_allclose(counted.predict(lazy).compute(), counted.fitted_values)
 
 
 def test_curves_with_a_season_are_fitted_in_partitions(wide, same):
     lazy, options = dd.from_pandas(wide, npartitions=5), {"group": "site", "season": 7}
     got = lagcut.fit(lazy, "y", time="day", **options)
     same(got, lagcut.fit(wide, "y", time="day", **options))
-    with pytest.raises(lagcut.InputError, match="counts rows"):
-        lagcut.fit(lazy.drop(columns="day"), "y", **options)
+    same(*(lagcut.fit(rows.drop(columns="day"), "y", **options) for rows in (lazy, wide)))
 
 
 @pytest.mark.parametrize("max_lag", [8, "2 weeks"])

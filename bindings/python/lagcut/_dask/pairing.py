@@ -1,33 +1,44 @@
 """Cutting several collections and arrays at the same rows, so that they pair as in memory."""
 
 import itertools
-import re
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 import dask
 import numpy as np
-from dask.core import get_dependencies
 
-from lagcut._errors import InputError, warn
+from lagcut._dask import order
+from lagcut._errors import InputError
 from lagcut._input.roles import is_dask
 from lagcut._input.vectors import is_instance
 
-Path = TypeVar("Path", bound=tuple[Any, ...])  # its last item names the value in messages
-
-# These shuffles put rows in the order in which they happen to arrive.
-_UNORDERED = re.compile(r"diskshuffle|p2pshuffle|hashjoinp2p")
+Path = tuple[Any, ...]  # to a value among the arguments; its last item names it in messages
 
 
-def cut(values: Mapping[Path, Any]) -> tuple[dict[Path, list[Any]], list[int] | None]:
-    """Return each value's delayed pieces, and their sizes where these had to be known."""
+def cut(values: Mapping[Path, Any], reread: bool) -> tuple[list[Any], list[int] | None]:
+    """Return each partition's delayed list of the values' pieces, and the sizes if they are known.
+
+    Pieces that are to be reread are persisted if they come from a shuffle, which would cost as
+    much again and give another order, or from this process, which would send them again.
+    """
+    pieces, sizes = _pieces(values)
+    shuffled = any(order.is_shuffled(own[0]) for own in pieces.values())
+    if reread and not shuffled:
+        pieces |= {p: list(dask.persist(*pieces[p])) for p in values if not is_dask(values[p])}
+    rows = [list(own) for own in zip(*(pieces[path] for path in values), strict=True)]
+    if reread and shuffled:  # as one, so that a dead worker takes all of a partition or none
+        rows = list(dask.persist(*map(dask.delayed(list), rows)))
+    return rows, sizes
+
+
+def _pieces(values: Mapping[Path, Any]) -> tuple[dict[Path, list[Any]], list[int] | None]:
     lazy = {path: value for path, value in values.items() if is_dask(value)}
-    shuffled = {path: shuffles(value) for path, value in values.items()} if len(values) > 1 else {}
-    _check_shuffles(shuffled)
+    if len(values) > 1:
+        order.check_pairs({str(path[-1]): value for path, value in values.items()})
     # Optimised one by one, columns of one frame would each be read and shuffled on their own. As
     # written, their graphs share those tasks, which then run once.
     pieces = {
-        path: _partitions(value, len(lazy) == 1 or (_is_array(value) and not shuffled[path]))
+        path: _partitions(value, len(lazy) == 1 or (_is_array(value) and not _is_shuffled(value)))
         for path, value in lazy.items()
     }
 
@@ -50,43 +61,13 @@ def cut(values: Mapping[Path, Any]) -> tuple[dict[Path, list[Any]], list[int] | 
     return pieces, sizes
 
 
+def _is_shuffled(value: Any) -> bool:
+    return order.is_shuffled(_partitions(value, optimise=False)[0])
+
+
 def _known_sizes(value: Any) -> list[int] | None:
     known = _is_array(value) and not np.isnan(value.shape[0])
     return list(value.chunks[0]) if known else None
-
-
-def shuffles(value: Any) -> set[str]:
-    """Return the shuffles that leave the order of these rows to chance: those not sorted since."""
-    if not is_dask(value) or not (pieces := _partitions(value, optimise=False)):
-        return set()
-    graph, found = dict(pieces[0].dask), set()
-    steps = [] if _is_array(value) else value.expr.lower_completely().walk()
-    sorts = {step._name for step in steps if type(step).__name__.startswith("Sort")}
-    waiting = [piece.key for piece in pieces]
-    seen = set(waiting)
-    while waiting:
-        key = waiting.pop()
-        name = str(key[0] if isinstance(key, tuple) else key)
-        if name in sorts or key not in graph:
-            continue
-        if _UNORDERED.search(name):
-            found.add(name)
-            continue
-        earlier = get_dependencies(graph, key) - seen
-        seen |= earlier
-        waiting.extend(earlier)
-    return found
-
-
-def _check_shuffles(shuffled: Mapping[Path, set[str]]) -> None:
-    """Warn where the graphs cannot be joined: an array's is optimised as soon as it is made."""
-    leading = next(iter(shuffled.values()), None)
-    if apart := [path for path, own in shuffled.items() if own != leading]:
-        warn(
-            f"X and {apart[0][-1]} do not come from the same Dask shuffle, which orders rows anew "
-            "each time it runs, so their rows may be paired at random; pass columns of one Dask "
-            "data frame, or persist that frame before making arrays of it"
-        )
 
 
 def _is_array(value: object) -> bool:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from lagcut._errors import UnavailableError
 from lagcut._library import engine
 from lagcut._library.output import Columns
 
@@ -32,6 +33,14 @@ class Model:
     @property
     def curves(self) -> list[str]:
         return self._describe().curves
+
+    def complete(self) -> "Model":
+        """Return the model, unless it is pending and so has no results."""
+        if self.number("pending"):
+            raise UnavailableError(
+                "the fit is pending: compute the moments again with it as current"
+            )
+        return self
 
     def numbers(self, name: str, curve: str = "") -> NDArray[np.float64]:
         return self._select("number", name, curve)

@@ -77,7 +77,7 @@ class CurveFit:
         """The name of the curve."""
         if self._curve is not None:
             return self._curve
-        first, *others = self._model.curves
+        first, *others = self._model.complete().curves
         if others:
             names = ", ".join([first, *others])
             raise UnavailableError(
@@ -258,7 +258,7 @@ class CurveFit:
         """Return how much of the response is due to the history's not having been at a reference.
 
         Args:
-            data: Rows in memory, as `predict` takes them.
+            data: Rows in memory or in Dask, as `predict` takes them.
             reference: By default 0, or the predictor's median if the fit was made with `nonlinear`.
             between: A low and a high value, either of which may be infinite. Only the predictor's
                 values in that range count.
@@ -268,16 +268,21 @@ class CurveFit:
 
         Returns:
             `total` and its `fraction` of the response, each (estimate, lower, upper); and `rows`,
-            each row's part, which is NaN where its window is incomplete.
+            each row's part, which is NaN where its window is incomplete. Dask gives a lazy array.
         """
-        if holds_dask(data) or streams.is_stream(data):
+        if not holds_dask(data) and streams.is_stream(data):
             raise InputError("attribution needs all rows at once; load the data into memory")
         own = {"curve": self.name, "reference": reference, "between": between, "level": level}
         arguments = columns | own | {"y": y, "type": "attribution"}
-        table, keys = prediction.match(self._model, data, arguments)
-        rows = engine.predict(self._model.content, table.stream(), keys)["prediction"]
-        keys |= {"type": "attribution_total"}
-        sums = engine.predict(self._model.content, table.stream(), keys, quiet=True)
+        if holds_dask(data):
+            from lagcut._dask import predicting
+
+            rows, sums = predicting.attribute(self._model, data, arguments)
+        else:
+            table, keys = prediction.match(self._model, data, arguments)
+            rows = engine.predict(self._model.content, table.stream(), keys)["prediction"]
+            keys |= {"type": "attribution_total"}
+            sums = engine.predict(self._model.content, table.stream(), keys, quiet=True)
         total, fraction = zip(*(sums[name].tolist() for name in Estimate._fields), strict=True)
         return Attribution(Estimate(*total), Estimate(*fraction), rows)
 

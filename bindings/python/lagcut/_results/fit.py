@@ -41,6 +41,8 @@ class Fit(CurveFit):
         super().__init__(model, None, rows)
 
     def __repr__(self) -> str:
+        if self.pending:
+            return "<lagcut.Fit pending: compute the moments again with this fit as current>"
         curves = "; ".join(describe(self._model, curve) for curve in self.curves)
         return f"<lagcut.Fit {curves}{self._warned()}>"
 
@@ -120,7 +122,7 @@ class Fit(CurveFit):
 
     @property
     def pending(self) -> bool:
-        """Whether this fit of moments needs another round; see `moments`."""
+        """Whether this fit of moments needs another pass; see `moments`."""
         return bool(self._model.number("pending"))
 
     @property
@@ -171,7 +173,7 @@ class Fit(CurveFit):
 
         Args:
             X: Curves, one curve, or a table, in any form that `fit` takes. Columns are matched
-                by name where both the fit and the new data have names. A Dask array gives a
+                by name where both the fit and the new data have names. A Dask collection gives a
                 Dask array.
             covariates: Values or column names, unless X holds them under the fit's names. In a
                 dict, a single value stands for every row.
@@ -196,11 +198,10 @@ class Fit(CurveFit):
         roles = {"covariates": covariates, "offset": offset, "time": time, "group": group}
         arguments = options | roles | {"x": x, "absorb": absorb, "type": type}
         if holds_dask(X):
-            from lagcut._dask import partitions
+            from lagcut._dask import predicting
 
-            lazy: Floats = partitions.predict(self._model, X, arguments)
-            return lazy
-        return prediction.predict(self._model, X, arguments)["prediction"]
+            return predicting.predict(self._model.complete(), X, arguments, "prediction")[0]
+        return prediction.predict(self._model.complete(), X, arguments)["prediction"]
 
     def predict_interval(
         self,
@@ -212,17 +213,20 @@ class Fit(CurveFit):
         """Return the lower and upper end of an interval for each row.
 
         Args:
-            data: Rows, as `predict` takes them, but not a Dask collection.
+            data: Rows, as `predict` takes them. A Dask collection gives Dask arrays.
             level: The level of the intervals.
             kind: "mean", for the expected response, or "observation", for a new one.
             **arguments: Those of `predict`; and `weights`, of the new observations.
         """
         if kind not in ("mean", "observation"):
             raise InputError(f'kind must be "mean" or "observation", but is {kind!r}')
-        if holds_dask(data):
-            raise InputError("predict_interval does not take a Dask collection; compute it first")
         keys = arguments | {"interval": kind, "level": level}
-        columns = prediction.predict(self._model, data, keys)
+        if holds_dask(data):
+            from lagcut._dask import predicting
+
+            lower, upper = predicting.predict(self._model.complete(), data, keys, "lower", "upper")
+            return lower, upper
+        columns = prediction.predict(self._model.complete(), data, keys)
         return columns["lower"], columns["upper"]
 
     def summary(self) -> str:
