@@ -131,8 +131,10 @@ LAGCUT_API int lagcut_histories(struct ArrowArrayStream *record, struct ArrowArr
                                 const char *options, const struct LagcutMonitor *monitor,
                                 struct LagcutTable *out, struct LagcutError *error);
 
-/* Reduces rows to moments. `current_model` is NULL, or the last round's model of
- * a binomial or Poisson fit. Borrows it, consumes `data`; the caller frees `moments`. */
+/* Reduces rows to moments. `current_model` is NULL, or the pending model of the pass
+ * before. With the option "part", which numbers the parts from 1 in the order of the
+ * data, the passes end at the fit of all rows, wherever they were cut.
+ * Borrows `current_model`, consumes `data`; the caller frees `moments`. */
 LAGCUT_API int lagcut_moments(struct ArrowArrayStream *data, const char *options,
                               const struct LagcutBytes *current_model,
                               const struct LagcutMonitor *monitor, struct LagcutBytes *moments,
@@ -142,7 +144,8 @@ LAGCUT_API int lagcut_moments(struct ArrowArrayStream *data, const char *options
 LAGCUT_API int lagcut_moments_add(const struct LagcutBytes *a, const struct LagcutBytes *b,
                                   struct LagcutBytes *sum, struct LagcutError *error);
 
-/* Fits a model to moments. Borrows `moments`; the caller frees `model`. */
+/* Fits a model to moments. If "pending" is 1 in its table "model", it asks for another
+ * pass over the same parts. Borrows `moments`; the caller frees `model`. */
 LAGCUT_API int lagcut_moments_fit(const struct LagcutBytes *moments, const char *options,
                                   const struct LagcutMonitor *monitor, struct LagcutBytes *model,
                                   struct LagcutError *error);

@@ -4,7 +4,7 @@ past <- function(x, lags = NULL, max_lag = NULL, min_lag = NULL, unit = NULL, in
 }
 
 # The request for a formula. `frame` is that of the method, and holds its arguments.
-# Moments, unlike a `whole` fit, keep unused levels and take no dates: other parts may differ.
+# Moments, unlike a `whole` fit, keep unused levels: other parts may differ.
 formula_request <- function(frame, caller, options, whole) {
   data <- as_variables(frame$data, "data", index = identical(substitute(time, frame), "index"))
   roles <- list()
@@ -52,7 +52,8 @@ formula_request <- function(frame, caller, options, whole) {
     design <- plan_covariates(design, values$covariates, whole)
   }
   request <- fit_request(design_inputs(design, values), options, design$settings)
-  if (whole) request <- add_dates(request, frame$data, variables, count, rows)
+  checked <- whole || !is.null(options[["part"]])
+  if (checked) request <- add_dates(request, frame$data, variables, count, rows)
   request$design <- design
   request$subset <- rows
   request$row_names <- if (is.null(rows)) row_labels(data) else rownames(data)[rows]

@@ -4,6 +4,11 @@ moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL
                             time = NULL, group = NULL, current = NULL, ..., absorb = NULL) {
   if (missing(y) && "formula" %in% ...names()) UseMethod("moments", y ~ x)
   request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, absorb, list(...))
+  if ("part" %in% ...names()) {
+    variables <- c(if (is.list(x) && is.null(dim(x))) x else list(x), list(y, covariates))
+    table <- if (is.data.frame(covariates)) covariates
+    request <- add_dates(request, table, variables, row_count(y))
+  }
   reduce_rows(request, current)
 }
 

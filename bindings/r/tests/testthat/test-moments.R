@@ -33,6 +33,55 @@ test_that("rounds of moments give the binomial fit", {
   expect_same_fit(fit, lagcut(model, data, family = binomial), 1e-6)
 })
 
+test_that("passes over numbered parts give a panel's fit, wherever it is cut", {
+  panel <- do.call(rbind, lapply(1:4, series_data, n = 60))
+  panel$site <- rep(letters[1:4], each = 60)
+  panel$flow <- panel$flow + rep(1:4, each = 60)
+  parts <- list(panel[1:70, ], panel[0, ], panel[71:75, ], panel[76:240, ])
+  model <- flow ~ past(rain, 8) + temp | site
+  path <- tempfile()
+  fit <- NULL
+  while (is.null(fit) || fit$pending) {
+    sums <- lapply(seq_along(parts), function(i) {
+      moments(model, parts[[i]], time = date, group = site, trend = 4, part = i, current = fit)
+    })
+    saveRDS(quietly(lagcut(Reduce(`+`, sums))), path)
+    fit <- readRDS(path)
+    if (fit$pending) expect_output(print(fit), "pending")
+  }
+  whole <- quietly(lagcut(model, panel, time = date, group = site, trend = 4))
+  expect_same_fit(fit, whole, 1e-6)
+  expect_identical(fit$warnings, whole$warnings)
+  expect_equal(predict(fit, panel), fitted(whole), tolerance = 1e-6)
+})
+
+test_that("numbered parts are checked for their order", {
+  series <- series_data()[240:1, ]
+  parts <- split(series, rep(1:2, each = 120))
+  fit <- NULL
+  while (is.null(fit) || fit$pending) {
+    sums <- Map(function(rows, i) {
+      moments(flow ~ past(rain, 8), rows, part = i, current = fit)
+    }, parts, 1:2)
+    fit <- quietly(lagcut(Reduce(`+`, sums)))
+  }
+  expect_true("order" %in% names(fit$warnings))
+  expect_identical(fit$warnings, quietly(lagcut(flow ~ past(rain, 8), series))$warnings)
+})
+
+test_that("a pending fit says so, and goes on from a file", {
+  series <- series_data()
+  pass <- function(fit) {
+    lagcut(moments(series$rain, series$flow, max_lag = 8, part = 1, current = fit))
+  }
+  fit <- pass(NULL)
+  expect_output(print(fit), "pending")
+  expect_refusal(total_effect(fit), "pending")
+  path <- tempfile()
+  write_lagcut(fit, path)
+  expect_identical(pass(read_lagcut(path))$model, pass(fit)$model)
+})
+
 test_that("moments of different models do not add", {
   first <- moments(data$x, data$y)
   expect_refusal(first + moments(data$x, data$y, lags = 0:20), "moments")
