@@ -46,6 +46,10 @@ def speed(row: Row, ours: list[float], peer: list[float]) -> Line:
 
 def verdicts(row: Row, result: dict[str, Any]) -> list[Line]:
     lines = [speed(row, result["ours"], result["peer"])] if row.peer else []
+    if most := row.worker_megabytes:
+        peak = max(result["workers"])
+        found = f"{peak:.0f} MB", f"≤ {most:g} MB", peak <= most
+        lines.append(Line("… a worker's peak memory", "", "", "", *found))
     if "peaks" not in result:
         return lines
     before, after = result["peaks"]

@@ -33,7 +33,7 @@ def reason_to_skip(row: Row, data: Path) -> str | None:
         return f"it needs {row.threads} cores"
     if row.avx2 and not blas.processor_has("avx2"):
         return "it needs AVX2"
-    if not row.peer and sys.platform != "linux":
+    if (not row.peer or row.worker_megabytes) and sys.platform != "linux":
         return "memory is read on Linux only"
     return None
 

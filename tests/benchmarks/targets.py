@@ -15,6 +15,7 @@ class Row:
     # The most that peak memory may rise: in MB during the first fit, or as a share of the peer's.
     extra_megabytes: float | None = None
     memory_growth: float | None = None
+    worker_megabytes: float | None = None  # the most that any worker of a cluster may hold
     threads: int = 1
     file: str = ""
     most_rounds: int = 1000
@@ -101,6 +102,16 @@ ROWS = (
         slower=11,
         memory_growth=0.1,
         most_rounds=3,
+    ),
+    Row(
+        "panel",
+        "cluster.py",
+        "Poisson panel of 20,000,000 rows in Parquet, `absorb` and `trend`, on two Dask workers",
+        "2,000,000 rows",
+        slower=12,
+        worker_megabytes=1000,
+        threads=2,
+        most_rounds=1,
     ),
     Row("lags", PYTHON, "1,000 rows, 10,000 lags", "1,000 rows, 1,000 lags", slower=10),
     Row(

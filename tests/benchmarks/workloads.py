@@ -41,21 +41,22 @@ def interleave(ours: Timer, peer: Timer, rounds: int) -> Result:
     return {"ours": [pair[0] for pair in pairs], "peer": [pair[1] for pair in pairs]}
 
 
+def peak_megabytes() -> float:
+    """Return the process's peak resident size, on Linux."""
+    status = Path("/proc/self/status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
 def peak_around(work: Callable[[], object], *, reset: bool = True) -> Result:
     """Return the process's peak resident MB before and after some work, on Linux."""
     if sys.platform != "linux":
         work()
         return {}
-
-    def peak() -> float:
-        status = Path("/proc/self/status").read_text()
-        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-
     if reset:
         Path("/proc/self/clear_refs").write_text("5")
-    before = peak()
+    before = peak_megabytes()
     work()
-    return {"peaks": [before, peak()]}
+    return {"peaks": [before, peak_megabytes()]}
 
 
 def curves(n: int, points: int = 101, order: str = "C") -> tuple[Any, Any, Any]:
