@@ -10,9 +10,6 @@ import (
 
 func autocorrelatedMoments(ctx context.Context, s *Subject) error {
 	e := s.Estimate
-	if e == nil {
-		return nil
-	}
 	coefficients, intercept := e.Residual(e.Effects)
 	adjacent, acrossGaps := e.Errors.Ignored(ctx, e.Regression.Moments, coefficients, intercept)
 	warnOfAutocorrelation(s, adjacent.Correlation, adjacent.Pairs)
@@ -59,14 +56,14 @@ func autocorrelatedRows(ctx context.Context, s *Subject) error {
 }
 
 // clearlyCorrelated reports whether a correlation is both large enough to
-// matter and far beyond chance.
-func clearlyCorrelated(correlation float64, pairs int) bool {
+// matter and far beyond chance. Robust errors allow for it, and centring short sets makes it negative.
+func clearlyCorrelated(s *Subject, correlation float64, pairs int) bool {
 	size := math.Abs(correlation)
-	return size > 0.2 && size*math.Sqrt(float64(pairs)) > 4
+	return size > 0.2 && size*math.Sqrt(float64(pairs)) > 4 && !s.Settings.Robust && (correlation > 0 || s.Layout.Absorbed() < 0)
 }
 
 func warnOfAutocorrelation(s *Subject, correlation float64, pairs int) {
-	if !clearlyCorrelated(correlation, pairs) || s.Settings.Robust || s.Layout.Absorbed() >= 0 && correlation < 0 { // centring short sets does that
+	if !clearlyCorrelated(s, correlation, pairs) {
 		return
 	}
 	remedy := `pass ar="auto"`
@@ -83,7 +80,7 @@ func warnOfAutocorrelation(s *Subject, correlation float64, pairs int) {
 
 // warnOfCorrelationAcrossGaps warns only if adjacent rows have not.
 func warnOfCorrelationAcrossGaps(s *Subject, correlation float64, pairs int) {
-	if !clearlyCorrelated(correlation, pairs) || s.warned("autocorrelation") || s.Settings.Robust || s.Layout.Absorbed() >= 0 && correlation < 0 {
+	if !clearlyCorrelated(s, correlation, pairs) || s.warned("autocorrelation") {
 		return
 	}
 	remedy := `pass ar="auto"`

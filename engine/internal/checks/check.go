@@ -71,19 +71,15 @@ type check func(context.Context, *Subject) error
 var every = []check{
 	optional(ofCurves(names)),
 	ofCurves(noEffect, sameSum, window, shortestCutoff, gridEdge),
-	ofEstimate(convergence),
+	ofEstimate(plain(convergence)),
 	ofCurves(leftover),
-	autocorrelatedMoments,
-	ofOutcomes(separation),
-	ofOutcomes(overdispersion),
-	ofOutcomes(fractional),
-	ofOutcomes(autocorrelatedOutcomes),
+	ofEstimate(autocorrelatedMoments),
+	ofOutcomes(plain(separation, overdispersion, fractional, autocorrelatedOutcomes)),
 	ofRows(autocorrelatedRows),
 	optional(ofRows(order)),
 	optional(ofRows(outlier)),
-	optional(ofEstimate(smallLevels)),
-	optional(ofRows(stackedSeries)),
-	optional(ofRows(strayLabels)),
+	optional(ofEstimate(plain(smallLevels))),
+	optional(ofRows(plain(stackedSeries, strayLabels))),
 	// Each of these allows for the trouble that the ones before it have found.
 	optional(ofSample(sameSumOfRows, groups, confounding, leads, nonlinear, variance)),
 }
@@ -116,9 +112,33 @@ func (s *Subject) warned(code string) bool {
 	return slices.ContainsFunc(s.Warnings, func(w Warning) bool { return w.Code == code })
 }
 
-func ofEstimate(run func(*Subject)) check {
+// when runs a check only on the subjects that suit it.
+func when(suits func(*Subject) bool, run check) check {
+	return func(ctx context.Context, s *Subject) error {
+		if !suits(s) {
+			return nil
+		}
+		return run(ctx, s)
+	}
+}
+
+// optional marks a check that checks=false skips.
+func optional(run check) check {
+	return when(func(s *Subject) bool { return !s.Settings.Unchecked }, run)
+}
+
+func ofEstimate(run check) check {
+	return when(func(s *Subject) bool { return s.Estimate != nil }, run)
+}
+func ofOutcomes(run check) check {
+	return when(func(s *Subject) bool { return s.Outcomes != nil }, run)
+}
+func ofRows(run check) check { return when(func(s *Subject) bool { return s.Rows != nil }, run) }
+
+// plain makes one check of some that cannot fail.
+func plain(checks ...func(*Subject)) check {
 	return func(_ context.Context, s *Subject) error {
-		if s.Estimate != nil {
+		for _, run := range checks {
 			run(s)
 		}
 		return nil
@@ -126,41 +146,13 @@ func ofEstimate(run func(*Subject)) check {
 }
 
 func ofCurves(checks ...func(s *Subject, curve int)) check {
-	return ofEstimate(func(s *Subject) {
+	return ofEstimate(plain(func(s *Subject) {
 		for curve := range s.Layout.Curves {
 			for _, run := range checks {
 				run(s, curve)
 			}
 		}
-	})
-}
-
-func ofOutcomes(run func(*Subject)) check {
-	return func(_ context.Context, s *Subject) error {
-		if s.Outcomes != nil {
-			run(s)
-		}
-		return nil
-	}
-}
-
-// optional marks a check that checks=false skips.
-func optional(run check) check {
-	return func(ctx context.Context, s *Subject) error {
-		if s.Settings.Unchecked {
-			return nil
-		}
-		return run(ctx, s)
-	}
-}
-
-func ofRows(run check) check {
-	return func(ctx context.Context, s *Subject) error {
-		if s.Rows == nil {
-			return nil
-		}
-		return run(ctx, s)
-	}
+	}))
 }
 
 // ofSample runs checks on a sample of the rows, if there are enough to show anything.

@@ -213,7 +213,7 @@ func describe(patterns []candidate) (names, options string) {
 func consequence(m *sample.Model, h *sample.History, others *regress.Fit, patterns []candidate) sample.Change {
 	const (
 		material, errors = 0.15, 2
-		plain            = 10 // a χ²
+		evident          = 10 // a χ²
 	)
 	if len(patterns) == 0 {
 		return sample.Unchanged
@@ -232,7 +232,7 @@ func consequence(m *sample.Model, h *sample.History, others *regress.Fit, patter
 		near := others.With(columns[:far])
 		before = h.EffectOf(columns[far:], totals[far:], near)
 		after = h.EffectOf(columns[far:], totals[far:], adjusted.With(columns[:far]))
-		if before.Gain > plain*near.Noise() && before.Vanishes(after) {
+		if before.Gain > evident*near.Noise() && before.Vanishes(after) {
 			return sample.EndsSooner
 		}
 	}

@@ -1,7 +1,6 @@
 package checks
 
 import (
-	"context"
 	"maps"
 	"math"
 	"slices"
@@ -38,13 +37,12 @@ func smallLevels(s *Subject) {
 
 // stackedSeries warns where absorbed groups look like series of their own, whose windows
 // nothing keeps apart.
-func stackedSeries(_ context.Context, s *Subject) error {
+func stackedSeries(s *Subject) {
 	l := s.Layout
 	if at := l.Absorbed(); at >= 0 && l.HasSeries() && l.Time+l.Group == "" && s.Rows.Data.Extent.Sets > 1 && s.Rows.Data.Extent.SetRuns == s.Rows.Data.Extent.Sets {
 		s.warn("groups", "windows run on from one level of %s into the next, as in a single series; if each level is a series of its own, pass it as group too, and otherwise pass time",
 			text.Quote(l.Covariates[at].Name))
 	}
-	return nil
 }
 
 // groups warns where the groups differ in level, and an intercept for each would change
@@ -117,10 +115,10 @@ func withinGroups(m *sample.Model) (*regress.Regression, func([]*regress.Column)
 
 // strayLabels warns of a rare label of a group that is a common one spelt another way. Its
 // rows would form a series of their own, and leave gaps in the true one.
-func strayLabels(_ context.Context, s *Subject) error {
+func strayLabels(s *Subject) {
 	const rare = 10 // times fewer rows
 	if s.Rows.Data.Extent == nil {
-		return nil
+		return
 	}
 	counts, commonest, groups := map[string]int{}, map[string]string{}, s.Rows.Data.Extent.Groups
 	for i, label := range groups.Labels {
@@ -139,7 +137,6 @@ func strayLabels(_ context.Context, s *Subject) error {
 			break
 		}
 	}
-	return nil
 }
 
 // spelling drops what typing and encoding change in a label: case, marks at its ends, and

@@ -7,6 +7,8 @@ import (
 	"reflect"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
@@ -113,6 +115,17 @@ func (p *Plan) FirstFeature(term int) (first int) {
 		first += p.Spaces[i].Features()
 	}
 	return first
+}
+
+// Rise returns all features of a row in which one curve's line is 1 at every lag, and the rest 0.
+// Their effect is that curve's total.
+func (p *Plan) Rise(curve int) []float64 {
+	rise, first, sp := make([]float64, p.FirstFeature(len(p.Spaces))), p.FirstFeature(curve), &p.Spaces[curve]
+	for j := range sp.Features() {
+		_, weights := designRow(sp.Mapping, j)
+		rise[first+j] = floats.Sum(weights)
+	}
+	return rise
 }
 
 // Ladders returns each term's Ladder.

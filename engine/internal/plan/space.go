@@ -3,8 +3,6 @@ package plan
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
@@ -115,18 +113,6 @@ func ValidBasis(b basis.Spline) bool {
 		increasing = b.Knots[i] > b.Knots[i-1]
 	}
 	return increasing && b.Degree >= 0 && b.Degree <= 10
-}
-
-// Rise returns the features of a history that is 1 at every lag.
-func (s *Space) Rise() []float64 {
-	if s.Grid != nil {
-		return slices.Repeat([]float64{1}, len(s.Grid))
-	}
-	rise := make([]float64, s.Mapping.Size())
-	for k, weights := range s.Mapping.Weights {
-		rise[k] = floats.Sum(weights)
-	}
-	return rise
 }
 
 // Sums returns the weights on the features that add a history up: plainly, and by the quadrature.

@@ -221,10 +221,8 @@ func (w *sandwich) designEffect(changes matrix) float64 {
 		added += kernel.Dot(row, row)
 	}
 	excess := added / max(w.system.DF(nil), 1e-12)
-	for curve, sp := range w.Spaces[:len(w.Layout.Curves)] {
-		rise := make([]float64, len(w.effects))
-		copy(rise[w.FirstFeature(curve):], sp.Rise())
-		total := w.smoothed(matrix{w.Integrals(rise)})
+	for curve := range w.Layout.Curves {
+		total := w.smoothed(matrix{w.Integrals(w.Rise(curve))})
 		moves := total.dots(smoothed)[0]
 		excess = max(excess, kernel.Dot(moves, moves)/kernel.Dot(total[0], total[0]))
 	}

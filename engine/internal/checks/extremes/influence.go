@@ -41,7 +41,9 @@ func cutoffMoves(with, clean *posterior.Posterior) bool {
 }
 
 func totalMoves(with, clean *estimate.Estimate, curve int) bool {
-	return math.Abs(total(with, curve)-total(clean, curve)) > 2*totalError(clean, curve)
+	rise := clean.Rise(curve)
+	change := kernel.Dot(rise, with.MeanEffects()) - kernel.Dot(rise, clean.MeanEffects())
+	return math.Abs(change) > 2*math.Sqrt(clean.RoughVariances(clean.Integrals(rise))[0]*clean.Curves[curve].Noise)
 }
 
 func noiseVariance(e *estimate.Estimate) float64 { return e.Curves[0].Noise * e.Regression.N }
@@ -50,24 +52,6 @@ func noiseVariance(e *estimate.Estimate) float64 { return e.Curves[0].Noise * e.
 func misfit(clean, other *estimate.Estimate) float64 {
 	r := clean.Regression
 	return (r.Residual(other.MeanEffects()) - r.Residual(clean.MeanEffects())) / clean.Curves[0].Noise
-}
-
-// totalWeights takes a curve's coefficients to its total effect.
-func totalWeights(e *estimate.Estimate, curve int) []float64 {
-	space, lags := &e.Spaces[curve], e.Layout.Curves[curve].ColumnLags()
-	weights := make([]float64, space.Basis.Size())
-	space.Basis.Design(lags, e.Settings.Quadrature).Apply(weights, slices.Repeat([]float64{1}, len(lags)))
-	return weights
-}
-
-func total(e *estimate.Estimate, curve int) float64 {
-	return kernel.Dot(totalWeights(e, curve), e.Curves[curve].Mean)
-}
-
-func totalError(e *estimate.Estimate, curve int) float64 {
-	weights := make([]float64, len(e.Joint.Cross))
-	copy(weights[e.Joint.Start(curve):], totalWeights(e, curve))
-	return math.Sqrt(e.RoughVariances(weights)[0] * e.Curves[curve].Noise)
 }
 
 func covariateMoves(with, clean *estimate.Estimate, covariate int) bool {
