@@ -40,7 +40,7 @@ func serve(c *C.struct_LagcutCall, work func(*call) error) C.int {
 		return relay.Run(poll, func(ctx context.Context, r *relay.Relay) error {
 			return work(&call{ctx: ctx, c: c, data: source.Through(ctx, r), at: at.Through(ctx, r), report: r.Report, threads: threads})
 		})
-	}), c.error)
+	}), c)
 }
 
 // answerBytes serves work and writes its result to the argument called name.

@@ -19,6 +19,7 @@ struct LagcutCall {
   struct LagcutBytes *bytes;
   struct LagcutTable *table;
   struct LagcutError *error;
+  int cause; /* the system's number for a failure, which Go sets */
 };
 
 /* Go's init copies the release here, where a forked child can read it. */

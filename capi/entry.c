@@ -1,5 +1,7 @@
 /* The public functions. They do in C whatever must also work in a forked child,
  * and leave the rest to exports.go. */
+#include <errno.h>
+
 #include "_cgo_export.h"
 
 char lagcutVersionText[32];
@@ -41,6 +43,7 @@ static int enter(int (*go_function)(struct LagcutCall *), struct LagcutCall call
   }
   if (bytes_out != NULL) *bytes_out = bytes;
   if (table_out != NULL) *table_out = table;
+  if (status == LAGCUT_ERROR_IO) errno = call.cause;
   return status;
 }
 

@@ -36,7 +36,8 @@ enum {
   LAGCUT_OK = 0,
   LAGCUT_ERROR_INPUT = 1,   /* the data, an option or an argument breaks a rule */
   LAGCUT_ERROR_FORMAT = 2,  /* a model or moments: truncated, corrupted or too new */
-  LAGCUT_ERROR_IO = 3,      /* a file could not be read or written, or lagcut could not start */
+  LAGCUT_ERROR_IO = 3,      /* a file could not be read or written, or lagcut could not start.
+                             * errno has the system's reason, or 0 */
   LAGCUT_ERROR_STREAM = 4,  /* the caller's stream reported a failure */
   LAGCUT_CANCELLED = 5,     /* the monitor asked to stop */
   LAGCUT_ERROR_FORKED = 6,  /* this process is a fork of the one that loaded the library */

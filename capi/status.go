@@ -8,7 +8,9 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"runtime"
 	"strings"
+	"syscall"
 	"unsafe"
 
 	"lagcut/engine"
@@ -24,7 +26,7 @@ func is[T error](err error) bool {
 }
 
 // report writes err's message for the caller and returns its status.
-func report(err error, out *C.struct_LagcutError) C.int {
+func report(err error, c *C.struct_LagcutCall) C.int {
 	if err == nil {
 		return C.LAGCUT_OK
 	}
@@ -40,9 +42,12 @@ func report(err error, out *C.struct_LagcutError) C.int {
 		status = C.LAGCUT_ERROR_FORMAT
 	case is[*fs.PathError](err), is[*os.LinkError](err):
 		status = C.LAGCUT_ERROR_IO
+		if cause := syscall.Errno(0); errors.As(err, &cause) && runtime.GOOS != "windows" { // whose numbers are not errno's
+			c.cause = C.int(cause)
+		}
 	}
 	// Hosts decode the message, so it stays whole UTF-8 even where it is cut.
-	buffer := unsafe.Slice((*byte)(unsafe.Pointer(&out.message[0])), len(out.message))
+	buffer := unsafe.Slice((*byte)(unsafe.Pointer(&c.error.message[0])), len(c.error.message))
 	message = strings.ToValidUTF8(strings.ReplaceAll(message, "\x00", "\uFFFD"), "\uFFFD")
 	message = strings.ToValidUTF8(message[:min(len(message), len(buffer)-1)], "")
 	buffer[copy(buffer, message)] = 0

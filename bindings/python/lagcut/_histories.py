@@ -12,7 +12,7 @@ from lagcut._input.columns import Fields, Floats
 from lagcut._input.frames import as_frame
 from lagcut._input.indexes import check_dates, check_row_order, has_index
 from lagcut._input.request import Keys, by_name, used_values
-from lagcut._input.roles import Gathering, holds_dask, is_label, labels, own_name
+from lagcut._input.roles import Gathering, holds_dask, is_label, is_single, labels, own_name
 from lagcut._input.vectors import is_instance
 from lagcut._library import engine
 from lagcut._table import Table
@@ -107,17 +107,11 @@ def _wanted(at: Any, names: dict[str, str]) -> Fields:
                 f'{role} names the column "{name}", which at lacks; it has '
                 f"{', '.join(frame.names[:10]) or 'none'}"
             )
-        single = isinstance(values, str) or not hasattr(values, "__len__")
-        if single and frame is not None:
-            values = [values] * _length(at)
-        gathering.vector(role, [values] if single and frame is None else values, role)
+        if is_single(values):  # it stands for every row
+            others = [] if frame is None else [v for v in at.values() if not is_single(v)]
+            values = [values] * (len(others[0]) if others else 1)
+        gathering.vector(role, values, role)
     return gathering.table("time")
-
-
-def _length(at: Any) -> int:
-    """Return the rows of a dict, in which a single value stands for every row."""
-    sized = (v for v in at.values() if hasattr(v, "__len__") and not isinstance(v, str))
-    return len(next(sized, [None]))
 
 
 def _as_frame(values: Floats, lags: list[str], at: Any, data: Any) -> Any:

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -107,3 +109,23 @@ def test_values_are_not_reused_for_each_batch(curves, fitted):
     X = curves[0]
     with pytest.raises(lagcut.InputError, match="offset must name a column"):
         fitted.predict(iter([X[:60], X[60:]]), offset=np.arange(60))
+
+
+def test_absent_weights_are_noticed_where_they_matter(curves):
+    X, y, lags = curves
+    fit = lagcut.fit(X, y, lags, weights=np.linspace(5, 9, len(y)))
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        fit.predict_interval(X)
+        ones = fit.predict_interval(X, kind="observation", weights=1)
+    with pytest.warns(lagcut.LagcutWarning, match="weight 1"):
+        np.testing.assert_allclose(fit.predict_interval(X, kind="observation"), ones)
+
+
+def test_a_stream_of_lags_does_not_serve_two_curves_with_their_names(curves):
+    X, y, lags = curves
+    frame = pd.DataFrame(X, columns=lags).rename(columns=str)
+    fit = lagcut.fit({"a": frame, "b": frame[::-1].reset_index(drop=True)}, y)
+    for data in (frame, pa.table(frame).to_reader()):
+        with pytest.raises(lagcut.InputError, match='"a" and "b"'):
+            fit.predict(data)

@@ -68,6 +68,10 @@ def test_file_errors_are_pythons_own(fitted, tmp_path):
         lagcut.load(tmp_path / "absent")
     with pytest.raises(FileNotFoundError):
         fitted.save(tmp_path / "absent" / "model")
+    (folder := tmp_path / "no such file or directory").mkdir()
+    with pytest.raises(IsADirectoryError):
+        lagcut.load(folder)
+    folder.rmdir()
     with pytest.raises(lagcut.InputError, match="null character"):
         fitted.save(f"{tmp_path}/a\0b")
     assert not list(tmp_path.iterdir())

@@ -50,16 +50,12 @@ absorbed_variables <- function(parts, frame, data, caller) {
   }
   if (is.null(argument)) return(list())
   if (length(absorbed_terms(argument)) > 1L) return(evaluate_absorbed(argument, data, caller))
-  masked <- any(all.vars(argument) %in% names(data))
-  value <- naming_absent(argument, data, caller, {
-    if (masked) eval(argument, data, caller) else frame$absorb
-  })
-  absorbed_value(argument, value, data, caller)
+  absorbed_value(argument, argument_value("absorb", argument, frame, data, caller), data, caller)
 }
 
 evaluate_absorbed <- function(expression, data, scope) {
   do.call(c, lapply(absorbed_terms(expression), function(term) {
-    value <- naming_absent(term, data, scope, eval(term, data, scope))
+    value <- evaluate_in(term, data, scope)
     if (is.null(value)) stop_absent(variable_name(term), data)
     absorbed_value(term, value, data, scope)
   }))
@@ -103,11 +99,11 @@ absorbed_columns <- function(values) {
 # The absorbed columns of new rows. Where there are none, the engine uses the average intercept.
 new_absorbed <- function(fit, newdata, given) {
   wanted <- fit$columns$absorb
-  if (is.null(wanted)) return(NULL)
   if (!is.null(given)) {
     columns <- absorbed_columns(given)
     return(if (setequal(names(columns), wanted)) columns[wanted] else columns)
   }
+  if (is.null(wanted)) return(NULL)
   data <- if (is.list(newdata)) newdata
   expressions <- fit$design$absorb
   if (is.null(expressions)) expressions <- lapply(given_name(wanted), as.name)
@@ -115,7 +111,5 @@ new_absorbed <- function(fit, newdata, given) {
   held <- vapply(expressions, function(expression) any(all.vars(expression) %in% names(data)), NA)
   if (!any(held)) return(NULL)
   if (!all(held)) stop_absent(given_name(wanted[!held]), data)
-  stats::setNames(lapply(expressions, function(expression) {
-    naming_absent(expression, data, scope, eval(expression, data, scope))
-  }), wanted)
+  stats::setNames(lapply(expressions, evaluate_in, data, scope), wanted)
 }

@@ -14,10 +14,9 @@ call_engine <- function(operation, columns = NULL, options = NULL, first = NULL,
     raise_error(status_classes[attr(result, "status")], as.vector(result))
   }
   if (is.list(result) && operation %in% c("predict", "table", "figure")) {
-    for (message in setdiff(result[["warning"]], "")) {
-      raise_warning(if (operation == "predict") "predict" else "table", message)
-    }
-    result[["warning"]] <- NULL
+    code <- c(result[["warning_code"]], if (operation == "predict") "predict" else "table")[1L]
+    for (message in setdiff(result[["warning"]], "")) raise_warning(code, with_given_names(message))
+    result[c("warning", "warning_code")] <- NULL
   }
   result
 }

@@ -57,10 +57,8 @@ figure_rows <- function(fit, kind, data, caller) {
     inputs <- observed_rows(fit, data, caller)
     rows <- list(innovation = innovations(inputs), fitted = inputs$predict(list())$prediction)
   } else if (kind == "curves") {
-    inputs <- training_inputs(fit, data, caller)
-    rows <- Map(function(values, curve, name) {
-      if (is_series(curve)) as_measurements(values, name) else as_curve(values, name)
-    }, inputs$curves, fit$curves, names(fit$curves))
+    inputs <- curve_rows(fit, data, caller)
+    rows <- inputs$curves
     names(rows) <- paste0("x", seq_along(rows))
   } else {
     return(NULL)
@@ -68,6 +66,29 @@ figure_rows <- function(fit, kind, data, caller) {
   if (length(inputs$time) > 0L) rows$time <- as_time(inputs$time[[1L]], "time")
   if (length(inputs$group) > 0L) rows$group <- as_labels(inputs$group[[1L]], "group")
   rows
+}
+
+# The curves as the engine takes them, with the time and group, of `data` or of the fit's own rows.
+curve_rows <- function(fit, data, caller) {
+  if (is.null(data)) return(observed_rows(fit, NULL, caller))
+  if (is_indexed(data) && !is.null(fit$design) && holds_variables(fit, data)) {
+    data <- as_variables(data, "data", index = timed_by_index(fit, data))
+  }
+  if (is.null(fit$design) || is.atomic(data) && !stats::is.ts(data)) {
+    # Only the curves are drawn, so nothing else need be there.
+    absent <- Filter(function(role) !any(fit$columns[[role]] %in% names(data)), c("time", "group"))
+    fit$columns[c("covariates", "offset", "absorb", absent)] <- list(NULL)
+    inputs <- new_inputs(fit, data)
+  } else {
+    design <- fit$design
+    design$variables[names(design$roles)] <- lapply(design$roles, list)
+    roles <- intersect(c("curves", "time", "group"), names(design$variables))
+    inputs <- evaluate_variables(design, as_variables(data, "data"), roles)
+  }
+  inputs$curves <- Map(function(values, curve, name) {
+    if (is_series(curve)) as_measurements(values, name) else as_curve(values, name)
+  }, inputs$curves, fit$curves, names(fit$curves))
+  inputs
 }
 
 is_coloured <- function(panel) length(panel$colour$limits) > 0L

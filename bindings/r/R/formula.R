@@ -60,76 +60,6 @@ formula_request <- function(frame, caller, options, whole) {
   request
 }
 
-# A data frame, list or environment in which to look for variables. With `index`, that of a zoo or
-# an xts is one of them.
-as_variables <- function(data, name, index = FALSE) {
-  if (is.null(data) || is.list(data) || is.environment(data)) return(data)
-  if (length(dim(data)) != 2L || is.null(colnames(data))) {
-    stop_input(name, " must be a data frame, a list or a ts with named columns")
-  }
-  if (!stats::is.ts(data)) {
-    load_methods(data)
-    times <- if (index && !"index" %in% colnames(data)) index_of(data)
-    data <- as.data.frame(data)
-    if (!is.null(times)) data$index <- times
-    return(data)
-  }
-  # Each column stays a ts, for cycle() and time().
-  list2DF(as_named_columns(data, "V"))
-}
-
-# An argument such as time = date, which may mention columns of the data, or name one in a string.
-masked_argument <- function(role, frame, data, caller) {
-  expression <- eval(call("substitute", as.name(role)), frame)
-  if (is.null(expression)) return(NULL)
-  masked <- any(all.vars(expression) %in% names(data))
-  value <- naming_absent(expression, data, caller, {
-    if (masked) eval(expression, data, caller) else frame[[role]]
-  })
-  if (is.character(value) && length(value) == 1L && role != "subset") {
-    if (!value %in% names(data)) {
-      stop_input(
-        "there is no column ", quoted(value), " in the data",
-        if (value == "index") "; for the index of a zoo or xts vector x, pass time = time(x)"
-      )
-    }
-    expression <- as.name(value)
-    value <- data[[value]]
-  }
-  if (is.null(value)) return(NULL)
-  if (is_call_to(expression, "$")) expression <- as.name(expression[[3L]])
-  if (!is.language(expression)) expression <- as.name(role)
-  list(name = variable_name(expression), expression = expression, value = value)
-}
-
-# Runs `code`, and where it fails for want of a variable, says which.
-naming_absent <- function(expression, data, scope, code) {
-  withCallingHandlers(code, error = function(condition) {
-    for (name in setdiff(all.vars(expression), names(data))) {
-      if (!exists(name, scope) && grepl(name, conditionMessage(condition), fixed = TRUE)) {
-        stop_absent(name, data)
-      }
-    }
-  })
-}
-
-is_call_to <- function(expression, name) {
-  is.call(expression) && identical(expression[[1L]], as.name(name))
-}
-
-is_past <- function(expression) {
-  is_call_to(expression, "past") ||
-    (is.call(expression) && identical(expression[[1L]], quote(lagcut::past)))
-}
-
-variable_name <- function(expression) {
-  if (is.name(expression)) as.character(expression) else deparse1(expression)
-}
-
-named_variables <- function(expressions) {
-  stats::setNames(expressions, vapply(expressions, variable_name, ""))
-}
-
 # A design says how to get the engine's columns from data. Its `variables` are expressions by role,
 # `roles` those of the time, group and offset arguments, and `terms` the formula's covariates.
 read_formula <- function(formula, data, roles) {
@@ -191,9 +121,7 @@ read_past <- function(term, data, scope) {
   )
   expression <- arguments[["x"]]
   if (is.null(expression)) stop_input("past() needs a variable, as in past(x)")
-  options <- lapply(arguments[names(arguments) != "x"], function(argument) {
-    naming_absent(argument, data, scope, eval(argument, data, scope))
-  })
+  options <- lapply(arguments[names(arguments) != "x"], evaluate_in, data, scope)
   if (gives_max_lag(term, options)) names(options)[names(options) == "lags"] <- "max_lag"
   name <- if (is.null(options[["name"]])) variable_name(expression) else options[["name"]]
   if (!is.character(name) || length(name) != 1L || is.na(name) || !nzchar(name)) {
@@ -215,7 +143,7 @@ gives_max_lag <- function(term, options) {
 evaluate_variables <- function(design, data, roles = names(design$variables)) {
   scope <- environment(design$formula)
   values <- lapply(design$variables[roles], lapply, function(expression) {
-    value <- naming_absent(expression, data, scope, eval(expression, data, scope))
+    value <- evaluate_in(expression, data, scope)
     if (is.null(value) || is.function(value)) stop_absent(variable_name(expression), data)
     shifted <- !stats::is.ts(value) && isTRUE(attr(value, "tsp")[1L] != 1)
     if (shifted && "lag" %in% all.names(expression)) {

@@ -31,7 +31,7 @@ print.lagcut_attribution <- function(x, digits = max(3L, getOption("digits") - 3
 }
 
 # The rows of `data`, or the fit's own where that is NULL: their `names`, `time` and `group`, and a
-# function to `predict` them with some options.
+# function to `predict` them with some options. Its own come with their `curves`.
 observed_rows <- function(fit, data, caller) {
   if (fit$pending) stop_input(pending_message)
   if (is.null(data)) {
@@ -39,6 +39,7 @@ observed_rows <- function(fit, data, caller) {
     return(list(
       names = request$row_names, time = request$columns[request$options[["time"]]],
       group = request$columns[request$options[["group"]]],
+      curves = request$columns[vapply(request$options$curves, function(own) own$columns[1L], "")],
       predict = function(options) predict_own(fit, request, as_options(options))
     ))
   }
@@ -81,11 +82,7 @@ new_weights <- function(fit, data, given = NULL) {
   } else if (is.language(expression) && all(all.vars(expression) %in% names(data))) {
     eval(expression, data, if (is.null(fit$design)) baseenv() else environment(fit$formula))
   }
-  if (!is.null(found)) return(stats::setNames(list(found), name))
-  raise_warning("weights", paste0(
-    "the data lacks the fit's weights, ", quoted(name), ", so each row has the weight 1"
-  ))
-  NULL
+  if (!is.null(found)) stats::setNames(list(found), name)
 }
 
 new_response <- function(fit, newdata, weighted) {

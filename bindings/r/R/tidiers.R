@@ -55,7 +55,7 @@ augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "respo
   }
   fitted <- stats::predict(x, type = type.predict)
   own <- is.null(data) && !is.null(x$design)
-  if (own) data <- training_data(x, parent.frame())
+  if (own) data <- training_data(x)
   table <- if (is.null(data)) {
     stats::setNames(data.frame(unname(x$fitted.values + x$residuals)), response_label(x))
   } else {

@@ -8,6 +8,7 @@ import (
 
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/lists"
+	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/rows"
 )
 
@@ -21,6 +22,9 @@ func (c subject) shownRows() ([]float64, error) {
 	own := *c.curve
 	own.Columns, own.Pick = []string{curveColumn(c.index)}, nil
 	if err := c.rows.need(own.Columns[0]); err != nil {
+		return nil, err
+	}
+	if err := plan.MatchLags(&own, c.rows.Index); err != nil {
 		return nil, err
 	}
 	strips, err := c.rows.Strips(&own)

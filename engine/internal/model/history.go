@@ -56,11 +56,13 @@ func Extrapolation(c *layout.Curve, x float64) string {
 }
 
 // WithWarning adds the column "warning" to a result, if there is one. Its first row holds it.
-func WithWarning(b *frame.Batch, message string) *frame.Batch {
-	if message != "" && b.Rows > 0 {
-		messages := make([]string, b.Rows)
-		messages[0] = message
-		b.Columns = append(b.Columns, frame.Strings("warning", messages))
+func WithWarning(b *frame.Batch, message string) *frame.Batch { return withText(b, "warning", message) }
+
+func withText(b *frame.Batch, name, first string) *frame.Batch {
+	if first != "" && b.Rows > 0 {
+		texts := make([]string, b.Rows)
+		texts[0] = first
+		b.Columns = append(b.Columns, frame.Strings(name, texts))
 	}
 	return b
 }

@@ -28,6 +28,8 @@ type prediction struct {
 	threads int
 	rows    int // of all the data, where they are in order
 	found   findings
+
+	unweighted bool // the rows lack the fit's weights, which the result depends on
 }
 
 // findings is what a prediction finds beside a value for each row.
@@ -93,6 +95,10 @@ func (p *prediction) finish(each *frame.Batch) *frame.Batch {
 	if p.Type == attributionTotal {
 		each = p.attributed()
 	}
+	if p.unweighted {
+		lack := "the data lacks the fit's weights, " + text.Quote(p.Layout.Weights) + ", so each row has the weight 1"
+		return withText(WithWarning(each, strings.TrimSuffix(lack+"; "+f.Warning, "; ")), "warning_code", "weights")
+	}
 	return WithWarning(each, f.Warning)
 }
 
@@ -126,8 +132,11 @@ func (p *prediction) match(index column.Index) (err error) {
 	if p.attributes() || p.Type == "innovation" {
 		l.Response = cmp.Or(p.Y, fit.Response)
 	}
-	if (l.Response != "" || p.Interval == "observation") && (p.Weights != "" || index.Has(fit.Weights)) {
+	if l.Response != "" || p.Interval == "observation" {
 		l.Weights = cmp.Or(p.Weights, fit.Weights)
+	}
+	if p.unweighted = l.Weights != "" && p.Weights == "" && !index.Has(l.Weights); p.unweighted {
+		l.Weights = ""
 	}
 	return nil
 }

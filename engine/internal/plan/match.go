@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"reflect"
 	"slices"
 	"strings"
 
@@ -48,10 +47,9 @@ func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool
 		}
 	}
 	for i, c := range fit.Curves {
-		if c.Columns = columnsOf(in, fit, i, index); !c.Series {
-			if err := matchLags(&c, index); err != nil {
-				return nil, err
-			}
+		c.Columns = columnsOf(in, fit, i, index)
+		if err := MatchLags(&c, index); err != nil {
+			return nil, err
 		}
 		l.Curves = append(l.Curves, c)
 	}
@@ -102,14 +100,20 @@ func columnsOf(in *option.Inputs, fit *layout.Layout, curve int, index column.In
 	if whole := slices.DeleteFunc(index.Names(), func(name string) bool { return !holdsCurve(index, name) }); alone && len(whole) == 1 {
 		return whole
 	}
-	if found, absent := findLags(c, index.Names()); len(absent) < len(c.Lags)/2+1 && len(found) > 0 {
+	alike := func(other layout.Curve) bool { // so the lags' names do not tell the curves apart
+		return other.Name != c.Name && slices.Equal(other.Fields, c.Fields) && (c.Fields != nil || slices.Equal(other.Lags, c.Lags))
+	}
+	if found, absent := findLags(c, index.Names()); len(absent) < len(c.Lags)/2+1 && len(found) > 0 && !slices.ContainsFunc(fit.Curves, alike) {
 		return index.Names()
 	}
 	return c.Columns
 }
 
-// matchLags puts a curve's columns in the order of the fit's, where they are named.
-func matchLags(c *layout.Curve, index column.Index) error {
+// MatchLags puts a curve's columns in the order of the fit's, where they are named.
+func MatchLags(c *layout.Curve, index column.Index) error {
+	if c.Series {
+		return nil
+	}
 	names, nested := c.Columns, len(c.Columns) == 1 && holdsCurve(index, c.Columns[0])
 	c.Pick = nil
 	if nested {
@@ -172,30 +176,4 @@ func findLags(c *layout.Curve, names []string) (found []int, absent []string) {
 		}
 	}
 	return found, absent
-}
-
-// SameLayout refuses parts of the data whose columns play different roles.
-func SameLayout(a, b *layout.Layout) error {
-	var differs string
-	switch {
-	case !slices.EqualFunc(a.Curves, b.Curves, func(x, y layout.Curve) bool { return x.Name == y.Name && x.Series == y.Series }):
-		differs = "curves"
-	case a.Spelling != b.Spelling && a.Spelling != "" && b.Spelling != "":
-		return fault.Input("time column %s is written as %s in one part, and as %s in another; convert it to dates", text.Quote(a.Time), a.Spelling, b.Spelling)
-	case a.Clock != b.Clock:
-		return fault.Input("parts of a series must have the same time step, not %v and %v; pass step", a.Clock, b.Clock)
-	case !slices.EqualFunc(a.Curves, b.Curves, func(x, y layout.Curve) bool { return slices.Equal(x.Lags, y.Lags) }):
-		differs = "lags"
-	case !slices.EqualFunc(a.Curves, b.Curves, func(x, y layout.Curve) bool {
-		return x.Fields == nil || y.Fields == nil || slices.Equal(x.Fields, y.Fields)
-	}):
-		differs = "columns, in the same order,"
-	case len(a.Covariates)+len(b.Covariates) > 0 && !reflect.DeepEqual(a.Covariates, b.Covariates):
-		differs = "covariates"
-	case a.Response != b.Response || a.Weights != b.Weights || a.Offset != b.Offset || a.Missing != b.Missing:
-		differs = "response, weights, offset and missing"
-	default:
-		return nil
-	}
-	return fault.Input("moments can only be combined if they have the same %s in every part", differs)
 }

@@ -49,6 +49,7 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	d.text("family", string(s.Settings.Family))
 	d.text("response", l.Response)
 	d.text("time", l.Time)
+	d.text("time_scale", string(l.Clock.Scale))
 	d.text("group", l.Group)
 	d.text("weights", l.Weights)
 	d.text("offset", l.Offset)

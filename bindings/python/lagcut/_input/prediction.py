@@ -17,6 +17,7 @@ from lagcut._input.roles import (
     Gathering,
     default_covariates,
     is_label,
+    is_single,
     labels,
 )
 from lagcut._input.vectors import as_array, is_instance, read_column
@@ -239,11 +240,7 @@ def _covariates(gathering: Gathering, model: Model, value: Any, rows: int) -> li
 
 def _repeated(value: Any, rows: int) -> Any:
     """Let a single value stand for every row."""
-    return np.full(rows, value) if _is_single(value) else value
-
-
-def _is_single(value: Any) -> bool:
-    return not hasattr(value, "__len__") or isinstance(value, str)
+    return np.full(rows, value) if is_single(value) else value
 
 
 def _is_row_with(value: Any, names: list[str]) -> bool:

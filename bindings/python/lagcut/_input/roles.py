@@ -23,6 +23,10 @@ def is_label(value: object) -> bool:
     return isinstance(value, str | numbers.Number)
 
 
+def is_single(value: object) -> bool:
+    return isinstance(value, str) or not hasattr(value, "__len__")
+
+
 def labels(value: Any, frame: Frame | None) -> list[str] | None:
     """Return the column names that value lists, or None if it holds values."""
     if is_label(value):

@@ -1,7 +1,6 @@
 """One Python function for each function of lagcut.h."""
 
 import ctypes
-import errno
 import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
@@ -23,7 +22,6 @@ _EXCEPTIONS: dict[int, type[Exception]] = {
     abi.Status.FORMAT: FormatError,
     abi.Status.STREAM: OSError,
 }
-_FILE_ERRORS = (errno.ENOENT, errno.EACCES, errno.EISDIR, errno.ENOTDIR, errno.ENOSPC, errno.EROFS)
 _STORED_TABLES = ("model", "warnings", "interval", "cutoff")  # over at once
 
 
@@ -150,6 +148,7 @@ class _Exported:
 
 def _warned(columns: Columns) -> Columns:
     """Issue the messages of the column `warning`, and return the other columns."""
+    columns.pop("warning_code", None)
     for message in dict.fromkeys(columns.pop("warning", ())):
         if message:
             warn(message)
@@ -193,6 +192,5 @@ def _invoke(loaded: ctypes.CDLL, name: str, *arguments: Any) -> None:
     message = error.message.decode(errors="replace")
     if status == abi.Status.IO:
         # With its number, OSError becomes FileNotFoundError, PermissionError and so on.
-        codes = [code for code in _FILE_ERRORS if os.strerror(code).lower() in message.lower()]
-        raise OSError(*codes[:1], message)
+        raise OSError(*filter(None, [ctypes.get_errno()]), message)
     raise _EXCEPTIONS.get(status, RuntimeError)(message)

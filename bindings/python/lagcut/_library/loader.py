@@ -42,7 +42,7 @@ class _Loader:
         inherited = self._path
         path = self._path = inherited or _locate()
         try:
-            return _declare(self._open_copy(path) if inherited else ctypes.CDLL(str(path)))
+            return _declare(self._open_copy(path) if inherited else _open(str(path)))
         except (OSError, AttributeError) as error:
             self._path = inherited
             raise ImportError(f"cannot load lagcut's library {path}: {error}") from error
@@ -62,7 +62,11 @@ class _Loader:
         while (name := f"/proc/self/fd/{descriptor}") in self._names:
             descriptor = os.dup(descriptor)
         self._names.add(name)
-        return ctypes.CDLL(name)
+        return _open(name)
+
+
+def _open(name: str) -> ctypes.CDLL:
+    return ctypes.CDLL(name, use_errno=True)
 
 
 def _open_from_disk(content: bytes, suffix: str) -> ctypes.CDLL:
@@ -71,7 +75,7 @@ def _open_from_disk(content: bytes, suffix: str) -> ctypes.CDLL:
     with tempfile.NamedTemporaryFile(prefix="liblagcut-", suffix=suffix) as file:
         file.write(content)
         file.flush()
-        return ctypes.CDLL(file.name)
+        return _open(file.name)
 
 
 def _locate() -> Path:

@@ -1,7 +1,6 @@
 """What a fresh fit remembers of its rows, for fitted values, innovations and some plots."""
 
 import contextlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,7 +28,7 @@ class Digest:
     fitted: Floats
     response: Floats | None
     filtered: Floats | str  # the innovations, or why there are none
-    curves: list[Floats]  # for each of the model's: its first few rows, or a whole series
+    curves: dict[str, Column]  # for each of the model's: its first few rows, or a whole series
     roles: dict[str, Column]  # the time, group and weights, where the rows have them
 
     def observed(self) -> Floats:
@@ -44,14 +43,12 @@ class Digest:
 
     def shown(self, kind: str) -> Fields:
         """Return the columns that the engine needs to lay out a plot."""
+        columns = self.curves
         if kind == "residuals":
-            values = {"fitted": self.fitted, "y": self.observed()}
+            columns = {"fitted": Vector(self.fitted), "y": Vector(self.observed())}
         elif kind == "diagnostics":
-            values = {"fitted": self.fitted, "innovation": self.innovations()}
-        else:
-            values = {f"x{i}": curve for i, curve in enumerate(self.curves, 1)}
-        columns = {n: Vector(v) if v.ndim == 1 else Matrix(v) for n, v in values.items()}
-        rows = len(next(iter(values.values())))
+            columns = {"fitted": Vector(self.fitted), "innovation": Vector(self.innovations())}
+        rows = next(iter(columns.values())).rows
         return Fields(columns | (self.roles if rows == len(self.fitted) else {}), rows)
 
 
@@ -67,15 +64,16 @@ def digest(model: Model, table: Fields, keys: Keys) -> Digest:
             raise InputError("y must hold numbers, but holds text") from None
         try:
             asked = keys | {"type": "innovation"}
-            filtered = engine.predict(model.content, table.stream(), asked, quiet=True)[
-                "prediction"
-            ]
+            results = engine.predict(model.content, table.stream(), asked, quiet=True)
+            filtered = results["prediction"]
         except InputError as error:  # the fitted values stand without them
             filtered = str(error)
     shown = slice(None if model.number("series") else _SHOWN_CURVES)
     placed = {spec["name"]: spec["columns"][0] for spec in keys.get("curves", ())}
-    columns = {c: table.columns[placed.get(c, model.text("column", c))] for c in model.curves}
-    curves = [_lags(model, curve, column, shown) for curve, column in columns.items()]
+    curves = {}
+    for i, curve in enumerate(model.curves, 1):
+        column = table.columns[placed.get(curve, model.text("column", curve))]
+        curves[f"x{i}"] = _copied(column, shown, len(model.numbers("lags", curve)))
     names = {role: keys.get(role) or model.text(role) for role in ("time", "group", "weights")}
     roles = {role: table.columns[n].detached() for role, n in names.items() if n in table.columns}
     return Digest(fitted, response, filtered, curves, roles)
@@ -118,26 +116,20 @@ def _digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:
     return digest(model, *match(model, data, arguments | found | ({} if y is None else {"y": y})))
 
 
-def _lags(model: Model, curve: str, column: Column, rows: slice) -> Floats:
-    """Return rows of a curve at the model's lags, in their order."""
-    if not column.names or not (order := _order(model, curve, column.names)):
-        values = column.numbers(rows)
-        if values.ndim == 2 and np.isnan(values).all():  # null lists have no width
-            return np.full((len(values), len(model.numbers("lags", curve))), np.nan)
-        return values
-    if isinstance(column, Fields):  # its other columns need not be numbers
-        return np.column_stack([column.columns[column.names[j]].numbers(rows) for j in order])
-    return column.numbers(rows)[:, order]
-
-
-def _order(model: Model, curve: str, names: Sequence[str]) -> list[int] | None:
-    """Find each of the model's lags among new columns, by its name or else by its value."""
-    for wanted, read in ((model.texts("field", curve), str), (model.numbers("lags", curve), float)):
-        with contextlib.suppress(KeyError, ValueError):
-            found = {read(name): j for j, name in enumerate(names)}
-            if order := [found[lag] for lag in wanted]:
-                return order
-    return None
+def _copied(column: Column, rows: slice, width: int) -> Column:
+    """Return some rows of a curve or a series, under any names by which the engine finds lags."""
+    if isinstance(column, Fields) and column.names:
+        lags: dict[str, Column] = {}
+        for name, own in column.columns.items():
+            with contextlib.suppress(TypeError, ValueError):  # spare columns need not be numbers
+                lags[name] = Vector(own.numbers(rows))
+        return Fields(lags, len(range(column.rows)[rows]))
+    values = column.numbers(rows)
+    if values.ndim == 1:
+        return Vector(values)
+    if np.isnan(values).all():  # null lists have no width
+        return Matrix(np.full((len(values), width), np.nan))
+    return Matrix(values, None, column.names)
 
 
 class Rows:

@@ -51,3 +51,24 @@ test_that("columns that share a name are found again", {
   fit <- lagcut(data$x, data$y, covariates = place)
   expect_equal(predict(fit, data$x, covariates = place[2:1]), fitted(fit))
 })
+
+test_that("the engine judges the roles that are given, as it does for Python", {
+  fit <- lagcut(y ~ past(x), data)
+  expect_equal(predict(fit, data, offset = data$w), fitted(fit) + data$w)
+  expect_refusal(predict(fit, data, time = data$w), "time does not apply")
+  expect_refusal(predict(fit, data, absorb = data$site), "absorb")
+  expect_refusal(predict(fit, data$x, covariates = data["load"]), "the model has 0")
+})
+
+test_that("a plot of new curves finds their lags by name", {
+  fit <- lagcut(data$x, data$y)
+  marks <- function(x) figure_marks(fit, "curves", data = x)
+  expect_equal(marks(data$x[, rev(seq_len(ncol(data$x)))]), marks(data$x))
+})
+
+test_that("a variable is missing only where it is looked for and not found", {
+  spare <- list(e = data$load)
+  expect_refusal(lagcut(y ~ past(x) + log(e), data), "no column \"e\"")
+  expect_refusal(lagcut(y ~ past(x), data, weights = abs(e)), "no column \"e\"")
+  expect_error(lagcut(y ~ past(x) + rep(spare$e, -1), data), class = "simpleError")
+})

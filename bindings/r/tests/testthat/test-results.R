@@ -58,7 +58,10 @@ test_that("intervals of predictions are lm's, where the slope is straight", {
     )
   }
   expect_equal(predict(ours, interval = "pred"), predict(ours, data, interval = "pred"))
-  expect_warning(predict(ours, rows[c("x", "load")], interval = "pred"), "weight 1")
+  expect_warning(
+    predict(ours, rows[c("x", "load")], interval = "pred"), "weight 1",
+    class = "lagcut_weights_warning"
+  )
   data$load <- rev(data$load)
   expect_refusal(predict(ours, se.fit = TRUE), "changed")
 })

@@ -38,3 +38,13 @@ test_that("a list of matrices is several curves", {
   expect_equal(predict(by_list, rev(curves)), fitted(by_list))
   expect_refusal(predict(by_list, curves["a"]), "no column \"b\"")
 })
+
+test_that("one table serves several curves only where their lags have different names", {
+  a <- simulate_curves(n = 200, seed = 1, points = 11)
+  b <- simulate_curves(n = 200, seed = 2, points = 11)
+  alike <- quietly(lagcut(list(a = a$x, b = b$x), a$y + b$signal))
+  expect_refusal(predict(alike, as.data.frame(a$x)), "no column \"a\"")
+  curves <- list(a = data.frame(a = unname(a$x)), b = data.frame(b = unname(b$x)))
+  apart <- quietly(lagcut(curves, a$y + b$signal, lags = a$lags))
+  expect_equal(predict(apart, rev(cbind(curves$a, curves$b))), fitted(apart))
+})
