@@ -1,6 +1,8 @@
 package engine_test
 
 import (
+	"math"
+	"slices"
 	"testing"
 	"time"
 
@@ -44,4 +46,18 @@ func TestNewDatesAreReadAsTheFitsWere(t *testing.T) {
 	near(t, "1 to 12 February", predict(t, m, take(data, between(31, 43)))[5:], predict(t, m, iso)[36:43], 1e-12)
 	_, err := m.Predict(t.Context(), frame.Batches(spelledDays("02/01/2006")), engine.PredictOptions{})
 	refused(t, err, "is written as %d/%m/%Y")
+}
+
+func TestAPartMayLackTheDatesThatShowTheOrder(t *testing.T) {
+	const request = `{"x": "x", "max_lag": 5, "ar": 0, "profile": "even"}`
+	data := spelledDays("2.1.2006")
+	slices.Reverse(data.Column("t").Codes)
+	lacking, blank := take(data, between(0, 30)), take(data, between(100, 130))
+	*lacking.Column("t") = frame.Numbers("other", make([]float64, 30))
+	*blank.Column("t") = frame.Numbers("t", slices.Repeat([]float64{math.NaN()}, 30))
+	m, _, err := runPasses(t, request, nil, true, lacking, take(data, between(30, 100)), blank, take(data, between(130, 200)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantWarning(t, "parts", m, "order", `column "t" runs from newest`)
 }

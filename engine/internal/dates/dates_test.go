@@ -52,6 +52,7 @@ func TestAColumnIsReadOnlyWhereItHasOneMeaning(t *testing.T) {
 		{values: "01/02/1999| |13/02/1999", first: "1999-02-01", spelling: "%d/%m/%Y"},
 		{values: "01/02/1999|01/13/1999 10:00", first: "1999-01-02", spelling: "%m/%d/%Y"},
 		{values: "01/01/1999|01/01/2000", first: "1999-01-01"},
+		{values: "2.1.1999 00:30+01:00|13.1.1999 12:00 UTC", first: "1999-01-01", spelling: "%d.%m.%Y"},
 		{values: "1999Q3|1999Q4", first: "1999-07-01", spelling: "%YQ%q"},
 		{values: "1999-02|1999-03", first: "1999-02-01", spelling: "%Y-%m-%d"},
 		{values: "01/02/1999", known: "%m/%d/%Y", first: "1999-01-02", spelling: "%m/%d/%Y"},

@@ -10,6 +10,9 @@ import (
 // iso is the code of ISO 8601, in all its forms.
 const iso = "%Y-%m-%d"
 
+// yearZero is the day on which package time puts a time without a date.
+var yearZero = time.Date(0, 1, 1, 0, 0, 0, 0, time.UTC)
+
 // spelling is one way to write a date or a time of day.
 type spelling struct {
 	code    string   // of strptime, with %q for a quarter
@@ -90,8 +93,10 @@ func (r *reader) read(value string) (at time.Time, zoned, ok bool) {
 	for all, tries := clocks(), 0; tries < len(all); tries, r.clock = tries+1, (r.clock+1)%len(all) {
 		if of, zoned, ok := all[r.clock].parse(clock); ok {
 			_, offset := of.Zone()
-			year, month, day := at.Date()
-			return time.Date(year, month, day, of.Hour(), of.Minute(), of.Second(), of.Nanosecond(), time.FixedZone("", offset)), zoned, true
+			if at = at.Add(of.Sub(yearZero)); offset != 0 {
+				at = at.In(time.FixedZone("", offset))
+			}
+			return at, zoned, true
 		}
 	}
 	return at, false, false

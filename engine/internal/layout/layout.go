@@ -162,11 +162,10 @@ func (l *Layout) Absorbed() int {
 	return slices.IndexFunc(l.Covariates, func(c Covariate) bool { return c.Absorbs != nil })
 }
 
-// Names returns every column that is read.
+// Names returns every column that a fit needs, which the Dates are not.
 func (l *Layout) Names() []string {
 	names := []string{l.Response, l.Weights, l.Offset, l.Time, l.Group}
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
-	names = append(names, l.Dates...)
 	for _, c := range l.Curves {
 		names = append(names, c.Columns...)
 	}

@@ -45,7 +45,8 @@ func (r *Reader) Order(ctx context.Context, l *layout.Layout, step *series.Span)
 }
 
 func (r *Reader) order(ctx context.Context, l *layout.Layout, arrange func(context.Context, series.Rows) (*series.Timeline, error)) (*Ordered, error) {
-	batch, err := r.Collect(ctx, l.Names())
+	dates := slices.DeleteFunc(slices.Clone(l.Dates), func(name string) bool { return !r.Columns().Has(name) })
+	batch, err := r.Collect(ctx, append(l.Names(), dates...))
 	if err != nil {
 		return nil, err
 	}

@@ -249,6 +249,9 @@ func (r *reply) merge(other *reply) error {
 			return err
 		}
 		own.Layout.Spelling = cmp.Or(own.Layout.Spelling, theirs.Layout.Spelling)
+		if len(theirs.Layout.Dates) > len(own.Layout.Dates) { // a column that is blank in a part shows no dates there
+			own.Layout.Dates = theirs.Layout.Dates
+		}
 		if !reflect.DeepEqual(own.Settings, theirs.Settings) || !reflect.DeepEqual(own.Curves, theirs.Curves) || r.Kind != other.Kind {
 			return fault.Input("moments can only be added if they were computed with the same options")
 		}
