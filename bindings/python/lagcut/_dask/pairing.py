@@ -25,10 +25,15 @@ def cut(values: Mapping[Path, Any], reread: bool) -> tuple[list[Any], list[int] 
     shuffled = any(order.is_shuffled(own[0]) for own in pieces.values())
     if reread and not shuffled:
         pieces |= {p: list(dask.persist(*pieces[p])) for p in values if not is_dask(values[p])}
-    rows = [list(own) for own in zip(*(pieces[path] for path in values), strict=True)]
+    rows = list(map(dask.delayed(_listed), *(pieces[path] for path in values)))
     if reread and shuffled:  # as one, so that a dead worker takes all of a partition or none
-        rows = list(dask.persist(*map(dask.delayed(list), rows)))
+        rows = list(dask.persist(*rows))
     return rows, sizes
+
+
+def _listed(*pieces: Any) -> list[Any]:
+    """Join pieces in a task. Given a plain list, Dask would optimise their graph at each use."""
+    return list(pieces)
 
 
 def _pieces(values: Mapping[Path, Any]) -> tuple[dict[Path, list[Any]], list[int] | None]:
