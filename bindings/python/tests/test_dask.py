@@ -395,6 +395,20 @@ def test_rows_are_brought_together_where_the_engine_asks(same, monkeypatch, opti
     assert asked == [[by]]
 
 
+@pytest.mark.parametrize(
+    "spell",
+    [lambda t: t.dt.strftime("%d/%m/%Y"), lambda t: t.astype(str).mask(t.index == 5)],
+    ids=["day first", "with a gap"],
+)
+def test_rows_stay_where_they_are_if_their_times_will_not_sort(same, spell):
+    X, y, lags = lagcut.simulate(n=22_000)
+    days = spell(pd.Series(pd.date_range("1960", periods=len(y))))
+    frame = pd.DataFrame(X).assign(y=y, day=days).sample(frac=1, random_state=0)
+    options = {"y": "y", "lags": lags, "time": "day", "ar": 1, "missing": "drop", "checks": False}
+    fit = lagcut.fit(partitioned(frame, 7000, 14_000), **options)
+    same(fit, lagcut.fit(frame, **options), 1e-6)
+
+
 def test_only_the_columns_with_a_role_are_read(series):
     asked = set()
 

@@ -87,9 +87,11 @@ def _run(data: Any, arguments: Keys, read: Read, current: bytes | None) -> Model
     models = passes(partitions.split(data, arguments), read, current, arguments)
     model = next(models)
     if (together := model.texts("together")) and partitions.is_frame(data) and len(values) == 1:
-        data = _brought_together(data, together, str(arguments.get("time")))
-        models = passes(partitions.split(data, arguments), read, current, arguments)
-        model = next(models)
+        # Dask cannot sort text with gaps, and sorted text may hide how its dates are spelled.
+        with contextlib.suppress(NotImplementedError, InputError):
+            data = _brought_together(data, together, str(arguments.get("time")))
+            again = passes(partitions.split(data, arguments), read, current, arguments)
+            model, models = next(again), again
     while model.number("pending") and model.text("pass") != "finished":
         model = next(models)
     return model
