@@ -44,6 +44,11 @@ func TestNewDatesAreReadAsTheFitsWere(t *testing.T) {
 	iso, data := spelledDays(time.DateOnly), spelledDays("01/02/2006")
 	m := must(engine.ParseModel(must(fit(t, onDays+"}", nil, data).MarshalBinary())))
 	near(t, "1 to 12 February", predict(t, m, take(data, between(31, 43)))[5:], predict(t, m, iso)[36:43], 1e-12)
+	february := take(data, between(31, 43))
+	february.Column("x").Name, february.Column("t").Name = "x1", "time"
+	if _, err := tryFigure(t, m, "curves", "{}", february); err != nil {
+		t.Error(err)
+	}
 	_, err := m.Predict(t.Context(), frame.Batches(spelledDays("02/01/2006")), engine.PredictOptions{})
 	refused(t, err, "is written as %d/%m/%Y")
 }

@@ -38,9 +38,10 @@ figure_marks <- function(fit, kind, curve = NULL, level = 0.95, band = "posterio
     ratio = ratio, at = at, reference = reference
   ))
   rows <- warning_once(figure_rows(fit, kind, data, caller))
+  time <- fit$columns$time
   options$labels <- list(
     x = if (identical(names(fit$curves), "x")) argument_label(fit, "x"), y = response_label(fit),
-    time = if (!is.null(fit$columns$time)) given_name(fit$columns$time)
+    time = if (!is.null(time)) given_name(replace(time, time == row_number_column, "row"))
   )
   list2DF(call_engine("figure", rows, options, fit$model, text = kind))
 }

@@ -99,7 +99,7 @@ func (f *figure) sequence() (*sequence, error) {
 }
 
 func (f *figure) timeline() (timeline *series.Timeline, groups []int32, err error) {
-	r := series.Rows{Count: f.rows.Batch.Rows, Clock: f.model.Layout.Clock}
+	r := series.Rows{Count: f.rows.Batch.Rows, Clock: f.model.Layout.Clock, Spelling: f.model.Layout.Spelling}
 	if f.rows.has("time") {
 		if r.Time, err = f.rows.Find("time", "time"); err != nil {
 			return nil, nil, err
