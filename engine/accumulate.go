@@ -30,6 +30,9 @@ func Accumulate(ctx context.Context, source frame.Source, options Options, curre
 		if before.Next == nil && options.Profile == "" && before.Settings.Profile != "auto" {
 			options.Profile = "even" // as the rounds began
 		}
+		if before.Next == nil && options.AR == nil && options.Predict == nil && before.Settings.AR == 0 {
+			options.AR = &before.Settings.AR
+		}
 	}
 	if options.Part > 0 || options.Predict != nil || plan.NeedsPasses(&options) != "" || before != nil && before.Next != nil {
 		return wrapMoments(answerPart(ctx, source, &options, before))
@@ -94,7 +97,11 @@ func (m *Moments) Fit(ctx context.Context, options Options) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	state, _, err := advance(ctx, rows.Data{Plan: p}, read)
+	data := rows.Data{Plan: p}
+	if read.Current != nil {
+		data = read.Current.Weighs(data)
+	}
+	state, _, err := advance(ctx, data, read)
 	if err == nil {
 		state.FromMoments = true
 	}

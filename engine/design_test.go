@@ -172,7 +172,7 @@ func TestDesignsThatCannotBeServedAreRefused(t *testing.T) {
 	data := panel(1, 2, 40, 0)
 	for more, want := range map[string]string{
 		`"absorb": "y"`: "other than the response", `"absorb": "nowhere"`: `no column "nowhere" for absorb`,
-		`"absorb": "g", "bootstrap": 10`: "not supported with robust or absorb", `"season": 1`: "at least two steps",
+		`"absorb": "g", "bootstrap": 10`: "not supported with robust, absorb or random", `"season": 1`: "at least two steps",
 		`"nonlinear": "z"`: "must be true or name histories", `"nonlinear": true, "profile": "even"`: `profile="auto"`,
 		`"trend": "yes"`: "trend must be",
 	} {

@@ -83,7 +83,8 @@ func TestCountWarnings(t *testing.T) {
 	data.Column("y").Float64 = mapped(data.Column("y").Float64, func(v float64) float64 { return math.Round(math.Exp(v / 4)) })
 	for m, want := range map[*engine.Model]string{
 		quasi: "", fit(t, `{"family": "poisson"}`, s.Lags, curveBatch(s)): "overdispersion",
-		fit(t, `{"family": "quasipoisson", "x": "x", "covariates": "z", "max_lag": 30}`, nil, data): "autocorrelation",
+		fit(t, `{"family": "quasipoisson", "x": "x", "covariates": "z", "max_lag": 30, "ar": 0}`, nil, data): "autocorrelation",
+		fit(t, `{"family": "quasipoisson", "x": "x", "covariates": "z", "max_lag": 30}`, nil, data):          "",
 	} {
 		if got := strings.Join(warningCodes(t, m), " "); !strings.HasSuffix(got, want) || want == "" && got != "" {
 			t.Errorf("warnings %q, want %q", got, want)

@@ -42,7 +42,19 @@ func Fit(ctx context.Context, source frame.Source, options Options) (*Model, err
 type result struct {
 	state    *model.Model
 	estimate *estimate.Estimate
-	data     rows.Data // as they were weighted for the estimate
+	data     rows.Data     // as they were weighted for the estimate
+	last     solve.Pending // as the rounds left it with the estimate
+
+	unshared []layout.Covariate // errors that rows seem to share, but which the fit cannot allow for
+	rows     *checks.Rows
+}
+
+// subject returns the fit as the checks see it. They keep their sample there.
+func (r *result) subject() *checks.Rows {
+	if r.rows == nil {
+		r.rows = &checks.Rows{Estimate: r.estimate, Data: r.data, Final: &r.state.Predictor, Refit: refit}
+	}
+	return r.rows
 }
 
 // fit is the whole method. It sees the rows only through passes, so they may lie anywhere.
@@ -52,7 +64,7 @@ func fit(ctx context.Context, data rows.Data, streamed bool) (*result, error) {
 		return nil, err
 	}
 	r, err := converge(ctx, data)
-	for _, step := range []func(context.Context, *result) (*result, error){straighten, lookCloser, findIntercepts} {
+	for _, step := range []func(context.Context, *result) (*result, error){shareErrors, widenErrors, straighten, lookCloser, findIntercepts} {
 		if err == nil {
 			r, err = step(ctx, r)
 		}
@@ -63,7 +75,9 @@ func fit(ctx context.Context, data rows.Data, streamed bool) (*result, error) {
 	if held, whole := data.Reach(); !whole {
 		r.state.Checked = held
 	}
-	return r, r.state.Check(ctx, checks.Subject{Rows: &checks.Rows{Estimate: r.estimate, Data: r.data, Final: &r.state.Predictor, Streamed: streamed, Refit: refit}})
+	subject := r.subject()
+	subject.Streamed, subject.Unshared = streamed, r.unshared
+	return r, r.state.Check(ctx, checks.Subject{Rows: subject})
 }
 
 // converge goes over the rows until the model is complete.
@@ -79,11 +93,11 @@ func converge(ctx context.Context, data rows.Data) (*result, error) {
 			return nil, err
 		}
 		if r.state != nil {
-			data.Working = &r.state.Predictor
+			data = r.state.Weighs(data)
 		}
 		var e *estimate.Estimate
 		if r.state, e, err = advance(ctx, data, read); e != nil {
-			r.estimate, r.data = e, data
+			r.estimate, r.data, r.last = e, data, solve.Pending{Round: r.state.Round}
 		} else if err == nil && r.state.Round != nil {
 			pending = r.state.Pending
 			err = keep()
@@ -93,6 +107,21 @@ func converge(ctx context.Context, data rows.Data) (*result, error) {
 		}
 	}
 	return r, err
+}
+
+// again fits the same rows under another plan. It returns nil if that is refused.
+func again(ctx context.Context, r *result, s plan.Settings, l *layout.Layout) (other *result, err error) {
+	p, err := plan.New(s, l, r.data.Run)
+	if err == nil {
+		other, err = converge(ctx, r.data.Under(p))
+	}
+	if refused := new(InputError); errors.As(err, &refused) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	other.unshared = r.unshared
+	return other, nil
 }
 
 func refit(ctx context.Context, data rows.Data) (*estimate.Estimate, error) {
@@ -126,11 +155,13 @@ func straighten(ctx context.Context, r *result) (_ *result, err error) {
 	if len(l.Bends) == bends {
 		return r, nil
 	}
+	unshared := r.unshared
 	p, err := plan.New(r.data.Settings, l, r.data.Run)
 	if err == nil {
 		r, err = converge(ctx, r.data.Under(p))
 	}
 	if err == nil {
+		r.unshared = unshared
 		limit()
 	}
 	return r, err
@@ -145,15 +176,9 @@ func lookCloser(ctx context.Context, r *result) (*result, error) {
 		if _, whole := r.data.Reach(); !found || !whole {
 			break
 		}
-		p, err := plan.New(settings, r.estimate.Layout, r.estimate.Run)
-		closer := r
-		if err == nil {
-			closer, err = converge(ctx, r.data.Under(p))
-		}
-		if refused := new(InputError); errors.As(err, &refused) {
-			break
-		} else if err != nil {
-			return nil, err
+		closer, err := again(ctx, r, settings, r.estimate.Layout)
+		if closer == nil {
+			return r, err
 		}
 		r = closer
 	}
@@ -183,6 +208,11 @@ func advance(ctx context.Context, data rows.Data, read *model.Moments) (*model.M
 	if err != nil || solution == nil {
 		return &model.Model{Settings: data.Settings, Layout: *data.Layout, Pending: next}, nil, err
 	}
+	return conclude(ctx, solution, next)
+}
+
+// conclude makes the estimate of a solution, and its model.
+func conclude(ctx context.Context, solution *solve.Solution, next solve.Pending) (*model.Model, *estimate.Estimate, error) {
 	e, err := estimate.Of(ctx, solution)
 	if err != nil {
 		return nil, nil, err

@@ -90,7 +90,7 @@ const studyLags = 8
 func newStudy(seed uint64) *study {
 	s := &study{Rand: generator(seed), request: map[string]any{"x": "x", "threads": 1}}
 	series, groups := s.chance(0.75), []int{1, 1, 3, 25}[s.IntN(4)]
-	gaussian := !s.maybe(0.5, "family", "poisson", "quasipoisson", "binomial")
+	s.maybe(0.5, "family", "poisson", "quasipoisson", "binomial")
 	if series {
 		s.request["max_lag"] = studyLags
 		s.maybe(0.25, "min_lag", -3, 1)
@@ -99,10 +99,10 @@ func newStudy(seed uint64) *study {
 	} else {
 		s.request["missing"] = "drop"
 	}
-	ordered := s.maybe(0.3, "robust", true)
+	ordered := s.maybe(0.3, "robust", true, true, false) && s.request["robust"] == true
 	ordered = s.maybe(0.3, "trend", true, 4) || ordered
 	ordered = s.maybe(0.25, "season", 7) || ordered
-	ordered = gaussian && s.maybe(0.3, "ar", 1, 2) || ordered || series
+	ordered = s.maybe(0.2, "ar", 1, 2) || ordered || series
 	if ordered && groups > 1 {
 		s.request["group"] = "site"
 	} else {
@@ -111,7 +111,11 @@ func newStudy(seed uint64) *study {
 	if ordered {
 		s.maybe(0.7, "time", "day")
 	}
-	s.maybe(0.4, "absorb", "site", "stratum", []string{"site", "stratum"})
+	if s.maybe(0.4, "absorb", "site", "stratum", []string{"site", "stratum"}) {
+		s.maybe(0.2, "random", "kind")
+	} else {
+		s.maybe(0.2, "random", "stratum", []string{"site", "stratum"})
+	}
 	s.maybe(0.2, "nonlinear", true)
 	s.maybe(0.5, "covariates", "z", []string{"z", "kind"})
 	s.maybe(0.25, "weights", "w")
@@ -125,12 +129,17 @@ func (s *study) draw(series bool, groups, steps int) {
 	var sites, strata, kinds []string
 	missing, skipped := []float64{0, 0.01, 0.5}[s.IntN(3)], []float64{0, 0.005}[s.IntN(2)]
 	size, bend := []float64{0, 0.3, 0.3}[s.IntN(3)], 0.3*float64(s.IntN(2))
+	shocks, shock, repeat := autoregressive(s.Rand, steps+20, 0.6), []float64{0, 0, 0.4}[s.IntN(3)], 1
+	if !series && s.chance(0.5) { // neighbours share a history and their luck
+		repeat = 6
+	}
 	for g := range groups {
 		own, noise, level, start := autoregressive(s.Rand, steps+studyLags, 0.5), autoregressive(s.Rand, steps, 0.5), 0.3*s.NormFloat64(), s.IntN(20)
 		for i := range steps {
-			link := level + 0.2*math.Sin(float64(i)/50)
+			first := i - i%repeat
+			link := level + 0.2*math.Sin(float64(i)/50) + shock*shocks[start+first]
 			for lag := range studyLags {
-				link += size * math.Pow(0.6, float64(lag)) * (own[i+studyLags-lag] + bend*math.Abs(own[i+studyLags-lag]))
+				link += size * math.Pow(0.6, float64(lag)) * (own[first+studyLags-lag] + bend*math.Abs(own[first+studyLags-lag]))
 			}
 			if s.request["time"] != nil && s.chance(skipped) {
 				continue
@@ -141,7 +150,7 @@ func (s *study) draw(series bool, groups, steps int) {
 			if series {
 				x = append(x, own[i+studyLags])
 			} else {
-				x = append(x, own[i:i+studyLags+1]...)
+				x = append(x, own[first:first+studyLags+1]...)
 			}
 			if s.chance(missing) {
 				y[len(y)-1] = math.NaN()
@@ -348,7 +357,7 @@ func TestPassesCanEndAtPlainMoments(t *testing.T) {
 	r := generator(2)
 	x, weights := autoregressive(r, 600, 0.3), mapped(autoregressive(r, 600, 0), math.Exp)
 	whole := drivenSeries(r, x, 1, frame.Numbers("w", weights), frame.Strings("era", slices.Concat(slices.Repeat([]string{"a"}, 250), slices.Repeat([]string{"b"}, 350))))
-	const request = `"x": "x", "max_lag": 5, "min_lag": -2, "weights": "w", "covariates": "era", "ar": 2, "checks": false`
+	const request = `"x": "x", "max_lag": 5, "min_lag": -2, "weights": "w", "covariates": "era", "ar": 2, "checks": false, "robust": false`
 	finished, _, err := runPasses(t, `{"until": "moments", `+request+`}`, nil, true, split(whole, 170)...)
 	if err != nil {
 		t.Fatal(err)

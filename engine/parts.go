@@ -33,7 +33,7 @@ func answerPart(ctx context.Context, source frame.Source, o *Options, current *m
 	case current != nil && (o.Until != "moments" || current.Round == nil):
 		err = fault.Input("the pending model came from moments with other options, or without part; start again without it")
 	case current != nil:
-		opening = rows.Opening{Working: &current.Predictor, TallyOnly: current.Round.Final}
+		opening = rows.Opening{View: current.Weighs(rows.Data{}).View, TallyOnly: current.Round.Final}
 		opening.Purpose, err = model.Encode(current)
 	}
 	if err != nil {

@@ -68,7 +68,7 @@ func TestASeriesEqualsItsLagMatrix(t *testing.T) {
 		kept := slices.DeleteFunc(r.Perm(whole.Rows), func(row int) bool { return r.IntN(100) == 0 || row >= start && row < start+int(seed) })
 		data, first := take(whole, kept), []int{0, 0, 1, 4}[seed%4]
 		built, lags := lagMatrix(data, first, 14)
-		common := []string{``, `, "weights": "w"`, `, "offset": "w"`}[seed%3] + `, "x": "x", "covariates": "z"}`
+		common := []string{``, `, "weights": "w"`, `, "offset": "w"`}[seed%3] + `, "x": "x", "covariates": "z", "robust": false}`
 
 		got := fit(t, fmt.Sprintf(`{"time": "t", "group": "g", "ar": 0, "min_lag": %d, "max_lag": "2 weeks"`, first)+common, nil, split(data, 1+r.IntN(1000))...)
 		want := fit(t, `{"quadrature": "sum", "missing": "drop"`+common, lags, built)
@@ -267,7 +267,7 @@ func TestPartsOfASeriesAddUp(t *testing.T) {
 	data.Columns = append(data.Columns, frame.Numbers("count", mapped(data.Column("y").Float64, func(v float64) float64 { return math.Round(math.Exp(v / 5)) })))
 	data.Column("x").Float64[130] = math.NaN()
 	for _, more := range []string{`}`, `, "ar": 0}`, `, "y": "count", "family": "quasipoisson"}`} {
-		json := `{"x": "x", "max_lag": 10, "time": "t", "step": "1 day", "group": "g", "covariates": ["z", "g"]` + more
+		json := `{"x": "x", "max_lag": 10, "time": "t", "step": "1 day", "group": "g", "covariates": ["z", "g"], "robust": false` + more
 		edges := []int{0, 3, 140, 141, 390, 600}
 		var parts []*frame.Batch
 		for i, from := range edges[:len(edges)-1] {

@@ -177,12 +177,12 @@ func TestLeadsAndEarlierValuesEqualTheLagMatrix(t *testing.T) {
 		if x := data.Column("x"); c.last < 0 && c.before == 1 { // move the effect among the leads
 			x.Float64, _ = lookUp(data, data, -c.first, -c.first, 0, true)
 		}
-		json := fmt.Sprintf(`{"x": "x", "time": "t", "group": "g", "ar": 0, "min_lag": "%d days", "max_lag": %d, "missing": %q, "before": %v}`, c.first, c.last, c.missing, c.before)
+		json := fmt.Sprintf(`{"x": "x", "time": "t", "group": "g", "ar": 0, "robust": false, "min_lag": "%d days", "max_lag": %d, "missing": %q, "before": %v}`, c.first, c.last, c.missing, c.before)
 		got := fit(t, strings.Replace(json, `, "before": NaN`, "", 1), nil, data)
 		got = must(engine.ParseModel(must(got.MarshalBinary())))
 		curves, lags := lookUp(data, data, c.first, c.last, c.before, c.missing == "interpolate")
 		matrix := batchOf(data.Rows, *data.Column("y"), frame.RowMajor("x", curves, len(lags)))
-		want := fit(t, `{"missing": "drop", "quadrature": "sum"}`, mapped(lags, func(lag float64) float64 { return lag - lags[0] }), matrix)
+		want := fit(t, `{"missing": "drop", "quadrature": "sum", "robust": false}`, mapped(lags, func(lag float64) float64 { return lag - lags[0] }), matrix)
 		for _, name := range []string{"nobs", "dropped", "sigma"} {
 			near(t, json+name, values(t, got, name), values(t, want, name), 1e-6)
 		}

@@ -56,7 +56,7 @@ func slowOutcomes(respond func(r *rand.Rand, level float64) float64) func(*rand.
 	}
 }
 
-func TestRobustErrors(t *testing.T) {
+func TestDefaultErrorsSuitTheData(t *testing.T) {
 	for _, c := range []struct {
 		name, family string
 		total        float64
@@ -74,11 +74,11 @@ func TestRobustErrors(t *testing.T) {
 		count := replicates(30)
 		got := average(t, count, func(seed uint64) figures {
 			x, y := c.draw(generator(seed))
-			return totalFigures(fitLags(x, y, 20, client.Request{"family": c.family, "robust": true, "checks": false}), c.total)
+			return totalFigures(fitLags(x, y, 20, client.Request{"family": c.family, "checks": false}), c.total)
 		})
 		within(t, c.name+": total covered", got["covers"], 0.92-allowance(0.92, count), 1)
 		if c.total == 0 {
-			within(t, c.name+": false effect", got["effect"], 0, 0.1+allowance(0.1, count))
+			within(t, c.name+": false effect", got["effect"], 0, 0.05+allowance(0.05, count))
 		}
 	}
 }
@@ -102,10 +102,10 @@ func afterStorms(now, before float64) float64 { return 0.3 + now + 0.5*before }
 func TestRobustErrorsWidenOnlyTheLagsThatNeedIt(t *testing.T) {
 	slope := sampled(func(l float64) float64 { return math.Exp(-l/1.5) + 0.08*math.Exp(-l/10)*indicator(l < 30) }, 40)
 	count := replicates(40)
-	study := func(size func(now, before float64) float64) figures {
+	study := func(size func(now, before float64) float64, choice any) figures {
 		return average(t, count, func(seed uint64) figures {
 			x, y := stormy(generator(seed), slope, size)
-			plain, robust := fitLags(x, y, 40, client.Request{"checks": false}), fitLags(x, y, 40, client.Request{"checks": false, "robust": true})
+			plain, robust := fitLags(x, y, 40, client.Request{"checks": false, "robust": false}), fitLags(x, y, 40, client.Request{"checks": false, "robust": choice})
 			own, band := totalFigures(robust, floats.Sum(slope)), robust.Table("slope", client.Request{})
 			narrow := plain.Table("slope", client.Request{})
 			own["first"], own["late"] = (holds(band, 0, slope[0])+holds(band, 1, slope[1]))/2, band["se"][15]/narrow["se"][15]
@@ -114,7 +114,7 @@ func TestRobustErrorsWidenOnlyTheLagsThatNeedIt(t *testing.T) {
 			return own
 		})
 	}
-	uneven, even := study(afterStorms), study(func(_, _ float64) float64 { return 1.5 })
+	uneven, even := study(afterStorms, "auto"), study(func(_, _ float64) float64 { return 1.5 }, true)
 	within(t, "total covered", uneven["covers"], 0.92-allowance(0.92, count), 1)
 	within(t, "first two lags covered", uneven["first"], 0.92-allowance(0.92, 2*count), 1)
 	within(t, "widening of the total", uneven["widening"], 1.4, 1.8)
@@ -128,7 +128,7 @@ func TestStormyNoiseDoesNotPassForAnEffect(t *testing.T) {
 	for _, method := range []string{"bridge", "average"} {
 		got := average(t, count, func(seed uint64) figures {
 			x, y := stormy(generator(seed), nil, afterStorms)
-			own := totalFigures(fitLags(x, y, 40, client.Request{"checks": false, "robust": true, "method": method}), 0)
+			own := totalFigures(fitLags(x, y, 40, client.Request{"checks": false, "method": method}), 0)
 			own["large"] = indicator(math.Abs(own["total"]) > own["width"]/4)
 			return own
 		})
@@ -146,7 +146,7 @@ func TestStormyNoiseDoesNotPassForABend(t *testing.T) {
 			for i, v := range x {
 				y[i] += bend * min(v, 1)
 			}
-			fit := fitLags(x, y, 12, client.Request{"checks": false, "robust": true, "nonlinear": true})
+			fit := fitLags(x, y, 12, client.Request{"checks": false, "nonlinear": true})
 			return figures{"bend": indicator(fit.Numbers("p_nonlinear")[0] >= 0.5)}
 		})
 		if bend == 0 {
@@ -245,7 +245,7 @@ func TestHalvesOfRiversAgree(t *testing.T) {
 					flow[day] = math.NaN()
 				}
 			}
-			fit := fitLags(rain, flow, 100, client.Request{"season": 365.25, "robust": true, "checks": false})
+			fit := fitLags(rain, flow, 100, client.Request{"season": 365.25, "checks": false})
 			sums[half], own["effect"] = fit.Table("cumulative", client.Request{}), own["effect"]+fit.Numbers("p_effect")[0]/2
 		}
 		for name, lag := range map[string]int{"first": 4, "total": 100} {

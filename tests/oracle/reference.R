@@ -250,3 +250,27 @@ andrews_lags <- function(x, y, z, weights, family) {
   rho <- cor(e[-1], e[-length(e)])
   list(lag = floor(1.1447 * (length(e) * (2 * rho / (1 - rho^2))^2)^(1 / 3)))
 }
+
+# Random intercepts for one factor, or for two that cross, by nlme's REML. The
+# lags' effects are free. With counts it is MASS's penalised quasi-likelihood.
+random_intercepts <- function(x, y, z, weights, first, second, crossed, family) {
+  data <- data.frame(
+    y, z, inverse = 1 / weights, first = factor(first), second = factor(second),
+    all = factor(1), matrix(x, length(y), byrow = TRUE)
+  )
+  random <- ~ 1 | first
+  if (crossed) {
+    random <- list(all = nlme::pdBlocked(list(nlme::pdIdent(~ first - 1), nlme::pdIdent(~ second - 1))))
+  }
+  fixed <- y ~ z + X1 + X2 + X3
+  fit <- if (family == "gaussian") {
+    nlme::lme(fixed, data, random, weights = nlme::varFixed(~inverse))
+  } else {
+    MASS::glmmPQL(fixed, random, stats::quasipoisson, data, weights = weights, verbose = FALSE)
+  }
+  ratios <- diag(as.matrix(fit$modelStruct$reStruct[[1]]))
+  list(
+    estimate = nlme::fixef(fit), se = sqrt(diag(stats::vcov(fit))), sigma = fit$sigma,
+    sd = fit$sigma * sqrt(ratios[unique(c(1, length(ratios)))]), intercepts = unlist(nlme::ranef(fit))
+  )
+}

@@ -18,7 +18,7 @@ func autocorrelatedMoments(ctx context.Context, s *Subject) error {
 }
 
 func autocorrelatedOutcomes(s *Subject) {
-	if s.Layout.HasSeries() {
+	if s.Layout.HasSeries() && s.Settings.AR == 0 {
 		warnOfAutocorrelation(s, s.Outcomes.Serial.Correlation(), s.Outcomes.Serial.Pairs)
 	}
 }
@@ -59,7 +59,13 @@ func autocorrelatedRows(ctx context.Context, s *Subject) error {
 // matter and far beyond chance. Robust errors allow for it, and centring short sets makes it negative.
 func clearlyCorrelated(s *Subject, correlation float64, pairs int) bool {
 	size := math.Abs(correlation)
-	return size > 0.2 && size*math.Sqrt(float64(pairs)) > 4 && !s.Settings.Robust && (correlation > 0 || s.Layout.Absorbed() < 0)
+	return size > 0.2 && size*math.Sqrt(float64(pairs)) > 4 && !allowedFor(s) && (correlation > 0 || s.Layout.Absorbed() < 0)
+}
+
+// allowedFor reports that robust errors stand in for an autoregression, at the user's wish or
+// where one cannot reach.
+func allowedFor(s *Subject) bool {
+	return s.Settings.AlwaysRobust() || s.Settings.Robust && s.Settings.AR != 0
 }
 
 func warnOfAutocorrelation(s *Subject, correlation float64, pairs int) {
@@ -68,8 +74,8 @@ func warnOfAutocorrelation(s *Subject, correlation float64, pairs int) {
 	}
 	remedy := `pass ar="auto"`
 	switch {
-	case s.Settings.Family != family.Gaussian:
-		remedy = "this family has no autoregressive errors, so add covariates for trend and season (trend, season), or pass robust=true"
+	case s.Settings.Family != family.Gaussian && (s.Settings.Frequency() || s.Settings.Bootstrap > 0):
+		remedy = "add covariates for trend and season (trend, season)"
 	case s.Rows != nil && interleaved(s):
 		remedy = "ar does not reach across absorbed groups, so pass robust=true"
 	case !s.Layout.HasSeries():

@@ -51,10 +51,12 @@ type Rows struct {
 	Data     rows.Data
 	Final    *rows.Predictor
 	Streamed bool
+	Unshared []layout.Covariate // errors that rows seem to share, for which the fit has no intercepts
 	// Refit makes the estimate of other rows, unchecked.
 	Refit func(context.Context, rows.Data) (*estimate.Estimate, error)
 
-	picked *rows.Sample
+	picked  *rows.Sample
+	standIn *sample.Model
 }
 
 // sample returns the rows that the checks share.
@@ -63,6 +65,15 @@ func (r *Rows) sample(ctx context.Context) (_ *rows.Sample, err error) {
 		r.picked, err = sample.Draw(ctx, r.Data, r.Sums.Lagged.Count())
 	}
 	return r.picked, err
+}
+
+// model returns the fit's stand-in on that sample, or nil if the rows are too few to show anything.
+func (r *Rows) model(ctx context.Context) (*sample.Model, error) {
+	picked, err := r.sample(ctx)
+	if err == nil && r.standIn == nil {
+		r.standIn = sample.New(ctx, r.Estimate, r.Final, picked)
+	}
+	return r.standIn, err
 }
 
 type check func(context.Context, *Subject) error
@@ -76,6 +87,7 @@ var every = []check{
 	ofEstimate(autocorrelatedMoments),
 	ofOutcomes(plain(separation, overdispersion, fractional, autocorrelatedOutcomes)),
 	ofRows(autocorrelatedRows),
+	ofRows(unshared),
 	optional(ofRows(order)),
 	optional(ofRows(outlier)),
 	optional(ofEstimate(plain(smallLevels))),
@@ -162,11 +174,10 @@ func ofSample(checks ...func(*Subject, *sample.Model)) check {
 		if s.warned("order") || s.warned("outlier") {
 			return nil
 		}
-		picked, err := s.Rows.sample(ctx)
+		m, err := s.Rows.model(ctx)
 		if err != nil {
 			return err
 		}
-		m := sample.New(ctx, s.Rows.Estimate, s.Rows.Final, picked)
 		for _, run := range checks {
 			if m != nil && ctx.Err() == nil {
 				run(s, m)

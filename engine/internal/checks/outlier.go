@@ -31,7 +31,7 @@ func influential(ctx context.Context, s *Subject, suspects []*extremes.Suspect) 
 		return nil, nil
 	}
 	whole := s.Rows.Estimate
-	if _, all := s.Rows.Data.Reach(); !all {
+	if _, all := s.Rows.Data.Reach(); !all || s.Settings.Robust != s.Settings.AlwaysRobust() {
 		var err error
 		if whole, err = refitWithout(ctx, s, nil); whole == nil {
 			return nil, err
@@ -65,7 +65,9 @@ func influential(ctx context.Context, s *Subject, suspects []*extremes.Suspect) 
 
 // refitWithout returns nil if the other rows allow no fit.
 func refitWithout(ctx context.Context, s *Subject, suspects []*extremes.Suspect) (*estimate.Estimate, error) {
-	data := s.Rows.Data.Under(s.Rows.Data.Plan)
+	p := *s.Rows.Data.Plan
+	p.Settings.Robust = p.Settings.AlwaysRobust() // a wild value calls for robust errors, which would then excuse it
+	data := s.Rows.Data.Under(&p)
 	for _, own := range suspects {
 		data.Without = append(data.Without, own.Fence)
 	}

@@ -44,6 +44,14 @@ func (f *Factor) At(i, j int) float64 { return f.r[i*f.stride+j] }
 // row returns R[i, from:to].
 func (f *Factor) row(i, from, to int) []float64 { return f.r[i*f.stride+from : i*f.stride+to] }
 
+// LogDet returns the log determinant of the matrix that is factored.
+func (f *Factor) LogDet() (sum float64) {
+	for _, reciprocal := range f.reciprocal[:f.n] {
+		sum -= 2 * math.Log(reciprocal)
+	}
+	return sum
+}
+
 // Truncate keeps the leading block of order n.
 func (f *Factor) Truncate(n int) { f.n = min(f.n, n) }
 

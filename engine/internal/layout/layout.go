@@ -102,14 +102,31 @@ func (c *Curve) Reference(given *float64) float64 {
 	return 0
 }
 
-// Covariate is a term with an ordinary linear effect: a column, unless one of the last
-// two fields is set.
+// Covariate is a term with an ordinary linear effect: a column, unless it has a Pattern or Absorbs.
 type Covariate struct {
 	Name        string
 	Categorical bool
 
 	Pattern *pattern.Pattern // a function of the rows' times
 	Absorbs []string         // the columns whose combinations of levels each get an intercept
+	Random  bool             // those intercepts are drawn from a normal distribution
+	// Shared says what makes a level of a random factor that the fit found by itself, and which
+	// has no columns. Such factors come last.
+	Shared string
+}
+
+// The values of Covariate.Shared.
+const (
+	History = "history" // the rows with the same values of the curve that Name names
+	Times   = "time"    // the rows of a panel at one time
+)
+
+// Option returns the one that gives a covariate with Absorbs.
+func (c Covariate) Option() string {
+	if c.Random {
+		return "random"
+	}
+	return "absorb"
 }
 
 // Columns returns the columns of the data that the covariate is read from.
@@ -126,7 +143,7 @@ func (c Covariate) Plain() bool { return c.Pattern == nil && c.Absorbs == nil }
 // Label names the covariate in a message.
 func (c Covariate) Label() string {
 	if c.Absorbs != nil {
-		return "absorb " + text.List(c.Absorbs, "and")
+		return c.Option() + " " + text.List(c.Absorbs, "and")
 	}
 	return "covariate " + text.Quote(c.Name)
 }
@@ -159,7 +176,24 @@ func (l *Layout) HasTrend() bool {
 
 // Absorbed returns the position of the covariate whose levels are absorbed, or −1.
 func (l *Layout) Absorbed() int {
-	return slices.IndexFunc(l.Covariates, func(c Covariate) bool { return c.Absorbs != nil })
+	return slices.IndexFunc(l.Covariates, func(c Covariate) bool { return c.Absorbs != nil && !c.Random })
+}
+
+// Random returns the positions of the covariates whose levels have random intercepts.
+func (l *Layout) Random() (positions []int) {
+	for i, c := range l.Covariates {
+		if c.Random {
+			positions = append(positions, i)
+		}
+	}
+	return positions
+}
+
+// Sharing returns a copy with further factors of shared errors.
+func (l *Layout) Sharing(factors ...Covariate) *Layout {
+	wider := *l
+	wider.Covariates = slices.Concat(l.Covariates, factors)
+	return &wider
 }
 
 // Names returns every column that a fit needs, which the Dates are not.

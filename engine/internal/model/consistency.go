@@ -71,14 +71,18 @@ func consistentCovariates(p *rows.Predictor, l *layout.Layout) bool {
 		own := keys[:count]
 		switch keys = keys[count:]; {
 		case c.Absorbs != nil:
-			if count > 0 || !c.Categorical || c.Pattern != nil || p.Sets == nil || len(p.Sets.Levels) != len(p.Sets.Intercepts) || len(p.Sets.Levels) != len(p.Sets.Variances) {
+			if count > 0 || !c.Categorical || c.Pattern != nil || !c.Random && (p.Sets == nil || !consistentSets(*p.Sets) || c.Shared != "") {
 				return false
 			}
-		case count == 0 || c.Pattern != nil && (c.Categorical || !c.Pattern.Valid() || !slices.Equal(own, rows.PatternKeys(i, c.Pattern))):
+		case count == 0 || c.Random || c.Shared != "" || c.Pattern != nil && (c.Categorical || !c.Pattern.Valid() || !slices.Equal(own, rows.PatternKeys(i, c.Pattern))):
 			return false
 		}
 	}
-	return len(keys) == 0
+	return len(keys) == 0 && len(p.Random) == len(l.Random()) && lists.All(p.Random, consistentSets)
+}
+
+func consistentSets(s rows.Sets) bool {
+	return len(s.Levels) == len(s.Intercepts) && len(s.Levels) == len(s.Variances)
 }
 
 func consistentModel(s *Model) bool {
@@ -90,7 +94,8 @@ func consistentModel(s *Model) bool {
 	}
 	if r := s.Round; r != nil && !r.Final {
 		started := len(r.Origin.Effects) == len(s.Predictor.Effects) && len(r.Origin.Coefficients) == len(s.Predictor.Coefficients) && len(r.OriginEffects) == len(r.Effects)
-		return len(s.Terms) == 0 && s.Settings.Family != family.Gaussian && (started || math.IsInf(r.OriginDeviance, 1))
+		return len(s.Terms) == 0 && s.Settings.Family != family.Gaussian && (started || math.IsInf(r.OriginDeviance, 1)) &&
+			s.Predictor.Random == nil && r.Origin.Random == nil && (r.Filter == nil || r.Filter.Valid())
 	}
 	return len(s.Terms) == len(s.Layout.Terms()) && (!s.earlier() || len(s.StandardErrors) == 1+len(s.Predictor.Keys)) &&
 		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm) && consistentJoint(s)
@@ -132,7 +137,7 @@ func consistentMoments(r *Moments) bool {
 	if r.Reply != nil {
 		return true
 	}
-	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Absorbed() >= 0 || r.Layout.Bends != nil || !consistentKeys(r.Sums.Keys, &r.Layout) ||
+	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Absorbed() >= 0 || r.Layout.Random() != nil || r.Layout.Bends != nil || !consistentKeys(r.Sums.Keys, &r.Layout) ||
 		r.Current != nil && (r.Current.Round == nil || r.Current.Next != nil || !consistentModel(r.Current)) {
 		return false
 	}
@@ -140,14 +145,21 @@ func consistentMoments(r *Moments) bool {
 	if err != nil {
 		return false
 	}
-	lagged, variables := &r.Sums.Lagged, 1+len(r.Sums.Keys)
-	if len(lagged.Parts) == 0 {
-		return lagged.Parts == nil && r.Sums.ConsistentLeaps()
-	}
+	variables := 1 + len(r.Sums.Keys)
 	for _, sp := range p.Spaces {
 		variables += sp.Features()
 	}
-	if len(lagged.Parts) != p.Depth()+1 || !consistentTracks(&r.Sums, variables) {
+	pearson := r.Sums.Pearson
+	return consistentSums(&r.Sums, variables, rows.ReadingOf(p).Depth) &&
+		(pearson == nil || pearson.Pearson == nil && pearson.Keys == nil && (r.Settings.AR == 0 || consistentSums(pearson, 1, p.Depth())))
+}
+
+func consistentSums(s *rows.Sums, variables, depth int) bool {
+	lagged := &s.Lagged
+	if len(lagged.Parts) == 0 {
+		return lagged.Parts == nil && s.ConsistentLeaps()
+	}
+	if len(lagged.Parts) != depth+1 || !consistentTracks(s, variables) {
 		return false
 	}
 	for depth, part := range lagged.Parts {
@@ -155,7 +167,7 @@ func consistentMoments(r *Moments) bool {
 			return false
 		}
 	}
-	return r.Sums.ConsistentLeaps()
+	return s.ConsistentLeaps()
 }
 
 func consistentTracks(s *rows.Sums, variables int) bool {

@@ -20,26 +20,30 @@ func (p *prediction) intervals(ctx context.Context) (columnsOf, error) {
 	pass, intercept, image := rows.Reading{Maps: Designs(p.Model), Threads: p.threads}, Start(p.Model, len(p.Terms)), make([]float64, covariance.Size)
 	f, reach, noise := p.Settings.Family, p.Model.Reference().Quantile((1+p.Level)/2), p.Sigma*p.Sigma
 	for _, partial := range partials(p.AR) {
-		noise /= 1 - partial*partial
+		if f == family.Gaussian { // the others' noise is not that of the innovations
+			noise /= 1 - partial*partial
+		}
 	}
 	return func(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
 		se, lower, upper := slices.Clone(links), slices.Clone(links), slices.Clone(links)
-		ofSet := p.Predictor.Sets.Spread(b, p.Sigma*p.Sigma)
+		known, unknown := p.Predictor.Variance(b, p.Sigma*p.Sigma)
 		return [][]float64{links, se, lower, upper}, rows.Lines(ctx, pass, b, p.Predictor.Keys, func(row int, line []float64) {
 			line[intercept] = 1
 			kernel.MulVec(image, covariance.Matrix, covariance.Size, line)
-			link, variance, weight := links[row], max(kernel.Dot(line, image), 0)+ofSet(row), rows.WeightOf(b, row)
+			link, variance, weight := links[row], max(kernel.Dot(line, image), 0)+known[row], rows.WeightOf(b, row)
 			if math.IsNaN(link) {
 				return
 			}
 			if se[row] = math.Sqrt(variance); p.Settings.Frequency() {
 				weight = 1
 			}
-			if p.Interval == "observation" && f == family.Gaussian {
-				variance += noise / weight
+			if p.Interval == "observation" {
+				if variance += unknown[row]; f == family.Gaussian {
+					variance += noise / weight
+				}
 			}
 			centre := link + kernel.Dot(line, covariance.Shift)
-			if p.Predictor.Sets != nil { // a set's intercept would move too, by an amount that the model does not hold
+			if p.Predictor.Sets != nil || p.Predictor.Random != nil { // a set's intercept would move too, by an amount that the model does not hold
 				centre, variance = link, variance+(centre-link)*(centre-link)
 			}
 			lower[row], upper[row] = min(centre-reach*math.Sqrt(variance), link), max(centre+reach*math.Sqrt(variance), link)
@@ -49,7 +53,7 @@ func (p *prediction) intervals(ctx context.Context) (columnsOf, error) {
 			_, gradient := f.Moments(link)
 			links[row], se[row], lower[row], upper[row] = f.Mean(link), gradient*se[row], f.Mean(lower[row]), f.Mean(upper[row])
 			if p.Interval == "observation" {
-				lower[row], upper[row] = f.Interval(f.Mean(centre), se[row], weight, noise, p.Level)
+				lower[row], upper[row] = f.Interval(f.Mean(centre), gradient*math.Sqrt(variance), weight, noise, p.Level)
 			}
 		})
 	}, nil

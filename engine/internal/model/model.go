@@ -65,7 +65,7 @@ func Of(f *estimate.Estimate) *Model {
 	s.Sigma = math.Sqrt(s.Deviance / s.ResidualFreedom())
 	s.BIC = r.N*math.Log(residual) + math.Log(r.N)*s.DF
 	s.RSquared = 1 - s.Deviance/r.Moments.Cross[r.Features*(len(r.Moments.Mean)+1)]
-	s.LogLik = -r.N/2*(math.Log(2*math.Pi*residual)+1) + f.Errors.LogDet()
+	s.LogLik = -r.N/2*(math.Log(2*math.Pi*residual)+1) + f.Errors.LogDet() - f.RandomLogDet()/2
 	if !f.Settings.Frequency() {
 		s.LogLik += f.Sums.LogWeights / 2
 	}
@@ -81,6 +81,9 @@ func Of(f *estimate.Estimate) *Model {
 // Finish replaces the working problem's measures of fit by the family's own.
 func (s Model) Finish(t family.Tally) *Model {
 	dispersion := t.Pearson / s.ResidualFreedom()
+	if s.Predictor.Random != nil { // they have taken a part of the noise from the residuals
+		dispersion = s.Sigma * s.Sigma
+	}
 	s.Round, s.Deviance, s.RSquared, s.Sigma = nil, t.Deviance, math.NaN(), 1
 	s.LogLik, s.BIC = t.Saturated-t.Deviance/2, t.Deviance+math.Log(s.Observations)*s.DF
 	if s.Settings.Family == family.QuasiPoisson {

@@ -59,14 +59,18 @@ func (a *Moments) Add(b *Moments) (*Moments, error) {
 
 // sharedSettings returns the settings of a sum. Moments of version 1 name no profile, so
 // they add to any that hold the same features, and the sum keeps their even one. It also
-// keeps the intervals of an earlier version.
+// keeps the intervals and the errors of an earlier version.
 func sharedSettings(a, b *Moments) (plan.Settings, error) {
 	if b.Settings.Profile == "" {
 		a, b = b, a
 	}
 	own, other := a.Settings, b.Settings
 	own.GivenEffect = own.GivenEffect && other.GivenEffect
-	other.GivenEffect = own.GivenEffect
+	if other.GivenEffect = own.GivenEffect; !own.GivenEffect {
+		if own.AutoRobust, other.AutoRobust = false, false; own.Family != family.Gaussian {
+			own.AR, other.AR = 0, 0
+		}
+	}
 	if a.Settings.Profile == "" {
 		other.Profile = ""
 	}
@@ -88,7 +92,7 @@ func sharedSettings(a, b *Moments) (plan.Settings, error) {
 func Read(ctx context.Context, d rows.Data, current *Model) (*Moments, error) {
 	read := &Moments{Settings: d.Settings, Layout: *d.Layout, Current: current}
 	if current != nil {
-		read.Settings.GivenEffect, d.Working = current.Settings.GivenEffect, &current.Predictor
+		read.Settings.GivenEffect, d = current.Settings.GivenEffect, current.Weighs(d)
 	}
 	totals, err := d.Sum(ctx, current != nil && current.Round.Final)
 	if err != nil {

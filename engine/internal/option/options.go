@@ -38,6 +38,7 @@ type Inputs struct {
 	Time       string   `json:"time"`
 	Group      string   `json:"group"`
 	Absorb     []string `json:"absorb" most:"8"`
+	Random     []string `json:"random" most:"8"`
 	FirstRow   int      `json:"first_row" range:"[0,1e15]"`
 	Part       int      `json:"part" range:"[1,1e9]"` // the place of these rows among the parts of the data
 }
@@ -90,8 +91,11 @@ type Options struct {
 	Weighting    string    `json:"weighting" choice:"precision,frequency"`
 	Bootstrap    int       `json:"bootstrap" range:"[0,100000]"`
 	Seed         int64     `json:"seed" range:"[0,Inf)"`
-	Robust       bool      `json:"robust"`
+	Robust       bool      `json:"robust" or:"auto=AutoRobust,false=NotRobust"`
 	Checks       *bool     `json:"checks"`
+
+	AutoRobust bool `json:"-"` // robust="auto", which is the default
+	NotRobust  bool `json:"-"` // robust=false
 
 	// Predict makes the passes over parts prepare this prediction, and not a fit.
 	Predict *PredictOptions `json:"predict"`

@@ -33,6 +33,14 @@ func (s *Span[C]) Add(column C, product func(C) float64, share float64) {
 	}
 }
 
+// LogDet returns log |ZᵀZ|.
+func (s *Span[C]) LogDet() float64 {
+	if len(s.Kept) == 0 {
+		return 0
+	}
+	return s.factor.LogDet()
+}
+
 // Gather fills the start of dst with a value for each kept column, and returns that part.
 func (s *Span[C]) Gather(dst []float64, value func(C) float64) []float64 {
 	for i, column := range s.Kept {

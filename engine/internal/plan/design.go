@@ -13,19 +13,30 @@ import (
 	"lagcut/engine/internal/text"
 )
 
-// absorb adds the covariate whose levels each get an intercept.
-func absorb(l *layout.Layout, index column.Index, names []string) error {
-	for i, name := range names {
-		if _, err := index.Find("absorb", name); err != nil {
-			return err
+// intercepts adds the covariates whose levels each get an intercept: one of all absorbed
+// columns, and one for each random column.
+func intercepts(l *layout.Layout, index column.Index, d *option.Data) error {
+	var factors []layout.Covariate
+	if len(d.Absorb) > 0 {
+		factors = append(factors, layout.Covariate{Name: strings.Join(d.Absorb, ":"), Categorical: true, Absorbs: slices.Clone(d.Absorb)})
+	}
+	for _, name := range d.Random {
+		if slices.ContainsFunc(factors, func(c layout.Covariate) bool { return c.Name == name }) {
+			return fault.Input("random must name distinct columns that are not absorbed, but %s is repeated", text.Quote(name))
 		}
-		if name == l.Response || slices.Contains(names[:i], name) {
-			return fault.Input("absorb must name distinct columns other than the response, not %s", text.Quote(name))
+		factors = append(factors, layout.Covariate{Name: name, Categorical: true, Absorbs: []string{name}, Random: true})
+	}
+	for _, c := range factors {
+		for i, name := range c.Absorbs {
+			if _, err := index.Find(c.Option(), name); err != nil {
+				return err
+			}
+			if name == l.Response || slices.Contains(c.Absorbs[:i], name) {
+				return fault.Input("%s must name distinct columns other than the response, not %s", c.Option(), text.Quote(name))
+			}
 		}
 	}
-	if len(names) > 0 {
-		l.Covariates = append(l.Covariates, layout.Covariate{Name: strings.Join(names, ":"), Categorical: true, Absorbs: slices.Clone(names)})
-	}
+	l.Covariates = append(l.Covariates, factors...)
 	return nil
 }
 
@@ -56,6 +67,8 @@ func NeedsPasses(o *option.Options) string {
 	switch {
 	case len(o.Absorb) > 0:
 		return "absorb"
+	case len(o.Random) > 0:
+		return "random"
 	case o.Robust:
 		return "robust"
 	case o.Trend > 0 || o.AutoTrend:

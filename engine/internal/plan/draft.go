@@ -25,7 +25,7 @@ func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := defaultSettings(o, len(l.Curves), l.HasSeries()).with(o)
+	s := settingsOf(o, l)
 	for _, name := range o.Dates {
 		if _, err := index.Find("dates", name); err != nil {
 			return nil, err
@@ -52,7 +52,8 @@ func (d *Draft) Predicts() bool { return d.Data.Until == Prediction }
 
 // Ordered reports whether the rows must be read together, and put in order.
 func (d *Draft) Ordered() bool {
-	return d.Predicts() || d.Layout.HasSeries() || d.Settings.AR != 0 || d.Settings.Robust || d.Layout.Absorbed() >= 0 || mayBend(d.Layout) || timed(d.Data)
+	l := d.Layout
+	return d.Predicts() || l.HasSeries() || d.Settings.AR != 0 || d.Settings.Robust || l.Absorbed() >= 0 || l.Random() != nil || l.Time+l.Group != "" || mayBend(l) || timed(d.Data)
 }
 
 // Finish completes the plan, once the layout has any clock that it needs.
@@ -72,7 +73,7 @@ func (d *Draft) Finish(run option.Run) (*Plan, error) {
 
 func checkOrdering(o *option.Options, s *Settings, l *layout.Layout) error {
 	switch {
-	case s.AR == 0 && !l.HasSeries() && l.Time+l.Group != "" && !s.Robust && !timed(&o.Data):
+	case s.AR == 0 && !l.HasSeries() && l.Time+l.Group != "" && !s.Robust && (!s.Adapts() || o.Streaming) && !timed(&o.Data):
 		return fault.Input("time and group apply only to a series (max_lag) or to autoregressive errors (ar), and with trend, season or robust")
 	case o.Streaming && !l.HasSeries() && (NeedsPasses(o) != "" || timed(&o.Data)):
 		return fault.Input("%s needs all rows at once, but a stream is read in parts; load the data into memory", cmp.Or(NeedsPasses(o), "season"))

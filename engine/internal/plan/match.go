@@ -31,12 +31,8 @@ func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool
 	if in.Covariates != nil && len(in.Covariates) != plain {
 		return nil, fault.Input("covariates has %s but the model has %d", text.Count(len(in.Covariates), "column"), plain)
 	}
-	if at := l.Absorbed(); in.Absorb != nil && (at < 0 || len(in.Absorb) != len(l.Covariates[at].Absorbs)) {
-		return nil, fault.Input("absorb must name as many columns as it did in the fit, not %d", len(in.Absorb))
-	} else if in.Absorb != nil {
-		l.Covariates[at].Absorbs = in.Absorb
-	} else if at >= 0 && !slices.ContainsFunc(l.Covariates[at].Absorbs, index.Has) {
-		l.Covariates[at].Absorbs = []string{} // every row is of the average group
+	if err := matchFactors(in, l, index); err != nil {
+		return nil, err
 	}
 	for i, name := range in.Covariates {
 		l.Covariates[i].Name = name
@@ -54,6 +50,31 @@ func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool
 		l.Curves = append(l.Curves, c)
 	}
 	return l, checkPresent(l, index)
+}
+
+// matchFactors finds the columns of the absorbed and the random levels. Where the data has
+// none, every row is of an average level.
+func matchFactors(in *option.Inputs, l *layout.Layout, index column.Index) error {
+	given, needed := map[string][]string{"absorb": in.Absorb, "random": in.Random}, map[string]int{}
+	for i := range l.Covariates {
+		c := &l.Covariates[i]
+		if c.Shared = ""; len(c.Absorbs) == 0 {
+			continue
+		}
+		from := needed[c.Option()]
+		needed[c.Option()] += len(c.Absorbs)
+		if names := given[c.Option()]; len(names) >= needed[c.Option()] {
+			c.Absorbs = names[from:needed[c.Option()]]
+		} else if !slices.ContainsFunc(c.Absorbs, index.Has) {
+			c.Absorbs = []string{}
+		}
+	}
+	for _, name := range []string{"absorb", "random"} {
+		if given[name] != nil && len(given[name]) != needed[name] {
+			return fault.Input("%s must name as many columns as it did in the fit, not %d", name, len(given[name]))
+		}
+	}
+	return nil
 }
 
 // checkPresent names every missing column at once.

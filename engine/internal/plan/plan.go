@@ -228,6 +228,11 @@ func (p *Plan) Depth() int {
 	return int(p.Settings.AR)
 }
 
+// InTime reports whether the rows follow each other in time.
+func (p *Plan) InTime() bool {
+	return p.Layout.HasSeries() || p.Layout.Time != "" || p.Layout.HasPattern() || p.Depth() > 0
+}
+
 // Maps returns what takes each curve's lags to its features.
 func (p *Plan) Maps() []*basis.Design {
 	var maps []*basis.Design

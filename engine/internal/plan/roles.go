@@ -36,7 +36,7 @@ func roles(d *option.Data, index column.Index, missing string, binary bool) (*la
 		}
 		l.Covariates = append(l.Covariates, layout.Covariate{Name: name, Categorical: column.Kind == frame.Text || column.Kind == frame.Category})
 	}
-	if err := absorb(l, index, d.Absorb); err != nil {
+	if err := intercepts(l, index, d); err != nil {
 		return nil, nil, err
 	}
 	specs, err := curveSpecs(d, index, l)

@@ -42,8 +42,11 @@ type Settings struct {
 	AR                   option.Order
 	Bootstrap            int
 	Seed                 int64
-	Robust, Unchecked    bool
+	Unchecked            bool
 	Curves               []CurveSettings
+
+	// AutoRobust lets the data decide whether errors are Robust, which the fit then sets.
+	Robust, AutoRobust bool
 }
 
 // CurveSettings is the options that each curve has of its own.
@@ -63,20 +66,33 @@ const (
 	defaultIntervals = 150 // at most
 )
 
-func defaultSettings(o *option.Options, curves int, hasSeries bool) Settings {
+// settingsOf returns those that some options ask for.
+func settingsOf(o *option.Options, l *layout.Layout) Settings {
 	s := Settings{
-		GivenEffect: true,
-		Method:      Bridge, Profile: "auto", Tuning: "auto", GroupWeights: "adaptive", Weighting: "precision", Family: family.Gaussian,
-		Quadrature: basis.Trapezoid, Gamma: defaultGamma, Degree: defaultDegree, PenaltyOrder: defaultOrder, Curves: make([]CurveSettings, curves),
+		GivenEffect: true, AutoRobust: true,
+		Method: Bridge, Profile: "auto", Tuning: "auto", GroupWeights: "adaptive", Weighting: "precision", Family: family.Gaussian,
+		Quadrature: basis.Trapezoid, Gamma: defaultGamma, Degree: defaultDegree, PenaltyOrder: defaultOrder, Curves: make([]CurveSettings, len(l.Curves)),
 	}
-	if hasSeries {
+	if l.HasSeries() {
 		s.Quadrature = basis.Sum
-		if o.Family == "" || family.Family(o.Family) == family.Gaussian {
-			s.AR = option.AutoOrder
-		}
+	}
+	s = s.with(o)
+	// Matched sets of binary outcomes have an exact likelihood, which no working correlation improves.
+	matched := s.Family == family.Binomial && l.Absorbed() >= 0
+	if o.AR == nil && l.HasSeries() && (s.Family == family.Gaussian || s.modelsErrors() && !matched) {
+		s.AR = option.AutoOrder
 	}
 	return s
 }
+
+// modelsErrors reports whether the fit may choose its model of the errors.
+func (s *Settings) modelsErrors() bool { return s.Shaped() && !s.Frequency() && s.Bootstrap == 0 }
+
+// Adapts reports whether the fit looks for errors that are uneven, or that rows share.
+func (s *Settings) Adapts() bool { return (s.AutoRobust || s.Robust) && s.modelsErrors() }
+
+// AlwaysRobust reports whether the user asked for robust errors, whatever the data.
+func (s *Settings) AlwaysRobust() bool { return s.Robust && !s.AutoRobust }
 
 // with returns the settings overridden by the options that are set.
 func (s Settings) with(o *option.Options) Settings {
@@ -91,7 +107,10 @@ func (s Settings) with(o *option.Options) Settings {
 	if o.PenaltyOrder != nil {
 		s.PenaltyOrder = *o.PenaltyOrder
 	}
-	if s.Robust = s.Robust || o.Robust; o.Checks != nil {
+	if o.Robust || o.AutoRobust || o.NotRobust {
+		s.Robust, s.AutoRobust = o.Robust, o.AutoRobust && !o.Robust
+	}
+	if o.Checks != nil {
 		s.Unchecked = !*o.Checks
 	}
 	if o.AR != nil {
@@ -132,6 +151,7 @@ func (s *Settings) Rereads() bool { return s.Family != family.Gaussian || s.Boot
 // An option at its default value is always accepted.
 func (s *Settings) Check(l *layout.Layout) error {
 	method, gaussian := text.Quote(s.Method), s.Family == family.Gaussian
+	pooled := s.Robust || l.Absorbed() >= 0 || l.Random() != nil
 	for _, rule := range []struct {
 		broken  bool
 		message string
@@ -143,7 +163,7 @@ func (s *Settings) Check(l *layout.Layout) error {
 		{s.Method != Bridge && s.Method != Spline && s.Tuning != "auto", `tuning="bic" applies only to method="bridge" and "spline", not ` + method},
 		{s.truncates() && len(l.Curves) > 1, "method=" + method + " supports one curve, not " + text.Number(float64(len(l.Curves)))},
 		{s.truncates() && !gaussian, "method=" + method + ` supports only family="gaussian", not ` + text.Quote(string(s.Family))},
-		{!gaussian && s.AR != 0, "autoregressive errors are not supported for family=" + text.Quote(string(s.Family)) + "; leave ar out or pass ar=0"},
+		{!gaussian && s.AR != 0 && s.Bootstrap > 0, "bootstrap draws independent responses for family=" + text.Quote(string(s.Family)) + ", so it is not supported with ar; use the posterior band"},
 		{s.Frequency() && l.Weights == "", `weighting="frequency" needs weights`},
 		{s.Frequency() && s.AR != 0, `weighting="frequency" is not supported with autoregressive errors; pass ar=0`},
 		{s.Frequency() && s.Bootstrap > 0, `weighting="frequency" is not supported with bootstrap; repeat the rows, or use the posterior band`},
@@ -151,8 +171,8 @@ func (s *Settings) Check(l *layout.Layout) error {
 		{mayBend(l) && s.Bootstrap > 0, "bootstrap is not supported with nonlinear; use the posterior band"},
 		{mayBend(l) && !lists.All(s.Curves, func(c CurveSettings) bool { return c.Intervals <= 100 }), "intervals must be at most 100 with nonlinear"},
 		{s.Bootstrap == 1, "bootstrap must be 0, or 2 or more, not 1"},
-		{s.Bootstrap > 0 && (s.Robust || l.Absorbed() >= 0), "bootstrap is not supported with robust or absorb; use the posterior band"},
-		{s.Frequency() && (s.Robust || l.Absorbed() >= 0), `weighting="frequency" is not supported with robust or absorb; repeat the rows`},
+		{s.Bootstrap > 0 && pooled, "bootstrap is not supported with robust, absorb or random; use the posterior band"},
+		{s.Frequency() && pooled, `weighting="frequency" is not supported with robust, absorb or random; repeat the rows`},
 	} {
 		if rule.broken {
 			return fault.Input("%s", rule.message)

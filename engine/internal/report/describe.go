@@ -54,7 +54,9 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	d.text("weights", l.Weights)
 	d.text("offset", l.Offset)
 	for _, c := range l.Covariates {
-		switch d.text("absorb", c.Absorbs...); {
+		switch d.text(c.Option(), c.Absorbs...); {
+		case c.Random:
+			d.text("shared", c.Shared)
 		case c.Plain():
 			d.text("covariate", c.Name)
 		case c.Absorbs != nil:
@@ -65,6 +67,7 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 			d.numbers("trend", float64(c.Pattern.Size))
 		}
 	}
+	d.flag("auto_robust", s.Settings.AutoRobust)
 	if s.Settings.Robust {
 		d.flag("robust", true)
 		d.numbers("design_effect", s.DesignEffect)

@@ -228,7 +228,7 @@ func summariseCovariates(s *model.Inference, r *page, all []coefficient) {
 func summariseFit(s *model.Inference, r *page) {
 	r.line("")
 	// That of R's BIC: the parameters include the intercept, the errors' and any variance.
-	parameters := s.DF + 1 + float64(len(s.AR)) + 1 - s.Settings.Family.Dispersion()
+	parameters := s.DF + 1 + float64(len(s.AR)+len(s.Predictor.Random)) + 1 - s.Settings.Family.Dispersion()
 	bic := ", BIC " + text.Digits(-2*s.LogLik+math.Log(s.Observations)*parameters, 6)
 	if math.IsNaN(s.LogLik) {
 		bic = ""
@@ -244,16 +244,21 @@ func summariseFit(s *model.Inference, r *page) {
 		for i, phi := range s.AR {
 			coefficients[i] = text.Digits(phi, 3)
 		}
-		r.line("Autoregressive errors of order %d: %s (the figures above are for the innovations)", len(s.AR), strings.Join(coefficients, ", "))
+		figures := ""
+		if s.Settings.Family == family.Gaussian {
+			figures = " (the figures above are for the innovations)"
+		}
+		r.line("Autoregressive errors of order %d: %s%s", len(s.AR), strings.Join(coefficients, ", "), figures)
 		summariseGaps(s, r)
 	} else if s.Settings.AR == option.AutoOrder {
 		r.line("Autoregressive errors: none needed")
 	}
-	if s.Settings.Robust {
-		r.line("Robust errors: design effect %s", text.Digits(s.DesignEffect, 3))
-	}
+	summariseErrors(s, r)
 	if s.FromMoments && !s.Settings.Unchecked {
 		r.line("The checks that need rows were not run: this is a fit of moments.")
+	}
+	if s.FromMoments && s.Settings.Adapts() {
+		r.line(`Moments cannot show errors that are uneven or shared, so robust="auto" did nothing.`)
 	}
 	if s.Checked > 0 && !s.Settings.Unchecked {
 		r.line("The checks saw the first %s, and later batches only where their values varied far more.", text.Count(s.Checked, "row"))

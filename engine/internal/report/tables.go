@@ -38,6 +38,8 @@ var tableKinds = []struct {
 	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, cutoffRows},
 	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical reason:text", []string{"curve"}, nil, tuningRows},
 	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level", "kind"}, covariateRows, nil},
+	{"random", "factor:text shared:text levels sd persistence", nil, stored(randomRows), nil},
+	{"intercepts", "factor:text level:text estimate se", nil, stored(interceptRows), nil},
 	{"warnings", "code:text message:text", nil, stored(warningRows), nil},
 	{"model", "curve:text name:text number text:text", nil, stored(modelRows), nil},
 }

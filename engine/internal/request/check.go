@@ -31,8 +31,11 @@ func Given(options any) []string {
 	var names []string
 	value := reflect.ValueOf(options)
 	for _, f := range fieldsOf(value.Type()) {
-		_, flag, either := strings.Cut(f.tag.Get("or"), "=")
-		if !value.FieldByIndex(f.index).IsZero() || either && value.FieldByName(flag).Bool() {
+		given := !value.FieldByIndex(f.index).IsZero()
+		for _, flag := range f.words() {
+			given = given || value.FieldByName(flag).Bool()
+		}
+		if given {
 			names = append(names, f.name)
 		}
 	}

@@ -3,8 +3,8 @@
 //
 // A field's json tag names it. A choice tag lists the strings it may hold, and a
 // range tag the interval, such as "[1,50]" or "(0,1)", of its numbers. A most
-// tag bounds the length of a list. An or tag, such as "names=ByName", gives a word
-// that sets a boolean field instead; where that is true, false sets nothing. A zero field is unset.
+// tag bounds the length of a list. An or tag, such as "names=ByName", lists words
+// that set a boolean field instead; where one is true, false sets nothing. A zero field is unset.
 package request
 
 import (
@@ -81,18 +81,8 @@ func assignObject(object map[string]any, target reflect.Value) error {
 		if at < 0 {
 			return unknown(name, fields)
 		}
-		if object[name] == nil {
+		if object[name] == nil || fields[at].setsFlag(object[name], target) {
 			continue
-		}
-		if word, flag, found := strings.Cut(fields[at].tag.Get("or"), "="); found {
-			value := object[name]
-			if list, ok := value.([]any); ok && len(list) == 1 {
-				value = list[0]
-			}
-			if on, ok := value.(bool); ok && word == "true" || value == word && word != "true" {
-				target.FieldByName(flag).SetBool(on || !ok)
-				continue
-			}
 		}
 		into := target.FieldByIndex(fields[at].index)
 		if err := assign(fields[at], object[name], into); err != nil {
@@ -103,6 +93,35 @@ func assignObject(object map[string]any, target reflect.Value) error {
 		}
 	}
 	return nil
+}
+
+// words returns the field that each word of the or tag sets.
+func (f field) words() map[string]string {
+	words := map[string]string{}
+	for _, pair := range strings.Split(f.tag.Get("or"), ",") {
+		if word, flag, found := strings.Cut(pair, "="); found {
+			words[word] = flag
+		}
+	}
+	return words
+}
+
+// setsFlag reports whether a value is a word of the or tag, and sets that word's field.
+func (f field) setsFlag(value any, target reflect.Value) bool {
+	if list, ok := value.([]any); ok && len(list) == 1 {
+		value = list[0]
+	}
+	for word, flag := range f.words() {
+		var meant any = word
+		if on, err := strconv.ParseBool(word); err == nil {
+			meant = on
+		}
+		if value == meant || meant == true && value == false {
+			target.FieldByName(flag).SetBool(value == meant)
+			return true
+		}
+	}
+	return false
 }
 
 // synonyms are the paper's symbols and other packages' words.
@@ -181,7 +200,9 @@ func assignScalar(f field, value any, into reflect.Value) error {
 		into.SetString(s)
 	case into.Kind() == reflect.Bool:
 		b, ok := value.(bool)
-		if !ok {
+		if !ok && f.words()["auto"] != "" {
+			return mistyped(f, `"auto", true or false`, value)
+		} else if !ok {
 			return mistyped(f, "true or false", value)
 		}
 		into.SetBool(b)

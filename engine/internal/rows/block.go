@@ -29,6 +29,7 @@ type Block struct {
 	source   []int32  // or the batch's row behind each row, negative in a gap
 	cuts     []cut    // of the time grid, on which the block starts at start
 	screened bool
+	shares   int  // the factors of shared errors whose levels it has found
 	odd      bool // its values vary far more than those of the blocks before it
 }
 
@@ -110,7 +111,7 @@ func newBlock(l *layout.Layout, batch *frame.Batch, before int) (*Block, error) 
 
 func readCovariate(index column.Index, covariate layout.Covariate, fitting bool) (values Values, err error) {
 	if covariate.Absorbs != nil {
-		values.Categories, err = index.Combined("absorb", covariate.Absorbs)
+		values.Categories, err = index.Combined(covariate.Option(), covariate.Absorbs)
 		return values, err
 	}
 	if covariate.Pattern != nil {
@@ -138,7 +139,7 @@ func (b *Block) slice(from, to int) *Block {
 	part := &Block{
 		Rows: to - from, layout: b.layout, batch: b.batch, order: b.order, numbers: b.numbers, before: b.before, start: b.start + from, source: span(b.source, from, to),
 		Y: span(b.Y, from, to), Weights: span(b.Weights, from, to), Offset: span(b.Offset, from, to),
-		Skip: span(b.Skip, from, to), Spare: span(b.Spare, from, to), cuts: b.cuts, screened: b.screened,
+		Skip: span(b.Skip, from, to), Spare: span(b.Spare, from, to), cuts: b.cuts, screened: b.screened, shares: b.shares,
 	}
 	for _, strips := range b.Curves {
 		part.Curves = append(part.Curves, advance(strips, from))

@@ -54,7 +54,7 @@ var errStranger = fault.Input("these rows were not among the parts of the first 
 // layPart lays the rows of a part, and returns the first of two layings if any lie on the border.
 func (o *Ordered) layPart(ctx context.Context, p *plan.Plan, v *Division, id int) (plain *Block, err error) {
 	mixed := o.join(v, id)
-	if len(v.Sets) > 0 || slices.Contains(o.shared, true) && inTime(p) {
+	if len(v.Sets) > 0 || slices.Contains(o.shared, true) && p.InTime() {
 		o.spare = make([]bool, o.Batch.Rows)
 		for row := range o.spare {
 			o.spare[row] = o.group(row) >= 0 && mixed[o.group(row)]
@@ -105,7 +105,7 @@ func (o *Ordered) border(b *Block, p *plan.Plan, v *Division, mixed []bool) ([]b
 		}
 	}
 	o.eachGroup(func(group int32, from, to int) {
-		if !o.shared[group] || !inTime(p) {
+		if !o.shared[group] || !p.InTime() {
 			return
 		}
 		first, last := min(from+o.grid.back, to), to-1
@@ -161,7 +161,7 @@ func (o *Ordered) borderRows(plain *Block, p *plan.Plan) *Gathered {
 	previous := -1
 	for point := range o.grid.points(o) {
 		if row := o.grid.row(point); row >= 0 && o.spare[row] {
-			if previous >= 0 && inTime(p) {
+			if previous >= 0 && p.InTime() {
 				points = append(points, previous)
 			}
 			points, previous = append(points, point), -1

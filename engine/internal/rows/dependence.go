@@ -50,14 +50,14 @@ func (s *dependenceSums) Merge(_ *layout.Layout, other *dependenceSums) error {
 }
 
 func (p dependencePass) Answer(ctx context.Context, d Data, b *Block) (*dependenceSums, error) {
-	s, seen := &dependenceSums{Dependence: Dependence{Ordered: inTime(d.Plan)}}, map[int]bool{}
+	s, seen := &dependenceSums{Dependence: Dependence{Ordered: d.InTime()}}, map[int]bool{}
 	last, before := place{cluster: -1}, 0.0
 	err := eachWhitened(ctx, d, b, p.Whitening, func(r *whitenedRow) {
 		residual := kernel.Dot(p.Residual, r.line)
 		switch {
 		case r.shared && r.step == r.first:
 			s.Runs.add(r.label, r.step, residual, 0, float64(r.last))
-		case r.cluster != last.cluster:
+		case r.cluster != last.cluster && b.order != nil: // rows in no order are in no cluster
 			seen[r.cluster] = true
 		default:
 			s.pair(before, residual, r.step-last.step)

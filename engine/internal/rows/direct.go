@@ -93,3 +93,13 @@ func (p Reading) whitened(ctx context.Context, b *Block, t Target, w Whitening) 
 	}
 	return m, nil
 }
+
+// sumFiltered returns those as sums.
+func (p Reading) sumFiltered(ctx context.Context, b *Block, t Target, w Whitening) (*Sums, error) {
+	m, err := p.whitened(ctx, b, t, w)
+	s := &Sums{Keys: w.Keys}
+	if m.Count > 0 {
+		s.Lagged = series.Lagged{Tracks: tracks([]moments.Strip{{Width: len(m.Mean)}}, len(w.Keys), 0), Parts: []moments.Moments{m}}
+	}
+	return s, err
+}

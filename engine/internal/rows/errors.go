@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/leap"
 	"lagcut/engine/moments"
@@ -12,9 +14,10 @@ import (
 
 // ErrorRule says which autoregressions a fit may have.
 type ErrorRule struct {
-	Order int  // the highest, if Auto
-	Auto  bool // BIC picks the order
-	Leaps bool // the errors stay correlated across gaps
+	Order  int  // the highest, if Auto
+	Auto   bool // BIC picks the order
+	Leaps  bool // the errors stay correlated across gaps
+	Latent bool // they are those of a process that is seen through counts or binary outcomes
 }
 
 // Errors is a model of the errors of some Sums. It is a value.
@@ -24,10 +27,14 @@ type Errors struct {
 	rule     ErrorRule
 	partials series.Autoregression
 	leaps    leap.Filter
+	random   []LevelValues // what random intercepts take from the variables
 }
 
 // Independent returns the errors from which a fit starts. D is the rows behind the sums.
 func (s *Sums) Independent(d Data, rule ErrorRule) Errors {
+	if f := d.Filter; f != nil { // the sums are already those of filtered rows
+		return Errors{data: d, sums: s, partials: f.Errors, leaps: f.Leaps}
+	}
 	rule.Leaps = rule.Leaps && len(s.Leaps.Classes) > 0
 	return Errors{data: d, sums: s, rule: rule}.with(nil)
 }
@@ -45,23 +52,34 @@ func (e Errors) Coefficients() []float64 { return e.partials.Coefficients(len(e.
 // Gaps returns the number of gaps across which the errors are correlated.
 func (e Errors) Gaps() int { return e.leaps.Count() }
 
-// Moments returns the moments of the variables once the errors are filtered, within any
-// absorbed sets.
-func (e Errors) Moments(ctx context.Context) (whole *moments.Moments, err error) {
-	s := e.sums
+// Moments returns the moments of the variables once the errors are filtered: those of the whole,
+// and those within any absorbed sets.
+func (e Errors) Moments(ctx context.Context) (whole, within *moments.Moments, err error) {
+	s, unfiltered := e.sums, e.data.Filter == nil
 	f := &filtered{Between: s.Between}
-	if s.Direct || s.absorbs() && len(e.partials) > 0 {
-		if f, err = askFiltered(ctx, e.data, filterPass{e.Whitening(nil), s.Direct}); err != nil {
-			return nil, err
+	if s.Direct || s.absorbs() && len(e.partials) > 0 && unfiltered {
+		if f, err = askFiltered(ctx, e.data, filterPass{e.With(nil).Whitening(nil), s.Direct}); err != nil {
+			return nil, nil, err
 		}
 	}
-	if whole = &f.Whole; !s.Direct {
+	switch {
+	case s.Direct:
+		whole = &f.Whole
+	case unfiltered:
 		whole, err = s.filter(ctx, e.partials, e.leaps)
+	default:
+		whole = &s.Lagged.Parts[0]
 	}
 	if err != nil || !s.absorbs() {
-		return whole, err
+		return whole, whole, err
 	}
-	return less(whole, &f.Between), nil
+	return whole, Less(whole, f.Between.Cross), nil
+}
+
+// With returns the errors that are left once random intercepts have taken their part.
+func (e Errors) With(random []LevelValues) Errors {
+	e.random = random
+	return e
 }
 
 func (s *Sums) absorbs() bool { return s.Between.Count > 0 }
@@ -71,19 +89,26 @@ func (e Errors) Intercepts() int { return max(e.sums.Between.Count, 1) }
 
 // Sets returns the absorbed intercepts that suit the residuals Σ coefficients[j]·variable j − intercept.
 func (e Errors) Sets(ctx context.Context, coefficients []float64, intercept float64) (*Sets, error) {
-	return askIntercepts(ctx, e.data, interceptsPass{Residual{e.Whitening(nil), coefficients, intercept}})
+	return askIntercepts(ctx, e.data, interceptsPass{e.residual(coefficients, intercept)})
+}
+
+// residual returns Σ coefficients[j]·variable j − intercept, less its random intercepts.
+func (e Errors) residual(coefficients []float64, intercept float64) Residual {
+	r := Residual{e.Whitening(nil), coefficients, intercept}
+	r.Random = Combine(e.random, coefficients)
+	return r
 }
 
 // residuals returns their lagged products, given the moments under these errors.
 func (e Errors) residuals(ctx context.Context, m *moments.Moments, coefficients []float64, intercept float64) ([]series.Products, []leap.Pairs, error) {
-	if !e.sums.Direct && !e.sums.absorbs() {
+	if !e.sums.Direct && !e.sums.absorbs() && e.random == nil {
 		products, pairs := e.sums.residuals(coefficients, intercept)
 		return products, pairs, nil
 	}
 	image := make([]float64, len(coefficients))
 	kernel.MulVec(image, m.Cross, len(image), coefficients)
 	variance := max(kernel.Dot(coefficients, image), 0) / float64(max(m.Count-e.Intercepts(), 1))
-	sums, err := askResiduals(ctx, e.data, residualPass{Residual{e.Whitening(nil), coefficients, intercept}, variance})
+	sums, err := askResiduals(ctx, e.data, residualPass{e.residual(coefficients, intercept), variance})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -96,7 +121,7 @@ func (e Errors) LogDet() float64 { return e.sums.Lagged.LogDet(e.partials) + e.l
 
 // Whitening returns the filter for rows, about the given mean of the variables.
 func (e Errors) Whitening(mean []float64) Whitening {
-	return Whitening{Keys: e.sums.Keys, Mean: mean, Errors: e.partials, Leaps: e.leaps}
+	return Whitening{Keys: e.sums.Keys, Mean: mean, Filter: Filter{e.partials, e.leaps, e.data.Filter != nil}, Random: e.random}
 }
 
 // Next returns the errors that suit the residuals
@@ -111,9 +136,12 @@ func (e Errors) Next(ctx context.Context, m *moments.Moments, coefficients []flo
 	}
 	highest, best := series.Burg(products)
 	order, free := e.rule.Order, e.rule.Auto && !keepOrder
-	if free {
+	switch {
+	case free && e.rule.Latent:
+		order = latentOrder(highest, float64(e.sums.rowsFromDepth(len(highest))), best)
+	case free:
 		order = best
-	} else if e.rule.Auto {
+	case e.rule.Auto:
 		order = len(e.partials)
 	}
 	// Leaps cannot tell the sign of ρ, so a negative one is left to Burg's method.
@@ -133,6 +161,49 @@ func (e Errors) Next(ctx context.Context, m *moments.Moments, coefficients []flo
 	partials := make(series.Autoregression, order)
 	copy(partials, []float64{rho})
 	return e.with(partials), nil
+}
+
+// latentOrder returns the order for a process that is seen through much independent noise. That
+// leaves many small partial autocorrelations, of which BIC keeps too few, though their sum sets
+// the width of intervals. So AIC decides, once BIC's order or that sum shows any.
+func latentOrder(partials []float64, n float64, byBIC int) (order int) {
+	const beyondChance = 2.5
+	if byBIC == 0 && floats.Sum(partials)*math.Sqrt(n/float64(len(partials))) < beyondChance {
+		return 0
+	}
+	gain, most := 0.0, 0.0
+	for k, partial := range partials {
+		if gain += n*partial*partial - 2; gain > most {
+			order, most = k+1, gain
+		}
+	}
+	return max(order, byBIC)
+}
+
+// NextFilter returns the filter that suits the Pearson residuals behind some sums, or nil if they
+// need none, or the current one if that is all but the same. Only a positive correlation that widens intervals by a twentieth earns an automatic
+// one: the residuals of short matched sets are negatively correlated by their sum alone.
+func (s *Sums) NextFilter(ctx context.Context, rule ErrorRule, current *Filter) (*Filter, error) {
+	const material, tolerance = 1.1, 1e-4
+	if s.Pearson == nil || s.Pearson.Lagged.Parts == nil {
+		return current, nil
+	}
+	rule.Latent = true
+	e := s.Pearson.Independent(Data{}, rule)
+	if current != nil {
+		e = e.with(current.Errors)
+	}
+	before := e
+	e, err := e.Next(ctx, nil, []float64{1}, 0, current != nil)
+	if current != nil && e.Distance(before) < tolerance {
+		return current, err
+	}
+	next := &Filter{e.partials, e.leaps, true}
+	longRun := 1 / (next.gain() * (1 - floats.Sum(e.Coefficients())))
+	if current == nil && (len(e.partials) == 0 || rule.Auto && longRun*longRun < material) {
+		return nil, err
+	}
+	return next, err
 }
 
 // sparse reports whether the errors must be estimated from the leaps: where

@@ -82,8 +82,8 @@ func (d design) sum(t *testing.T, records []record, history int) (*Sums, *Block,
 	check(t, ordered.follow(history))
 	check(t, ordered.Lay(t.Context()))
 	b := reader.blocks[0]
-	target := Target{b.Y, b.Weights}
-	s, err := d.pass().sumsOf(t.Context(), b, target, nil)
+	target := Target{Response: b.Y, Weights: b.Weights}
+	s, err := d.pass().sumsOf(t.Context(), b, target, nil, nil)
 	check(t, err)
 	return s, b, target
 }
@@ -127,7 +127,7 @@ func (d design) dense(t *testing.T, records []record, rho float64) (*mat.Dense, 
 // aboutZero returns the filtered products of the variables and a column of ones.
 func aboutZero(t *testing.T, e Errors) *mat.Dense {
 	t.Helper()
-	m, err := e.Moments(t.Context())
+	m, _, err := e.Moments(t.Context())
 	check(t, err)
 	size, mean := len(m.Mean), mat.NewVecDense(len(m.Mean)+1, append(slices.Clone(m.Mean), 1))
 	products := mat.NewDense(size+1, size+1, nil)

@@ -102,7 +102,7 @@ func (j *Journal) open(ctx context.Context, r *reply) (err error) {
 
 func (j *Journal) divide(ctx context.Context, s *survey, p *plan.Plan) error {
 	v := &j.Division
-	if len(v.Parts) > 1 && v.Parts[0].ID < 0 && p.Layout.Time == "" && inTime(p) {
+	if len(v.Parts) > 1 && v.Parts[0].ID < 0 && p.Layout.Time == "" && p.InTime() {
 		return fault.Input("without time the rows count as steps, so the parts need an order; number them with part, or pass time")
 	}
 	if v.Loose {

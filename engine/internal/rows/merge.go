@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"cmp"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -18,6 +19,12 @@ func (s *Sums) Merge(l *layout.Layout, other *Sums) error {
 	s.Weight += other.Weight
 	s.LogWeights += other.LogWeights
 	s.Between.Merge(&other.Between)
+	if other.Pearson != nil {
+		s.Pearson = cmp.Or(s.Pearson, &Sums{})
+		if err := s.Pearson.Merge(l, other.Pearson); err != nil {
+			return err
+		}
+	}
 	if other.Lagged.Parts == nil {
 		return nil
 	}

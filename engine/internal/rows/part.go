@@ -80,7 +80,7 @@ type Opening struct {
 	Draft func(column.Index) (*plan.Draft, error)
 
 	// Of plain moments at a pending model:
-	Working   *Predictor
+	View      View
 	TallyOnly bool
 }
 
@@ -143,7 +143,7 @@ func (r *reply) open(ctx context.Context, reader *Reader, o *option.Options, fir
 		return err
 	}
 	r.Kind = sumsKind
-	err = r.ask(ctx, Data{Plan: p, View: View{Working: first.Working}, holder: reader}, &sumsPass{first.TallyOnly})
+	err = r.ask(ctx, Data{Plan: p, View: first.View, holder: reader}, &sumsPass{first.TallyOnly})
 	r.Parts = []part{{o.Part, reader.rows}}
 	return err
 }

@@ -21,6 +21,7 @@ type View struct {
 	// Working is the predictor at which the rows of a response that is not Gaussian are
 	// weighted. It is nil in the first round.
 	Working *Predictor
+	Filter  *Filter // of those rows, where their errors are correlated
 	Without []Fence // rows with a value beyond one of these are left out
 	Keys    []Key   // the covariates' columns; nil where each block finds its own
 }
@@ -36,7 +37,7 @@ type holder interface {
 
 // Under returns the same rows under another plan.
 func (d Data) Under(p *plan.Plan) Data {
-	d.Plan, d.Working = p, nil
+	d.Plan, d.Working, d.Filter = p, nil, nil
 	return d
 }
 
@@ -121,9 +122,10 @@ func (r *Reader) reach() (from, to int, whole bool) {
 
 func (r *Reader) ordered() bool { return r.Ordered != nil }
 
-// seenAs gives a block the layout's bends, and returns it less the rows that are left out.
+// seenAs gives a block the layout's bends and shared errors, and returns it less the rows that are left out.
 func (b *Block) seenAs(ctx context.Context, d Data) (*Block, error) {
-	if err := b.bend(ctx); err != nil || d.Without == nil {
+	b.layout = d.Layout
+	if err := cmp.Or(b.bend(ctx), b.share(ctx)); err != nil || d.Without == nil {
 		return b, err
 	}
 	if err := b.Screen(ctx); err != nil {

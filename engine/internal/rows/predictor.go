@@ -5,8 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/parallel"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/moments"
@@ -19,6 +21,7 @@ type Predictor struct {
 	Keys         []Key
 	Coefficients []float64 // one for each key: 0 for a reference level or an aliased column
 	Sets         *Sets     // nil unless groups are absorbed
+	Random       []Sets    // for each factor of random intercepts
 }
 
 // Apply returns the linear predictor, offset included, with NaN for rows that
@@ -38,10 +41,15 @@ func (p *Predictor) Apply(ctx context.Context, b *Block, threads int) ([]float64
 	}
 	b.screened = true
 	kernel.Axpy(1, b.Offset, values)
+	p.eachFactor(b, func(c *layout.Covariate, s *Sets, rows column.Categories) {
+		if unknown := s.add(values, rows, b.layout.NewLevelsMissing && len(c.Absorbs) > 0 && !c.Random); !c.Random {
+			b.UnknownSets = unknown
+		}
+	})
 	known := positions(p.Keys)
 	for i, v := range b.Covariates {
 		if c := b.layout.Covariates[i]; c.Absorbs != nil {
-			b.UnknownSets = p.Sets.add(values, v.Categories, b.layout.NewLevelsMissing && len(c.Absorbs) > 0)
+			continue
 		} else if c.Pattern != nil {
 			addPattern(values, c.Pattern, v.Numbers, p.Coefficients[known[Key{Covariate: i, Level: "1"}]:])
 		} else if !c.Categorical {

@@ -28,7 +28,8 @@ func (r Residual) values(ctx context.Context, d Data, b *Block) (t Target, sets 
 		t.Response, err = p.combine(ctx, b, t, r.Keys, r.Coefficients)
 	}
 	if err == nil {
-		sets, err = p.setMeans(ctx, alone(b), t, Whitening{Mean: []float64{r.Intercept}, Errors: r.Errors, Leaps: r.Leaps})
+		b.lessRandom(r.Random, nil)(t.Response, 0, b.Rows)
+		sets, err = p.setMeans(ctx, alone(b), t, Whitening{Mean: []float64{r.Intercept}, Filter: r.Filter})
 	}
 	return t, sets, err
 }
@@ -67,7 +68,7 @@ func (p residualPass) Answer(ctx context.Context, d Data, b *Block) (*residualSu
 				values[row] -= sets.means[set] + sign*math.Sqrt(p.Variance/sets.weights[set])
 			}
 		}
-		own, err := sumAlone(ctx, ReadingOf(d.Plan), b, Target{values, t.Weights})
+		own, err := sumAlone(ctx, ReadingOf(d.Plan), b, Target{Response: values, Weights: t.Weights})
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"cmp"
 	"context"
 	"math"
 )
@@ -122,6 +123,11 @@ func (d Data) Sample(ctx context.Context, counted, most, after int) (*Sample, er
 	from, to, whole := d.holder.reach()
 	pass := samplePass{All: counted <= most && to-from <= sparsest*most}
 	if r, held := d.holder.(*Reader); held && pass.All {
+		for _, b := range r.blocks {
+			if _, err := b.seenAs(ctx, d); err != nil {
+				return nil, err
+			}
+		}
 		return newSample(r.blocks), nil
 	}
 	if d.Extent == nil {
@@ -142,7 +148,7 @@ func (d Data) Sample(ctx context.Context, counted, most, after int) (*Sample, er
 	}
 	r, err := rows.sorted().block(ctx, d.Layout, d.Extent != nil)
 	if err == nil {
-		err = r.blocks[0].bend(ctx)
+		err = cmp.Or(r.blocks[0].bend(ctx), r.blocks[0].share(ctx))
 	}
 	if err != nil {
 		return nil, err

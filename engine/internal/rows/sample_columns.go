@@ -118,7 +118,7 @@ func (e *Sample) Residuals(ctx context.Context, f family.Family, p Predictor) (t
 	b := &Block{Rows: e.Count, Y: Column(e, func(b *Block) []float64 { return b.Y }), Weights: Column(e, func(b *Block) []float64 { return b.Weights })}
 	if f == family.Gaussian {
 		kernel.Axpy(-1, links, b.Y)
-		return Target{b.Y, b.Weights}, nil
+		return Target{Response: b.Y, Weights: b.Weights}, nil
 	}
 	moments := func(row int) (float64, float64) { return f.Moments(links[row]) }
 	if e.Sets != nil {
@@ -131,7 +131,7 @@ func (e *Sample) Residuals(ctx context.Context, f family.Family, p Predictor) (t
 		}
 		moments = func(row int) (float64, float64) { return means[row], variances[row] }
 	}
-	t = Target{make([]float64, e.Count), make([]float64, e.Count)}
+	t = Target{Response: make([]float64, e.Count), Weights: make([]float64, e.Count)}
 	for row, y := range b.Y {
 		if mean, variance := moments(row); variance > 0 {
 			t.Response[row], t.Weights[row] = (y-mean)/variance, WeightOf(b, row)*variance

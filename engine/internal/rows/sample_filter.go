@@ -8,8 +8,8 @@ import (
 	"lagcut/engine/internal/leap"
 )
 
-// Filter weights and whitens the columns of a sample, as Reading.Whiten does its rows.
-type Filter struct {
+// ColumnFilter weights and whitens the columns of a sample, as Reading.Whiten does its rows.
+type ColumnFilter struct {
 	roots  []float64 // of the weights; nil for none
 	taps   []float64
 	starts []runStart
@@ -22,11 +22,11 @@ type runStart struct {
 }
 
 // Filter returns the filter of some errors and weights, which may be nil.
-func (e *Sample) Filter(w Whitening, weights []float64) *Filter {
+func (e *Sample) Filter(w Whitening, weights []float64) *ColumnFilter {
 	order := len(w.Errors)
-	f, partial := &Filter{taps: w.Errors.Filter(order)}, make([][]float64, order)
+	f, partial := &ColumnFilter{taps: w.Errors.Filter(order)}, make([][]float64, order)
 	for _, weight := range weights {
-		f.roots = append(f.roots, math.Sqrt(weight))
+		f.roots = append(f.roots, w.gain()*math.Sqrt(weight))
 	}
 	for depth := range partial {
 		partial[depth] = w.Errors.Filter(depth)
@@ -50,7 +50,7 @@ func (e *Sample) Filter(w Whitening, weights []float64) *Filter {
 }
 
 // Apply returns a column weighted and whitened. It may overwrite and return its argument.
-func (f *Filter) Apply(column []float64) []float64 {
+func (f *ColumnFilter) Apply(column []float64) []float64 {
 	for row, root := range f.roots {
 		column[row] *= root
 	}

@@ -7,7 +7,6 @@ import (
 
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
-	"lagcut/engine/internal/plan"
 )
 
 // Scoring says which scores a pass over the rows is to sum. A row's scores are its
@@ -108,11 +107,6 @@ type whitenedRow struct {
 	first, last int
 }
 
-// inTime reports whether the rows follow each other in time.
-func inTime(p *plan.Plan) bool {
-	return p.Layout.HasSeries() || p.Layout.Time != "" || p.Layout.HasPattern() || p.Depth() > 0
-}
-
 // eachWhitened visits the counted rows of a block, by group and time.
 func eachWhitened(ctx context.Context, d Data, b *Block, w Whitening, visit func(*whitenedRow)) error {
 	p, size, o := ReadingOf(d.Plan), len(w.Mean)+1, b.order
@@ -124,10 +118,14 @@ func eachWhitened(ctx context.Context, d Data, b *Block, w Whitening, visit func
 		return err
 	}
 	var sets []int32 // the clusters, where there is neither a group nor an order
-	if b.layout.Group == "" && !inTime(d.Plan) {
+	if b.layout.Group == "" && !d.InTime() {
 		sets = b.sets().Codes
 	}
-	runs, cuts, origin, r := b.runs(), b.cuts, 0, &whitenedRow{}
+	cuts, origin, r := b.cuts, 0, &whitenedRow{}
+	var runs []run
+	if o != nil {
+		runs = b.runs()
+	}
 	return p.Whiten(ctx, b, t, w, func(rows []int, values []float64) error {
 		for i, row := range rows {
 			for ; len(cuts) > 0 && cuts[0].point <= b.start+row; cuts = cuts[1:] {

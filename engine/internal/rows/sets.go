@@ -80,10 +80,10 @@ func (p Reading) between(ctx context.Context, b *Block, t Target, w Whitening) (
 	return *m, nil
 }
 
-// less subtracts cross-products. A variable with only rounding error left is constant.
-func less(whole, between *moments.Moments) *moments.Moments {
+// Less subtracts cross-products. A variable with only rounding error left is constant.
+func Less(whole *moments.Moments, between []float64) *moments.Moments {
 	within, size := *whole, len(whole.Mean)
-	within.Cross = floats.SubTo(make([]float64, size*size), whole.Cross, between.Cross)
+	within.Cross = floats.SubTo(make([]float64, size*size), whole.Cross, between)
 	for i := range size {
 		if at := i * (size + 1); within.Cross[at] < 1e-11*whole.Cross[at] {
 			for j := range size {
@@ -94,11 +94,14 @@ func less(whole, between *moments.Moments) *moments.Moments {
 	return &within
 }
 
-// Sets holds the intercept of each absorbed level, less the common one.
+// Sets holds the intercept of each absorbed or random level, less the common one.
 type Sets struct {
 	Levels     []string
 	Intercepts []float64
 	Variances  []float64 // of the intercepts, at unit noise variance
+
+	Ratio       float64 // of random intercepts: their own variance, over the noise's
+	Persistence float64 // of those of a panel's times: their correlation one step apart
 }
 
 // Merge adds the intercepts of other sets.
@@ -124,43 +127,67 @@ func (p interceptsPass) Answer(ctx context.Context, d Data, b *Block) (*Sets, er
 	return sets, err
 }
 
-// byCode returns the values of the sets in the order of some rows' levels, NaN for a new one.
-func (s *Sets) byCode(values []float64, rows column.Categories) []float64 {
+// byCode returns the values of some levels, as many for each, in the order of some rows' levels.
+// A new level has none.
+func byCode(levels []string, values []float64, size int, rows column.Categories) [][]float64 {
 	at := make(map[string]int, len(rows.Levels))
 	for code, level := range rows.Levels {
 		at[level] = code
 	}
-	own := slices.Repeat([]float64{math.NaN()}, len(rows.Levels))
-	for i, level := range s.Levels {
+	own := make([][]float64, len(rows.Levels))
+	for i, level := range levels {
 		if code, found := at[level]; found {
-			own[code] = values[i]
+			own[code] = values[i*size:][:size]
 		}
 	}
 	return own
 }
 
-// Spread returns the variance of each row's intercept. A new level's is that between levels.
-func (s *Sets) Spread(b *Block, noise float64) func(row int) float64 {
-	if s == nil {
-		return func(int) float64 { return 0 }
-	}
-	own, codes, between := s.byCode(s.Variances, b.sets()), b.sets().Codes, stat.PopVariance(s.Intercepts, nil)
-	return func(row int) float64 {
-		if v := own[codes[row]]; !math.IsNaN(v) {
-			return noise * v
+// Variance returns that of each row's absorbed and random intercepts, and that of the random
+// ones which the row's level does not tell. A new absorbed level has the variance between levels.
+func (p *Predictor) Variance(b *Block, noise float64) (intercepts, unknown []float64) {
+	intercepts, unknown = make([]float64, b.Rows), make([]float64, b.Rows)
+	p.eachFactor(b, func(c *layout.Covariate, s *Sets, rows column.Categories) {
+		own, between := byCode(s.Levels, s.Variances, 1, rows), stat.PopVariance(s.Intercepts, nil)
+		for row, code := range rows.Codes {
+			switch {
+			case code >= 0 && own[code] != nil:
+				intercepts[row] += noise * own[code][0]
+			case c.Random:
+				unknown[row] += noise * s.Ratio
+			default:
+				intercepts[row] += between
+			}
 		}
-		return between
+	})
+	return intercepts, unknown
+}
+
+// eachFactor visits the absorbed and the random factors, with a block's levels of each.
+func (p *Predictor) eachFactor(b *Block, visit func(*layout.Covariate, *Sets, column.Categories)) {
+	random := p.Random
+	for i := range b.layout.Covariates {
+		if c := &b.layout.Covariates[i]; c.Random && len(random) > 0 {
+			visit(c, &random[0], b.Covariates[i].Categories)
+			random = random[1:]
+		} else if c.Absorbs != nil && !c.Random {
+			visit(c, p.Sets, b.Covariates[i].Categories)
+		}
 	}
 }
 
 // add gives rows their intercepts, and returns how many are of levels that have none.
 // With blank, those become NaN.
 func (s *Sets) add(values []float64, rows column.Categories, blank bool) (unknown int) {
-	own := s.byCode(s.Intercepts, rows)
+	own := byCode(s.Levels, s.Intercepts, 1, rows)
 	for row, code := range rows.Codes {
-		if code >= 0 && (blank || !math.IsNaN(own[code])) {
-			values[row] += own[code]
-		} else if code >= 0 && !math.IsNaN(values[row]) {
+		switch {
+		case code < 0 || math.IsNaN(values[row]):
+		case own[code] != nil:
+			values[row] += own[code][0]
+		case blank:
+			values[row] = math.NaN()
+		default:
 			unknown++
 		}
 	}

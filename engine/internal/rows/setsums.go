@@ -9,7 +9,7 @@ import (
 // sumSets adds to each set its whitened variables times the intercept's column, and that
 // column's squares.
 func (p Reading) sumSets(ctx context.Context, b *Block, t Target, w Whitening, s *setMeans) error {
-	if len(w.Errors) == 0 && w.Leaps.Count() == 0 {
+	if len(w.Errors) == 0 && w.Leaps.Count() == 0 && w.Random == nil {
 		return p.sumIndependent(ctx, b, t, w, s)
 	}
 	codes, size := b.sets().Codes, len(w.Mean)

@@ -28,6 +28,9 @@ type Sums struct {
 	Weight     float64 // Σ w, of the user's weights
 	LogWeights float64 // Σ log w
 
+	// Pearson holds the lagged sums of a working problem's residuals, where they may be correlated.
+	Pearson *Sums
+
 	// Between holds the moments of the absorbed sets' means, under independent errors.
 	Between moments.Moments `saved:"-"`
 	// Direct is set where Lagged, Leaps and Shift cover the response alone: see suitsDirect.
@@ -41,7 +44,8 @@ const mostCells = 60_000_000
 const MostVariables = 4000
 
 // sumsOf returns the sums of a block. With keys, which all blocks share, they may be direct.
-func (p Reading) sumsOf(ctx context.Context, b *Block, t Target, keys []Key) (s *Sums, err error) {
+// With a filter they are those of the filtered rows.
+func (p Reading) sumsOf(ctx context.Context, b *Block, t Target, keys []Key, filter *Filter) (s *Sums, err error) {
 	direct := false
 	if keys != nil {
 		direct, err = p.suitsDirect(ctx, b, t, keys)
@@ -54,7 +58,11 @@ func (p Reading) sumsOf(ctx context.Context, b *Block, t Target, keys []Key) (s 
 	if err != nil {
 		return nil, err
 	}
-	if direct {
+	w := Whitening{Keys: keys}
+	if filter != nil {
+		w.Filter = *filter
+		s, err = p.sumFiltered(ctx, b, t, w)
+	} else if direct {
 		s, err = sumAlone(ctx, p, b, t)
 	} else if s, err = p.sum(ctx, b, t, keys); err == nil && !s.finite() && !b.screened {
 		if err = b.Screen(ctx); err == nil {
@@ -76,7 +84,7 @@ func (p Reading) sumsOf(ctx context.Context, b *Block, t Target, keys []Key) (s 
 			}
 		}
 	}
-	s.Between, err = p.between(ctx, b, t, Whitening{Keys: keys})
+	s.Between, err = p.between(ctx, b, t, w)
 	return s, err
 }
 

@@ -159,11 +159,11 @@ func (s *survey) together(v *Division, p *plan.Plan, shared overlap) []string {
 	for _, part := range v.Parts {
 		longest = max(longest, part.Rows)
 	}
-	if inTime(p) {
+	if p.InTime() {
 		shared.rows += shared.edges * (l.Window() + p.Depth() + 1)
 	}
 	switch absorbed := l.Absorbed(); {
-	case shared.rows*valuesPerRow(l) < manyValues, l.Time == "" && inTime(p):
+	case shared.rows*valuesPerRow(l) < manyValues, l.Time == "" && p.InTime():
 	case l.Group != "" && !s.Crossed && (absorbed >= 0 || shared.largest <= 2*longest):
 		return []string{l.Group}
 	case absorbed >= 0 && !l.HasSeries():

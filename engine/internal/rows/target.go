@@ -65,6 +65,9 @@ func workingTarget(ctx context.Context, p *plan.Plan, b *Block, links []float64,
 		}
 		moments, deviance = func(row int) (float64, float64) { return means[row], variances[row] }, own
 	}
+	if p.Depth() > 0 {
+		t.pearson = make([]float64, b.Rows)
+	}
 	EachResidual(b, &tally.Serial, func(row int, root float64) float64 {
 		y, weight := b.Y[row], WeightOf(b, row)
 		mean, variance := moments(row)
@@ -72,7 +75,11 @@ func workingTarget(ctx context.Context, p *plan.Plan, b *Block, links []float64,
 			tally.Add(f, y, weight, p.Settings.Frequency(), mean, variance)
 		}
 		t.Response[row], t.Weights[row] = links[row]+(y-mean)/variance, weight*variance
-		return (y - mean) * root / math.Sqrt(variance)
+		residual := (y - mean) * root / math.Sqrt(variance)
+		if t.pearson != nil {
+			t.pearson[row] = residual
+		}
+		return residual
 	})
 	if b.layout.Absorbed() >= 0 {
 		tally.Deviance = deviance
@@ -129,9 +136,14 @@ func (p sumsPass) Answer(ctx context.Context, d Data, b *Block) (*Totals, error)
 	if err != nil || p.TallyOnly {
 		return t, err
 	}
-	own, err := ReadingOf(d.Plan).sumsOf(ctx, b, target, d.Keys)
-	if err == nil {
-		t.Sums = *own
+	reading := ReadingOf(d.Plan)
+	own, err := reading.sumsOf(ctx, b, target, d.Keys, d.Filter)
+	if err != nil {
+		return nil, err
+	}
+	if t.Sums = *own; target.pearson != nil && d.Working != nil {
+		reading.Depth = d.Depth()
+		t.Sums.Pearson, err = sumAlone(ctx, reading, b, Target{Response: target.pearson})
 	}
 	return t, err
 }
@@ -148,5 +160,8 @@ func (d Data) Sum(ctx context.Context, tallyOnly bool) (*Totals, error) {
 
 // target returns what a block's rows are regressed on in the problem that was summed.
 func (d Data) target(ctx context.Context, b *Block) (Target, error) {
+	if err := b.Screen(ctx); err != nil {
+		return Target{}, err
+	}
 	return TargetOf(ctx, d.Plan, b, d.Working, &family.Tally{})
 }

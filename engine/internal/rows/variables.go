@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"lagcut/engine/basis"
+	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/parallel"
@@ -95,13 +96,20 @@ type Reading struct {
 	Threads int
 }
 
-// ReadingOf returns a plan's.
+// ReadingOf returns a plan's. A working problem has no lagged moments: its rounds filter the rows.
 func ReadingOf(p *plan.Plan) Reading {
-	return Reading{Maps: p.Maps(), Depth: p.Depth(), Threads: p.Run.Threads}
+	r := Reading{Maps: p.Maps(), Threads: p.Run.Threads}
+	if p.Settings.Family == family.Gaussian {
+		r.Depth = p.Depth()
+	}
+	return r
 }
 
 // Target is what a block's rows are regressed on, and with which weights.
-type Target struct{ Response, Weights []float64 }
+type Target struct {
+	Response, Weights []float64
+	pearson           []float64 // the residuals behind a working response, where they may be correlated
+}
 
 // features returns the number of features, and how many of them must be computed.
 func (p Reading) features(b *Block) (all, mapped int) {

@@ -51,11 +51,11 @@ type Moments struct {
 type settings struct {
 	Method, Tuning, GroupWeights, Weighting, Profile, Family, Quadrature string
 
-	Gamma                               float64
-	Degree, PenaltyOrder, AR, Bootstrap int
-	Robust, Unchecked, GivenEffect      bool
-	Seed                                int64
-	Curves                              []struct {
+	Gamma                                      float64
+	Degree, PenaltyOrder, AR, Bootstrap        int
+	Robust, AutoRobust, Unchecked, GivenEffect bool
+	Seed                                       int64
+	Curves                                     []struct {
 		Intervals                   int
 		Smoothing, Shrinkage, Knots []float64
 	}
@@ -90,10 +90,11 @@ type curve struct {
 }
 
 type covariate struct {
-	Name        string
-	Categorical bool
-	Absorbs     []string
-	Pattern     *struct {
+	Name                string
+	Categorical, Random bool
+	Shared              string
+	Absorbs             []string
+	Pattern             *struct {
 		Size             int
 		Period, From, To float64
 	}
@@ -108,10 +109,14 @@ type predictor struct {
 	Intercept             float64
 	Effects, Coefficients []float64
 	Keys                  []key
-	Sets                  *struct {
-		Levels                []string
-		Intercepts, Variances []float64
-	}
+	Sets                  *sets
+	Random                []sets
+}
+
+type sets struct {
+	Levels                []string
+	Intercepts, Variances []float64
+	Ratio, Persistence    float64
 }
 
 type spline struct {
@@ -149,11 +154,21 @@ type prior struct {
 
 type round struct {
 	Number                                      int
-	Final, Separated                            bool
+	Final, Separated, Chosen                    bool
 	Effects, OriginEffects                      []float64
 	Step, Damping, OriginDeviance, DesignEffect float64
 	Origin                                      predictor
-	Looks                                       []struct {
+	Filter                                      *struct {
+		Errors []float64
+		Leaps  struct {
+			Level           int
+			Lengths, Counts []int
+			Correlations    []float64
+			Scale           float64
+		}
+		Standard bool
+	}
+	Looks []struct {
 		Knots []float64
 		Prior prior
 	}
@@ -168,8 +183,9 @@ type products struct {
 }
 
 type sums struct {
-	Keys   []key
-	Lagged struct {
+	Pearson *sums
+	Keys    []key
+	Lagged  struct {
 		Tracks []struct{ Width, Step int }
 		Parts  []products
 	}

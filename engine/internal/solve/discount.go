@@ -11,9 +11,10 @@ import (
 	"lagcut/engine/posterior"
 )
 
-// discounted is the evidence that robust errors leave. Plain ones leave it empty.
+// discounted is the evidence that robust errors and random intercepts leave. Plain errors leave it empty.
 type discounted struct {
 	logOdds    []float64                // of each term's effect
+	doubts     []float64                // to take from those, for the uncertain variances of random intercepts
 	beyondLine map[int]*posterior.Joint // for each curve of several terms, the sums that say whether its line suffices
 }
 
@@ -72,10 +73,13 @@ func (w *sandwich) discountedOdds(ctx context.Context, extra extraNoise) (logOdd
 // lower, it has those, and is otherwise unchanged.
 func (s *Solution) Distribution(term int) posterior.Distribution {
 	d := s.Curves[term].Distribution
-	if s.discounted.logOdds == nil {
-		return d
+	logOdds, effect := s.Curves[term].LogOdds, floats.Sum(d.Probability[1:])
+	if s.discounted.logOdds != nil {
+		logOdds = min(logOdds, s.discounted.logOdds[term])
 	}
-	logOdds, effect := s.discounted.logOdds[term], floats.Sum(d.Probability[1:])
+	if s.discounted.doubts != nil {
+		logOdds -= s.discounted.doubts[term]
+	}
 	if logOdds >= s.Curves[term].LogOdds || effect == 0 {
 		return d
 	}

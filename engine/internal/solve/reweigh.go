@@ -36,6 +36,9 @@ type round struct {
 
 	Selections []Selection `saved:"Looks"` // once the steps are short
 
+	Chosen bool         // whether the errors need a filter has been decided
+	Filter *rows.Filter // for the next pass; nil for none
+
 	DesignEffect float64 // never set, but part of the saved format
 }
 
@@ -45,6 +48,12 @@ type Pending struct {
 	Round     *round // nil unless the fit needs another pass
 }
 
+// Weighs returns some rows as the pass that a pending fit asks for is to weigh them.
+func (p *Pending) Weighs(d rows.Data) rows.Data {
+	d.Working, d.Filter = &p.Predictor, p.Round.Filter
+	return d
+}
+
 // Advance solves the problem that the sums hold. For a Gaussian response that is the
 // whole fit. For the others it is one round, which gives a solution only once it stays put.
 func Advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tally, current *Pending) (s *Solution, next Pending, err error) {
@@ -52,6 +61,9 @@ func Advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tal
 		s, err = solve(ctx, p, sums, nil)
 	} else {
 		s, next, err = reweigh(ctx, p, sums, tally, current)
+	}
+	if err == nil && s != nil && p.Layout.Random() != nil {
+		err = s.doubtEffects(ctx)
 	}
 	if err == nil && s != nil && p.Settings.Robust {
 		err = widen(ctx, s)
@@ -89,7 +101,11 @@ func reweigh(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tal
 	if p.Settings.Family == family.QuasiPoisson {
 		step /= max(tally.Pearson/s.Regression.N, 1e-12)
 	}
-	if r.adapt(s, step); r.stopped() {
+	r.adapt(s, step)
+	if err := r.refilter(ctx, p, sums); err != nil {
+		return nil, Pending{}, err
+	}
+	if r.stopped() {
 		s.Settled = step < 1e-2
 		return s, r.last(), nil
 	}
@@ -123,14 +139,37 @@ func (r *round) overshot(deviance float64) bool {
 // adapt notes the length of a full step. The evidence moves with the weights, so steps can
 // circle. The search therefore stops once they are short, and steps that do not shrink are damped.
 func (r *round) adapt(s *Solution, step float64) {
-	const short, mostSearches, undamped = 10, 8, 3
-	if r.Selections == nil && (step < short || r.Number > mostSearches) {
-		r.Selections = s.Selections()
-	}
+	const undamped = 3
 	if step > 0.9*r.Step && r.Number > undamped {
 		r.Damping /= 2
 	}
-	r.Step = step
+	if r.Step = step; r.Selections == nil && r.close() {
+		r.Selections = s.Selections()
+	}
+}
+
+// close reports that the steps are short, or have had their time to become so.
+func (r *round) close() bool {
+	const short, mostSearches = 10, 8
+	return r.Step < short || r.Number > mostSearches
+}
+
+// refilter gives the next pass the autoregression of this one's Pearson residuals, as generalised
+// estimating equations do. The order is chosen once, when
+// the residuals are those of a fit, and the search for shapes then starts again.
+func (r *round) refilter(ctx context.Context, p rows.Data, sums *rows.Sums) error {
+	if p.Settings.AR == 0 || r.Filter == nil && (r.Chosen || !r.close()) {
+		return nil
+	}
+	next, err := sums.NextFilter(ctx, errorRule(&p.Settings), r.Filter)
+	if r.Chosen = true; err != nil || next == r.Filter {
+		return err
+	}
+	if r.Filter == nil {
+		r.Selections, r.Damping = nil, 1
+	}
+	r.Filter, r.Step = next, math.Inf(1)
+	return nil
 }
 
 func (r *round) stopped() bool { return r.Step*r.Damping*r.Damping < 1e-10 || r.Number >= mostRounds }
@@ -158,6 +197,10 @@ func (p *Pending) iterate() iterate { return iterate{p.Predictor, p.Round.Effect
 func (from iterate) towards(to iterate, share float64) iterate {
 	to.Intercept, to.effects = (1-share)*from.Intercept+share*to.Intercept, blend(from.effects, to.effects, share)
 	to.Effects, to.Coefficients = blend(from.Effects, to.Effects, share), blend(from.Coefficients, to.Coefficients, share)
+	to.Random = slices.Clone(to.Random)
+	for i, own := range from.Random {
+		to.Random[i].Intercepts = blend(own.Intercepts, to.Random[i].Intercepts, share)
+	}
 	return to
 }
 
@@ -179,7 +222,14 @@ func (s *Solution) distance(from, to iterate) float64 {
 	if to.Sets != nil { // their intercepts follow from the rest
 		level = 0
 	}
-	return kernel.Dot(change, image) + m.Weight*level*level
+	square := kernel.Dot(change, image) + m.Weight*level*level
+	for i, own := range to.Random {
+		for j, intercept := range own.Intercepts {
+			move := intercept - from.Random[i].Intercepts[j]
+			square += move * move / own.Variances[j]
+		}
+	}
+	return square
 }
 
 // losesEvidence forestalls Hauck and Donner's effect. As a fit comes to separate

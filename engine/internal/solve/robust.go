@@ -29,6 +29,13 @@ type sandwich struct {
 	dependence         rows.Dependence
 }
 
+// Widened returns a copy of the solution with robust errors.
+func (s *Solution) Widened(ctx context.Context) (*Solution, error) {
+	wide, p := *s, *s.Plan
+	wide.Plan, p.Settings.Robust = &p, true
+	return &wide, widen(ctx, &wide)
+}
+
 // widen finds the noise that plain errors miss, and the evidence that is left beside it.
 func widen(ctx context.Context, s *Solution) error {
 	w, err := newSandwich(ctx, s)

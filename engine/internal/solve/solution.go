@@ -7,6 +7,7 @@ import (
 	"errors"
 	"slices"
 
+	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
@@ -14,6 +15,7 @@ import (
 	"lagcut/engine/internal/profile"
 	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/scratch"
+	"lagcut/engine/moments"
 	"lagcut/engine/posterior"
 )
 
@@ -35,6 +37,7 @@ type Solution struct {
 	// intercept and each key's coefficient, given the curves'.
 	Excess []float64
 
+	random     random
 	discounted discounted
 }
 
@@ -52,6 +55,7 @@ func solve(ctx context.Context, p rows.Data, sums *rows.Sums, selections []Selec
 	own.Spaces = slices.Clone(p.Spaces)
 	s := &Solution{Plan: &own, Sums: sums, DesignEffect: 1, Errors: sums.Independent(p, errorRule(&p.Settings))}
 	searched := s.Errors
+	s.random.components = componentsOf(p.Working)
 	for round, searches := 0, 0; ; round++ {
 		if round > 0 && searches < mostSearches && s.Errors.Drift(searched) > stale {
 			selections = nil
@@ -63,7 +67,7 @@ func solve(ctx context.Context, p rows.Data, sums *rows.Sums, selections []Selec
 			return nil, err
 		}
 		selections = s.Selections()
-		if s.Settled = p.Settings.AR == 0; s.Settled {
+		if s.Settled = p.Settings.AR == 0 || p.Settings.Family != family.Gaussian; s.Settled { // the others' rounds find their filter
 			return s, nil
 		}
 		effects, err := s.pilot(ctx)
@@ -105,10 +109,18 @@ func (s *Solution) update(ctx context.Context, selections []Selection) error {
 	if s.Sums.Lagged.Count() < 2 || n < 1+LeastFreedom {
 		return tooFewRows(s, n, 0)
 	}
-	m, err := s.Errors.Moments(ctx)
+	whole, within, err := s.Errors.Moments(ctx)
 	if err != nil {
 		return err
 	}
+	if s.Layout.Random() != nil {
+		return s.mix(ctx, whole, n, selections)
+	}
+	return s.regress(ctx, within, n, selections)
+}
+
+// regress finds the posteriors from moments of independent errors.
+func (s *Solution) regress(ctx context.Context, m *moments.Moments, n float64, selections []Selection) error {
 	r, err := newRegression(ctx, m, s.Layout, s.Sums.Keys, n)
 	if err != nil {
 		return err
@@ -122,16 +134,20 @@ func (s *Solution) update(ctx context.Context, selections []Selection) error {
 
 // weighCurves finds each curve's posterior on the knots that it has.
 func (s *Solution) weighCurves(ctx context.Context, priors []*profile.Prior) error {
-	r := s.Regression
+	return s.weighJoint(ctx, s.jointOf(s.Regression, priors))
+}
+
+// jointOf returns a regression's problem in the terms' coefficients.
+func (s *Solution) jointOf(r *regression, priors []*profile.Prior) *posterior.Joint {
 	cross := s.Integrals(r.Cross())
 	joint := &posterior.Joint{
-		Order: s.Settings.PenaltyOrder, Gram: s.gram(len(cross)), Cross: cross, Square: r.Square(),
+		Order: s.Settings.PenaltyOrder, Gram: s.gram(r, len(cross)), Cross: cross, Square: r.Square(),
 		N: r.N, Freedom: r.Freedom(), Dispersion: s.Settings.Family.Dispersion(), Priors: priors,
 	}
 	for _, sp := range s.Spaces {
 		joint.Bases = append(joint.Bases, sp.Basis)
 	}
-	return s.weighJoint(ctx, joint)
+	return joint
 }
 
 func (s *Solution) weighJoint(ctx context.Context, joint *posterior.Joint) (err error) {
@@ -144,13 +160,13 @@ func (s *Solution) weighJoint(ctx context.Context, joint *posterior.Joint) (err 
 }
 
 // gram returns G = DᵀCD, with C the features' partial covariance and D the designs.
-func (s *Solution) gram(size int) []float64 {
-	features := s.Regression.Features
+func (s *Solution) gram(r *regression, size int) []float64 {
+	features := r.Features
 	half, turned, gram := scratch.Floats(size*features), scratch.Floats(size*features), make([]float64, size*size)
 	defer scratch.PutFloats(half)
 	defer scratch.PutFloats(turned)
 	clear(half)
-	s.IntegrateRows(half, s.Regression.products, features+1, features)
+	s.IntegrateRows(half, r.products, features+1, features)
 	for k := range size {
 		for j, v := range half[k*features : (k+1)*features] {
 			turned[j*size+k] = v
@@ -202,7 +218,7 @@ func (s *Solution) means() [][]float64 {
 // Predictor completes the features' effects to a predictor of rows. It has no absorbed
 // intercepts yet: a pass that needs them finds its own.
 func (s *Solution) Predictor(effects []float64) rows.Predictor {
-	p := rows.Predictor{Keys: s.Sums.Keys}
+	p := rows.Predictor{Keys: s.Sums.Keys, Random: s.randomIntercepts(effects)}
 	p.Coefficients, p.Intercept = s.Regression.complete(effects)
 	if s.Layout.Absorbed() >= 0 {
 		p.Sets = &rows.Sets{}
@@ -232,19 +248,23 @@ func (s *Solution) ByTerm(all []float64) [][]float64 {
 	return parts
 }
 
-// pilotSystem keeps every term to the window's end, at the roughness that its posterior picks,
+// pilotKept keeps every term to the window's end, at the roughness that its posterior picks,
 // or at the spline's if that is the estimate.
-func pilotSystem(ctx context.Context, s *Solution) (*posterior.System, []int, error) {
+func (s *Solution) pilotKept(ctx context.Context) ([]posterior.Kept, error) {
 	if s.Settings.Method == plan.Spline {
-		all, err := s.FitSplines(ctx)
-		if err != nil {
-			return nil, nil, err
-		}
-		return all.System, all.Positions, nil
+		return s.splinesKept(ctx)
 	}
 	kept := make([]posterior.Kept, len(s.Curves))
 	for i, c := range s.Curves {
 		kept[i] = c.Whole(c.Smoothing)
+	}
+	return kept, nil
+}
+
+func pilotSystem(ctx context.Context, s *Solution) (*posterior.System, []int, error) {
+	kept, err := s.pilotKept(ctx)
+	if err != nil {
+		return nil, nil, err
 	}
 	return s.Joint.System(kept)
 }

@@ -50,6 +50,15 @@ type Splines struct {
 
 // FitSplines factors the smoothing spline, at the κ that was given or that BIC picks.
 func (s *Solution) FitSplines(ctx context.Context) (*Splines, error) {
+	kept, err := s.splinesKept(ctx)
+	if err != nil {
+		return nil, err
+	}
+	system, positions, err := s.Joint.System(kept)
+	return &Splines{kept, system, positions}, err
+}
+
+func (s *Solution) splinesKept(ctx context.Context) ([]posterior.Kept, error) {
 	kept := make([]posterior.Kept, len(s.Curves))
 	for i, c := range s.Curves {
 		smoothing, err := s.splineSmoothing(ctx, i)
@@ -58,6 +67,5 @@ func (s *Solution) FitSplines(ctx context.Context) (*Splines, error) {
 		}
 		kept[i] = posterior.Kept{Size: len(c.Mean), Smoothing: smoothing, Roughness: c.Roughness()}
 	}
-	system, positions, err := s.Joint.System(kept)
-	return &Splines{kept, system, positions}, err
+	return kept, nil
 }

@@ -56,10 +56,13 @@ func (f *Fit) Contrast(columns []*Column, weights []float64) (estimate, se float
 }
 
 // Residuals returns them, whitened.
-func (f *Fit) Residuals() []float64 {
-	b := f.columns.Coefficients(slices.Clone(f.projection))
+func (f *Fit) Residuals() []float64 { return f.Left(f.of.Response) }
+
+// Left returns what the fit's columns leave of another.
+func (f *Fit) Left(c *Column) []float64 {
+	b := f.columns.Coefficients(f.columns.Project(func(other *Column) float64 { return f.of.Product(other, c) }))
 	kernel.Scale(b, -1, b)
-	return f.of.combine(append(slices.Clip(f.columns.Kept), f.of.Response), append(b, 1))
+	return f.of.combine(append(slices.Clip(f.columns.Kept), c), append(b, 1))
 }
 
 // Leverage returns each row's leverage on the columns that a smaller fit lacks.

@@ -26,7 +26,7 @@ type Model struct {
 	Errors    []float64         // the residuals of the fit itself, whitened
 	Patterns  []*regress.Column // that the fit was found to lack
 
-	filter *rows.Filter
+	filter *rows.ColumnFilter
 }
 
 // Draw picks some of a count of rows, with as many later steps of each series as Leads asks for.
