@@ -5,6 +5,7 @@ import (
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/prepare"
 	"lagcut/engine/internal/request"
 	"lagcut/engine/internal/rows"
 )
@@ -29,5 +30,5 @@ func Histories(ctx context.Context, record, at frame.Source, options HistoriesOp
 		return nil, err
 	}
 	defer wanted.Close()
-	return rows.Histories(ctx, recorded, wanted, &options)
+	return prepare.Histories(ctx, recorded, wanted, &options)
 }

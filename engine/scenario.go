@@ -3,13 +3,12 @@ package engine
 import (
 	"cmp"
 	"context"
-	"strconv"
 
 	"lagcut/engine/basis"
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/prepare"
 	"lagcut/engine/internal/request"
-	"lagcut/engine/internal/scratch"
 	"lagcut/engine/simulate"
 )
 
@@ -47,28 +46,6 @@ func Simulate(ctx context.Context, options SimulateOptions) (*frame.Batch, error
 	if err != nil {
 		return nil, err
 	}
-	x, err := columnsByLag(ctx, sample.X, sample.Lags)
+	x, err := prepare.ColumnsByLag(ctx, sample.X, sample.Lags)
 	return &frame.Batch{Rows: d.N, Columns: []frame.Column{frame.Numbers("y", sample.Y), frame.Numbers("signal", sample.Signal), x}}, err
-}
-
-// columnsByLag turns row-major curves into the column "x", with a child for each lag.
-func columnsByLag(ctx context.Context, values, lags []float64) (frame.Column, error) {
-	const tile = 64
-	x, rows := frame.Column{Name: "x", Kind: frame.Nested}, len(values)/len(lags)
-	for _, lag := range lags {
-		column, err := scratch.Zeros(ctx, rows)
-		if err != nil {
-			return x, err
-		}
-		x.Children = append(x.Children, frame.Numbers(strconv.FormatFloat(lag, 'g', -1, 64), column))
-	}
-	for first := 0; first < rows && ctx.Err() == nil; first += tile {
-		for j := range lags {
-			column := x.Children[j].Float64
-			for row := first; row < min(first+tile, rows); row++ {
-				column[row] = values[row*len(lags)+j]
-			}
-		}
-	}
-	return x, ctx.Err()
 }

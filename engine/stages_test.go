@@ -8,7 +8,7 @@ import (
 	"testing"
 )
 
-var stages = []string{"plan", "rows", "solve", "estimate", "checks", "model", "report", "figure"}
+var stages = []string{"plan", "rows", "solve", "estimate", "checks", "model", "report", "figure", "prepare"}
 
 // stageOf returns the position of the stage that a folder of the engine is or lies in, or −1.
 func stageOf(folder string) int {

@@ -12,8 +12,8 @@ import (
 
 	"lagcut/engine/internal/ensemble"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/model/variance"
 	"lagcut/engine/internal/plan"
-	"lagcut/engine/internal/variance"
 )
 
 // timingDraws is how many draws stand for a posterior in questions of when and where.

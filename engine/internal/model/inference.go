@@ -9,8 +9,8 @@ import (
 
 	"lagcut/engine/internal/ensemble"
 	"lagcut/engine/internal/kernel"
+	"lagcut/engine/internal/model/variance"
 	"lagcut/engine/internal/plan"
-	"lagcut/engine/internal/variance"
 	"lagcut/engine/posterior"
 )
 

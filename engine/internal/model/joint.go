@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"lagcut/engine/internal/estimate"
+	"lagcut/engine/internal/model/variance"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/solve"
-	"lagcut/engine/internal/variance"
 	"lagcut/engine/posterior"
 )
 

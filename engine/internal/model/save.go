@@ -2,7 +2,7 @@ package model
 
 import (
 	"lagcut/engine/internal/fault"
-	"lagcut/engine/internal/saved"
+	"lagcut/engine/internal/model/saved"
 	"lagcut/engine/internal/store"
 )
 

@@ -72,7 +72,7 @@ func (o *Ordered) layPart(ctx context.Context, p *plan.Plan, v *Division, id int
 
 // join notes which groups the part shares, and returns which of them are mixed.
 func (o *Ordered) join(v *Division, id int) (mixed []bool) {
-	labels := o.labels()
+	labels := o.Labels()
 	codes := make(map[string]int, len(labels))
 	for code, label := range labels {
 		codes[label] = code

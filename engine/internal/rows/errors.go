@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/leap"
+	"lagcut/engine/internal/rows/leap"
 	"lagcut/engine/moments"
 	"lagcut/engine/series"
 )

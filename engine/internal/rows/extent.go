@@ -77,7 +77,7 @@ func (extentPass) Answer(_ context.Context, d Data, b *Block) (e *Extent, err er
 	}
 	o := b.order
 	for _, r := range b.runs() {
-		e.Runs.Group, e.Runs.First = append(e.Runs.Group, o.labels()[r.group]), append(e.Runs.First, o.step(b.Source(r.from)))
+		e.Runs.Group, e.Runs.First = append(e.Runs.Group, o.Labels()[r.group]), append(e.Runs.First, o.step(b.Source(r.from)))
 		if e.Runs.Rows, e.Counted = append(e.Runs.Rows, r.rows), e.Counted+r.rows; d.Layout.HasTrend() {
 			e.From, e.To = min(e.From, o.Places()[b.Source(r.from)]), max(e.To, o.Places()[b.Source(r.to-1)])
 		}

@@ -165,7 +165,7 @@ func (g *Gathered) block(ctx context.Context, l *layout.Layout, ordered bool) (*
 		if err != nil {
 			return nil, err
 		}
-		o.spare, o.shared = g.spare(), slices.Repeat([]bool{true}, len(o.labels()))
+		o.spare, o.shared = g.spare(), slices.Repeat([]bool{true}, len(o.Labels()))
 		return r, o.Lay(ctx)
 	}
 	b, err := newBlock(l, r.first, 0)

@@ -3,7 +3,7 @@ package rows
 import (
 	"context"
 
-	"lagcut/engine/internal/leap"
+	"lagcut/engine/internal/rows/leap"
 	"lagcut/engine/moments"
 )
 

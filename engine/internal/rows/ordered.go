@@ -82,8 +82,8 @@ func (o *Ordered) group(row int) int32 {
 	return o.groups.Codes[row]
 }
 
-// labels returns those of the groups.
-func (o *Ordered) labels() []string {
+// Labels returns those of the groups.
+func (o *Ordered) Labels() []string {
 	if o.groups.Codes == nil {
 		return []string{""}
 	}

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/layout"
-	"lagcut/engine/internal/leap"
+	"lagcut/engine/internal/rows/leap"
 	"lagcut/engine/series"
 )
 

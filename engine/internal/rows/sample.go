@@ -74,7 +74,7 @@ func (p samplePass) points(b *Block) (points []int) {
 		if p.All {
 			take(0, r.rows)
 		}
-		for _, i := range stretches[b.order.labels()[r.group]] {
+		for _, i := range stretches[b.order.Labels()[r.group]] {
 			if p.First[i] == b.order.step(b.Source(r.from)) {
 				take(p.Skip[i], p.Take[i])
 			}

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/leap"
+	"lagcut/engine/internal/rows/leap"
 )
 
 // ColumnFilter weights and whitens the columns of a sample, as Reading.Whiten does its rows.

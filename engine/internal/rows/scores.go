@@ -133,7 +133,7 @@ func eachWhitened(ctx context.Context, d Data, b *Block, w Whitening, visit func
 			}
 			if len(runs) > 0 && runs[0].from == row {
 				own := runs[0]
-				r.cluster, r.label, r.shared = int(own.group), o.labels()[own.group], sets == nil && o.shared != nil && o.shared[own.group]
+				r.cluster, r.label, r.shared = int(own.group), o.Labels()[own.group], sets == nil && o.shared != nil && o.shared[own.group]
 				r.first, r.last = o.step(b.Source(row)), o.step(b.Source(own.to-1))
 				runs, origin = runs[1:], r.first-row
 			}

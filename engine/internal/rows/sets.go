@@ -10,7 +10,7 @@ import (
 
 	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/layout"
-	"lagcut/engine/internal/leap"
+	"lagcut/engine/internal/rows/leap"
 	"lagcut/engine/moments"
 )
 

@@ -9,7 +9,7 @@ import (
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
-	"lagcut/engine/internal/leap"
+	"lagcut/engine/internal/rows/leap"
 	"lagcut/engine/moments"
 	"lagcut/engine/series"
 )

@@ -44,9 +44,9 @@ func surveyOf(o *Ordered, id int) (*survey, error) {
 	}
 	var labels []string
 	var froms, ends, leading []int
-	counts := make([]int, len(o.labels()))
+	counts := make([]int, len(o.Labels()))
 	o.eachGroup(func(group int32, from, to int) {
-		labels, froms, ends, counts[group] = append(labels, o.labels()[group]), append(froms, from), append(ends, line.Row(from), line.Row(to-1)), to-from
+		labels, froms, ends, counts[group] = append(labels, o.Labels()[group]), append(froms, from), append(ends, line.Row(from), line.Row(to-1)), to-from
 	})
 	for _, i := range inOrder(labels, froms) {
 		for position := range min(counts[o.group(line.Row(froms[i]))], leadingRows-len(leading)) {
@@ -131,7 +131,7 @@ func (s *survey) divide(ctx context.Context, v *Division, l *layout.Layout) (sha
 			seen[ids[row]], rows = true, rows+int(counts[row])
 		}
 		if len(seen) > 1 {
-			v.Groups, v.Mixed = append(v.Groups, o.labels()[group]), append(v.Mixed, mixed)
+			v.Groups, v.Mixed = append(v.Groups, o.Labels()[group]), append(v.Mixed, mixed)
 			if shared.edges, shared.largest = shared.edges+2*len(seen), max(shared.largest, rows); mixed {
 				shared.rows += rows
 			}

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/leap"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/rows/leap"
 	"lagcut/engine/moments"
 	"lagcut/engine/series"
 )

@@ -1,4 +1,6 @@
-package rows
+// Package prepare makes the curves of a fit from other data: windows of a record, and smooth curves
+// from noisy ones. No fit calls it.
+package prepare
 
 import (
 	"cmp"
@@ -11,6 +13,7 @@ import (
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/plan"
+	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/scratch"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/series"
@@ -19,7 +22,7 @@ import (
 const mostHistoryValues = 1 << 27
 
 // Histories returns the record's window at each row of at, as the column "x" with a child for each lag.
-func Histories(ctx context.Context, record, at *Reader, o *option.HistoriesOptions) (*frame.Batch, error) {
+func Histories(ctx context.Context, record, at *rows.Reader, o *option.HistoriesOptions) (*frame.Batch, error) {
 	ordered, values, err := readRecord(ctx, record, o)
 	if err != nil {
 		return nil, err
@@ -29,7 +32,7 @@ func Histories(ctx context.Context, record, at *Reader, o *option.HistoriesOptio
 	if err != nil {
 		return nil, err
 	}
-	wanted, err := readWanted(ctx, at, ordered)
+	wanted, err := readWanted(ctx, at, ordered, o.Group != "")
 	if err != nil {
 		return nil, err
 	}
@@ -53,7 +56,7 @@ func Histories(ctx context.Context, record, at *Reader, o *option.HistoriesOptio
 	return &frame.Batch{Rows: wanted.Count, Columns: []frame.Column{x}}, nil
 }
 
-func readRecord(ctx context.Context, record *Reader, o *option.HistoriesOptions) (*Ordered, []float64, error) {
+func readRecord(ctx context.Context, record *rows.Reader, o *option.HistoriesOptions) (*rows.Ordered, []float64, error) {
 	switch {
 	case o.MaxLag == nil:
 		return nil, nil, fault.Input("histories needs max_lag, the farthest lag of each window")
@@ -79,9 +82,9 @@ func readRecord(ctx context.Context, record *Reader, o *option.HistoriesOptions)
 }
 
 // readWanted gives the rows of at the record's numbers for their groups.
-func readWanted(ctx context.Context, at *Reader, record *Ordered) (wanted series.Rows, err error) {
+func readWanted(ctx context.Context, at *rows.Reader, record *rows.Ordered, grouped bool) (wanted series.Rows, err error) {
 	names := []string{"time"}
-	if record.layout.Group != "" {
+	if grouped {
 		names = append(names, "group")
 	}
 	for _, name := range names {
@@ -95,15 +98,15 @@ func readWanted(ctx context.Context, at *Reader, record *Ordered) (wanted series
 	}
 	times := *batch.Column("time")
 	times.Name = "at"
-	if wanted = (series.Rows{Count: batch.Rows, Time: &times, Spelling: record.Timeline.Spelling}); record.layout.Group == "" {
+	if wanted = (series.Rows{Count: batch.Rows, Time: &times, Spelling: record.Timeline.Spelling}); !grouped {
 		return wanted, nil
 	}
 	own, err := column.AsCategories(batch.Column("group"), "the group of at")
 	if err != nil {
 		return wanted, err
 	}
-	numbers := make(map[string]int32, len(record.groups.Levels)) // from 1, so that an unknown group has 0
-	for code, name := range record.groups.Levels {
+	numbers := make(map[string]int32, len(record.Labels())) // from 1, so that an unknown group has 0
+	for code, name := range record.Labels() {
 		numbers[name] = int32(code) + 1
 	}
 	wanted.Groups = own.Codes

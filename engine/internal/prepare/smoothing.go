@@ -1,4 +1,4 @@
-package rows
+package prepare
 
 import (
 	"cmp"
@@ -14,12 +14,42 @@ import (
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/plan"
-	"lagcut/engine/internal/smoother"
+	"lagcut/engine/internal/prepare/smoother"
+	"lagcut/engine/internal/rows"
+	"lagcut/engine/internal/scratch"
 	"lagcut/engine/internal/text"
 )
 
-// ReadMatrix reads curves to smooth, with their lags, from a matrix.
-func ReadMatrix(ctx context.Context, o *option.SmoothOptions, reader *Reader, _ *frame.Batch) ([]smoother.Curve, []float64, error) {
+// Smooth returns the smoothed curves of some rows.
+func Smooth(ctx context.Context, reader *rows.Reader, options *option.SmoothOptions) (*frame.Batch, error) {
+	read := readMatrix
+	if options.ID+options.Lag+options.Value != "" {
+		read = readLong
+	}
+	result := &frame.Batch{}
+	curves, lags, err := read(ctx, options, reader, result)
+	if err != nil {
+		return nil, err
+	}
+	if options.To != nil {
+		lags = options.To
+	}
+	if len(curves) == 0 || len(lags) == 0 {
+		return nil, fault.Input("smoothing needs at least one curve and one lag in to, not %d and %d", len(curves), len(lags))
+	}
+	values, err := smoother.Smooth(ctx, curves, lags, smoother.Settings{
+		Derivative: options.Derivative, Degree: options.Degree, Intervals: options.Intervals, Smoothing: options.Smoothing, Threads: plan.Threads(options.Run),
+	})
+	if err != nil {
+		return nil, err
+	}
+	x, err := ColumnsByLag(ctx, values, lags)
+	result.Rows, result.Columns = len(curves), append(result.Columns, x)
+	return result, err
+}
+
+// readMatrix reads curves to smooth, with their lags, from a matrix.
+func readMatrix(ctx context.Context, o *option.SmoothOptions, reader *rows.Reader, _ *frame.Batch) ([]smoother.Curve, []float64, error) {
 	spec := option.Curve{Name: "x", Columns: o.X, Lags: o.Lags, LagsByName: o.LagsByName}
 	if o.X == nil {
 		if spec.Columns = []string{"x"}; !reader.Columns().Has("x") {
@@ -40,15 +70,15 @@ func ReadMatrix(ctx context.Context, o *option.SmoothOptions, reader *Reader, _ 
 	}
 	size := len(curve.Lags)
 	values, curves := make([]float64, batch.Rows*size), make([]smoother.Curve, batch.Rows)
-	Gather(values, size, strips, 0, batch.Rows)
+	rows.Gather(values, size, strips, 0, batch.Rows)
 	for row := range curves {
 		curves[row] = smoother.Curve{Name: "row " + strconv.Itoa(row+1), Lags: curve.Lags, Values: values[row*size : (row+1)*size]}
 	}
 	return curves, curve.Lags, nil
 }
 
-// ReadLong reads curves to smooth from long data, and puts their ids in result.
-func ReadLong(ctx context.Context, o *option.SmoothOptions, reader *Reader, result *frame.Batch) ([]smoother.Curve, []float64, error) {
+// readLong reads curves to smooth from long data, and puts their ids in result.
+func readLong(ctx context.Context, o *option.SmoothOptions, reader *rows.Reader, result *frame.Batch) ([]smoother.Curve, []float64, error) {
 	if o.X != nil || o.Lags != nil || o.LagsByName {
 		return nil, nil, fault.Input("give x and lags for a matrix, or id, lag and value for long data, not both")
 	}
@@ -124,4 +154,26 @@ func commonGrid(lags []float64, curves int) []float64 {
 		grid[i] = lags[0] + (lags[len(lags)-1]-lags[0])*float64(i)/100
 	}
 	return grid
+}
+
+// ColumnsByLag turns row-major curves into the column "x", with a child for each lag.
+func ColumnsByLag(ctx context.Context, values, lags []float64) (frame.Column, error) {
+	const tile = 64
+	x, rows := frame.Column{Name: "x", Kind: frame.Nested}, len(values)/len(lags)
+	for _, lag := range lags {
+		column, err := scratch.Zeros(ctx, rows)
+		if err != nil {
+			return x, err
+		}
+		x.Children = append(x.Children, frame.Numbers(strconv.FormatFloat(lag, 'g', -1, 64), column))
+	}
+	for first := 0; first < rows && ctx.Err() == nil; first += tile {
+		for j := range lags {
+			column := x.Children[j].Float64
+			for row := first; row < min(first+tile, rows); row++ {
+				column[row] = values[row*len(lags)+j]
+			}
+		}
+	}
+	return x, ctx.Err()
 }
