@@ -50,7 +50,10 @@ func widen(ctx context.Context, s *Solution) error {
 	if err != nil {
 		return err
 	}
-	s.Excess, s.DesignEffect = w.inUnits(extra), w.designEffect(w.slopes.images(extra.slopes))
+	measured := w.designEffect(w.slopes.images(extra.slopes))
+	leftOut := 1 / (1 - w.stretchLeverage(measured/extra.typical))
+	s.Excess, s.DesignEffect = w.inUnits(extra), 1+(measured-1)*leftOut*leftOut
+	floats.Scale(leftOut, s.Excess)
 	if s.discounted.logOdds, err = w.discountedOdds(ctx, extra); err != nil {
 		return err
 	}
@@ -134,14 +137,41 @@ func pooling(s *Solution, d rows.Dependence) (clustered bool, bandwidth int) {
 	if !(math.Abs(rho) < 1) {
 		rho = 0
 	}
-	strength, spacing := 2*rho/(1-rho*rho), math.Exp(d.LogSteps/float64(max(d.Serial.Pairs, 1)))
-	lags := spacing * max(1.1447*math.Cbrt(strength*strength*n), 4*math.Pow(n/100, 2.0/9))
+	strength := 2 * rho / (1 - rho*rho)
+	lags := spacing(d) * max(1.1447*math.Cbrt(strength*strength*n), 4*math.Pow(n/100, 2.0/9))
+	return false, 1 + int(min(max(lags, stretch(s)), spacing(d)*n/5))
+}
+
+// stretch returns the steps over which the rows of a series share most of their windows: a
+// quarter of the longest, or 0 without a series.
+func stretch(s *Solution) (steps float64) {
 	for _, c := range s.Layout.Curves {
 		if c.Series {
-			lags = max(lags, float64(c.Last-c.First)/4)
+			steps = max(steps, float64(c.Last-c.First)/4)
 		}
 	}
-	return false, 1 + int(min(lags, spacing*n/5))
+	return steps
+}
+
+// stretchLeverage returns that of a stretch of a series on its extra noise, given the effects'
+// design effect over a typical direction's. The scores make up for each row's own leverage, but
+// the fit follows a wet month as a whole, since its rows have much the same columns. Dividing by
+// one less this leverage stands in for leaving each stretch out. It is the fit's degrees of freedom
+// for each stretch, so it fades as a record grows, and it counts only for the share of the noise
+// that gathers where the effects are learnt.
+func (w *sandwich) stretchLeverage(unevenness float64) float64 {
+	const (
+		mostLeverage = 0.5 // a count of columns overstates it once they rival the stretches
+		byChance     = 1.5 // the unevenness that sound errors can show
+	)
+	fitted := 1 + float64(len(w.Regression.Kept)) + w.system.DF(nil)
+	neighbours := max(stretch(w.Solution)/spacing(w.dependence)-1, 0)
+	return min(fitted*neighbours/w.Regression.N, mostLeverage) * max(1-byChance/unevenness, 0)
+}
+
+// spacing returns the typical steps from one row to the next.
+func spacing(d rows.Dependence) float64 {
+	return math.Exp(d.LogSteps / float64(max(d.Serial.Pairs, 1)))
 }
 
 // covariances brings the sums to unit noise. It makes up for the mean that the clusters' sums have
@@ -169,10 +199,12 @@ func (w *sandwich) covariances(scoring *rows.Scoring, sums rows.ScoreSums) score
 }
 
 // extraNoise holds independent parts of the noise that plain errors miss, in units of σ. Each
-// has an entry or a row in every field, the rows laid out as those of directions are.
+// has an entry or a row in each of the first fields, the rows laid out as those of directions are.
 type extraNoise struct {
 	intercept          []float64
 	covariates, slopes matrix
+
+	typical float64 // the factor by which they raise the variance of a typical direction
 }
 
 // extraNoise measures the excess. The directions that the scores leave out, such as the fine
@@ -189,12 +221,13 @@ func (w *sandwich) extraNoise(ctx context.Context, s scoreCovariances) extraNois
 	extra := extraNoise{
 		slices.Concat(root.columns(0, 1)...),
 		root.columns(1, first).times(w.covariates.rows, 2*w.covariates.size), root.columns(first, size).times(w.slopes.rows, 2*w.slopes.size),
+		s.block(first, size).typical(w.slopes.ends),
 	}
-	if factor := s.block(first, size).typical(w.slopes.ends); factor > 1 {
+	if extra.typical > 1 {
 		every, _ := slopeBlocks(w.Solution, 0)
 		covariates, slopes := w.covariates.rest(ctx, w.aside), w.slopes.rest(ctx, every)
 		for _, row := range slices.Concat(covariates, slopes) {
-			floats.Scale(math.Sqrt(factor-1), row)
+			floats.Scale(math.Sqrt(extra.typical-1), row)
 			extra.intercept = append(extra.intercept, 0)
 		}
 		extra.covariates = slices.Concat(extra.covariates, covariates, zeros(len(slopes), 2*w.covariates.size))
