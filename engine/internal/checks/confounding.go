@@ -24,7 +24,7 @@ type candidate struct {
 }
 
 // confounding warns where a trend or a season earns a place in the model and changes
-// what it says of a history.
+// what it says of a history, and otherwise looks for a drift.
 func confounding(s *Subject, m *sample.Model) {
 	if !s.Layout.HasSeries() && s.Layout.Time == "" || !slices.ContainsFunc(m.Histories, func(h *sample.History) bool { return h.Probable }) {
 		return
@@ -55,6 +55,7 @@ func confounding(s *Subject, m *sample.Model) {
 		}
 		s.warnOf(h.Curve, "confounding", "%s and the response share %s, which can pass for an effect: with that in the model, %s; pass %s", h.Label(), names, outcome, options)
 	}
+	drift(s, m)
 }
 
 func candidatesOf(s *Subject, m *sample.Model) []candidate {
@@ -149,17 +150,25 @@ func selectForward(m *sample.Model, candidates []candidate) (earned []candidate)
 }
 
 // rival returns a pattern that explains the response as well as a history does, and leaves
-// it little. A long window can mimic a pattern so well that the pattern adds little.
+// it little. A long window can mimic a pattern so well that the pattern adds little. A trend
+// need only come near a predictor that wanders, which follows a shared level more closely.
 func rival(h *sample.History, others *regress.Fit, candidates []candidate) []candidate {
-	const left = 0.5 // of the history's gain
+	const (
+		left = 0.5 // of the history's gain
+		near = 7   // in AIC: a model further behind has little support
+	)
 	own := others.With(h.Reached())
 	before := h.EffectAfter(others)
 	var best []candidate
 	least := own.AIC(own.Noise()) + 2*h.ShapeDF
 	for i, candidate := range candidates {
+		allowance := 0.0
+		if candidate.season == "" && wanders(h) {
+			allowance = near
+		}
 		for _, size := range candidate.sizes {
 			f := others.With(candidate.columns[:size])
-			score := f.AIC(own.Noise())
+			score := f.AIC(own.Noise()) - allowance
 			if score >= least {
 				continue
 			}
