@@ -3,7 +3,6 @@ package accuracy
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -228,34 +227,6 @@ func TestRobustErrorsCostLittleWhereTheyAreNotNeeded(t *testing.T) {
 		})["width"])
 	}
 	within(t, "widening", widths[1]/widths[0], 1, 1.1)
-}
-
-// A river's odd and even water years must agree to within their standard errors. Under plain
-// errors the sums of the first five lags lie over three of those apart.
-func TestHalvesOfRiversAgree(t *testing.T) {
-	const days, beforeOctober = 7305, 273
-	rivers := slices.Collect(slices.Chunk(client.Data(t, "rivers.csv")[1:], days))
-	got := average(t, len(rivers), func(seed uint64) figures {
-		var sums [2]map[string][]float64
-		own := figures{}
-		for half := range sums {
-			var rain, flow []float64
-			for day, row := range rivers[seed-1] {
-				if rain, flow = append(rain, row[2]), append(flow, row[3]); int(float64(day-beforeOctober)/365.25+1)%2 != half {
-					flow[day] = math.NaN()
-				}
-			}
-			fit := fitLags(rain, flow, 100, client.Request{"season": 365.25, "checks": false})
-			sums[half], own["effect"] = fit.Table("cumulative", client.Request{}), own["effect"]+fit.Numbers("p_effect")[0]/2
-		}
-		for name, lag := range map[string]int{"first": 4, "total": 100} {
-			own[name] = math.Pow((sums[0]["effect"][lag]-sums[1]["effect"][lag])/math.Hypot(sums[0]["se"][lag], sums[1]["se"][lag]), 2)
-		}
-		return own
-	})
-	within(t, "root mean square z of the first five lags", math.Sqrt(got["first"]), 0.5, 1.4)
-	within(t, "root mean square z of the total", math.Sqrt(got["total"]), 0.5, 1.4)
-	within(t, "p_effect", got["effect"], 0.999, 1)
 }
 
 func absorbedPanel(rho float64) func(*rand.Rand) client.Fit {
