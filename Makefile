@@ -30,7 +30,7 @@ export GOFLAGS := $(shell go env GOFLAGS 2>/dev/null) -trimpath
 TOGETHER = $(MAKE) --no-print-directory -j$(JOBS) $(if $(filter output-sync,$(.FEATURES)),--output-sync=target)
 
 .DELETE_ON_ERROR:
-.PHONY: lib demo test lint bench paper dist install clean help python r setup
+.PHONY: lib demo test lint bench paper calibrate dist install clean help python r setup
 
 lib: $(LIBRARY) ## build the C library in build/
 
@@ -48,6 +48,9 @@ bench: lib r .venv/dev | need-r-tests need-openblas ## time lagcut beside its pe
 paper: lib .venv/dev ## redo the paper's tables and the long studies in build/paper/
 	$(VENV)/python -m paper --data "$(DATA)" --out build/paper $(ARGS)
 	$(if $(ARGS),,go test -count=1 -timeout 2h -v ./tests/accuracy -long | tee build/paper/accuracy.txt)
+
+calibrate: lib .venv/dev | need-r-tests ## check intervals on the public data, beside mgcv, for docs/results.md
+	$(VENV)/python -m calibration --data "$(DATA)" $(or $(ARGS),--page docs/results.md)
 
 clean: ## remove everything that was built or installed here
 	rm -rf build dist .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis
