@@ -43,6 +43,7 @@ def fit(
     weights: Any = None,
     offset: Any = None,
     absorb: Any = None,
+    random: Any = None,
     x: Any = None,
     **options: Any,
 ) -> Fit:
@@ -60,6 +61,8 @@ def fit(
         offset: One value a row, or the name of a column in X.
         absorb: Labels whose levels each get an intercept: one value a row or the name of a
             column; or several of these, for an intercept for each combination.
+        random: Labels, as for `absorb`, whose levels each get a random intercept. Several are
+            separate factors, so the labels of a nested one must differ between the outer levels.
         x: The columns of X that hold the curve, or a dict of them for several curves. By
             default the column "x", else all that have no other role.
         **options: `method`, `profile`, `tuning`, `smoothing`, `shrinkage`, `gamma`,
@@ -67,7 +70,8 @@ def fit(
             `missing`, `weighting`, `bootstrap`, `seed`, `unit`, `nonlinear`, `robust`, `checks`,
             `threads` and `progress`; `time` and `group`, for `ar`, `robust`, `trend` and `season`.
             With several curves, `lags`, `unit`, `nonlinear`, `intervals`, `smoothing` and
-            `shrinkage` may be dicts by name.
+            `shrinkage` may be dicts by name. `robust` is "auto", which allows for uneven,
+            correlated or shared errors where the data call for it; True; or False.
 
     Raises:
         InputError: The data or an option breaks a rule.
@@ -80,7 +84,7 @@ def fit(
         >>> lower, upper = fit(X, y, lags=lags).cutoff_interval()
     """
     arguments = _given(options, y=y, lags=lags, covariates=covariates, weights=weights)
-    arguments = _given(arguments, offset=offset, absorb=absorb, x=x)
+    arguments = _given(arguments, offset=offset, absorb=absorb, random=random, x=x)
     rows = None
     if isinstance(X, Moments):
         if roles := [role for role in DATA_ROLES if role in arguments]:
@@ -113,6 +117,7 @@ def fit_series(
     weights: Any = None,
     offset: Any = None,
     absorb: Any = None,
+    random: Any = None,
     **options: Any,
 ) -> Fit:
     """Estimate how far back a time series affects another.
@@ -136,6 +141,7 @@ def fit_series(
         weights: One value a row.
         offset: One value a row.
         absorb: Labels, or several, whose levels each get an intercept.
+        random: Labels, or several, whose levels each get a random intercept.
         **options: As for `fit`; and `step`, the time between rows or "weekday"; `before`, the
             predictor's value before a group's first row; `trend`, True or degrees of freedom;
             and `season`, a period or a list of them, each given as `max_lag` is.
@@ -143,8 +149,8 @@ def fit_series(
     if max_lag is None:
         raise InputError("max_lag must be a number or a duration, but is None")
     window = _given(options, max_lag=max_lag, min_lag=min_lag, time=time, group=group)
-    roles = {"covariates": covariates, "weights": weights, "offset": offset, "absorb": absorb}
-    return fit(data, y, x=x, **roles, **window)
+    roles = {"covariates": covariates, "weights": weights, "offset": offset}
+    return fit(data, y, x=x, absorb=absorb, random=random, **roles, **window)
 
 
 def moments(

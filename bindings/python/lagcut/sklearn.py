@@ -1,7 +1,6 @@
 """Estimators for scikit-learn. Each row of X is a curve, and each column a lag."""
 
 import inspect
-from collections.abc import Sequence
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -11,6 +10,7 @@ from lagcut._errors import InputError, UnavailableError
 from lagcut._fitting import fit
 from lagcut._input.columns import Floats
 from lagcut._input.frames import as_frame
+from lagcut._input.roles import LABEL_ROLES
 from lagcut._input.vectors import is_missing
 from lagcut._results.fit import Fit
 
@@ -35,16 +35,19 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     """What the two estimators share. A parameter that is None takes the engine's default."""
 
     # For a subclass that leaves these parameters out.
-    covariates: Any = None
-    absorb: Any = None
     missing: str | None = None
     threads: int | None = None
-    _absorbed_columns: Sequence[int] = ()  # for the pickles of release 0.1.0
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 knew only the even profile, so its estimators refit as they did then.
-        later = dict.fromkeys(("absorb", "nonlinear", "robust", "checks"))
-        super().__setstate__({"profile": "even"} | later | state)
+        later = dict.fromkeys((*LABEL_ROLES, "nonlinear", "robust", "checks"))
+        state = {"profile": "even"} | later | state
+        if "_covariate_columns" in state:  # fitted by a release that kept each role apart
+            state["_columns"] = {
+                "covariates": state.pop("_covariate_columns"),
+                "absorb": state.pop("_absorbed_columns", []),
+            }
+        super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -54,10 +57,9 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     def _fit(self: _Self, X: Any, y: Any, weights: Any, **fixed: Any) -> _Self:
         X = self._checked(X, reset=True)
         check_consistent_length(X, y, weights)
-        self._covariate_columns = self._find_columns(X, "covariates")
-        self._absorbed_columns = self._find_columns(X, "absorb")
-        curves, covariates, absorb = self._split(X)
-        options = self._options() | fixed | {"covariates": covariates, "absorb": absorb}
+        self._columns = {role: self._find_columns(X, role) for role in ("covariates", *LABEL_ROLES)}
+        curves, roles = self._split(X)
+        options = self._options() | fixed | roles
         if weights is None:
             options["weighting"] = None
         else:
@@ -65,7 +67,7 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
             options["weights"] = _as_counts(weights) if counted else np.asarray(weights)
         model = fit(curves, y, **options)
         self.fit_ = Fit(model._model)  # without the rows
-        self._lone_levels = _lone_levels(model, covariates)
+        self._lone_levels = _lone_levels(model, roles["covariates"])
         self.cutoff_ = model.cutoff
         self.lags_ = model.lags
         self.slope_ = model.slope()
@@ -87,7 +89,7 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
         names = self.fit_._model.texts("covariate")
         coefficients, fixed = np.full(self.n_features_in_, np.nan), {}
         terms = list(zip(table["covariate"], table["level"], table["estimate"], strict=True))[1:]
-        for column, name in zip(self._covariate_columns, names, strict=True):
+        for column, name in zip(self._columns["covariates"], names, strict=True):
             lone = getattr(self, "_lone_levels", {}).get(name, ""), np.nan
             level, estimate = next(((lv, b) for c, lv, b in terms if c == name), lone)
             fixed[name] = level or 0.0
@@ -106,10 +108,8 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
 
     def _predict(self, X: Any, scale: Literal["response", "link"]) -> Floats:
         check_is_fitted(self, "fit_")
-        curves, covariates, absorb = self._split(self._checked(X, reset=False))
-        return self.fit_.predict(
-            curves, covariates, absorb=absorb, type=scale, threads=self.threads
-        )
+        curves, roles = self._split(self._checked(X, reset=False))
+        return self.fit_.predict(curves, **roles, type=scale, threads=self.threads)
 
     def _checked(self, X: Any, reset: bool) -> Any:
         if hasattr(X, "columns"):  # a frame keeps its lags and its categories
@@ -126,7 +126,7 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
 
     def _find_columns(self, X: Any, role: str) -> list[int]:
         names, width = list(getattr(self, "feature_names_in_", ())), X.shape[1]
-        given = getattr(self, role)
+        given = getattr(self, role, None)
         listed: Any = [] if given is None else np.array(given, object, ndmin=1)
         if len(listed) and all(isinstance(column, bool | np.bool_) for column in listed):
             if len(listed) != width:
@@ -138,21 +138,18 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
         return [names.index(c) if isinstance(c, str) else int(c) % width for c in listed]
 
     def _lag_columns(self, width: int) -> list[int]:
-        others = {*self._covariate_columns, *self._absorbed_columns}
+        others = {j for columns in self._columns.values() for j in columns}
         return [j for j in range(width) if j not in others]
 
-    def _split(self, X: Any) -> tuple[Any, Any, Any]:
-        """Return the curves, the covariates and the absorbed labels."""
+    def _split(self, X: Any) -> tuple[Any, dict[str, Any]]:
+        """Return the curves, and the columns of each other role or None."""
+        roles = {r: _safe_indexing(X, c, axis=1) if c else None for r, c in self._columns.items()}
         if len(lags := self._lag_columns(X.shape[1])) == X.shape[1]:
-            return X, None, None
+            return X, roles
         curves = _safe_indexing(X, lags, axis=1)
         if (frame := as_frame(X)) is not None and not frame.named:
             curves = curves.set_axis(range(len(lags)), axis=1)  # still positions, and not lags
-        covariates, absorb = (
-            _safe_indexing(X, columns, axis=1) if columns else None
-            for columns in (self._covariate_columns, self._absorbed_columns)
-        )
-        return curves, covariates, absorb
+        return curves, roles
 
     def _target(self, y: Any, dtype: Any) -> NDArray[Any]:
         if y is None:
@@ -173,6 +170,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         lags: The lag of each column of the curve.
         covariates: Names, positions or a mask of the columns of X that are covariates, not lags.
         absorb: Likewise, the columns whose levels each get an intercept.
+        random: Likewise, those whose levels each get a random intercept.
         weighting: What `sample_weight` means. The default, "frequency", counts a row that many
             times, as scikit-learn does; "precision" is for weights of arbitrary scale. Fractions
             that sum to less than 4, too few rows to fit, are scaled to average 1.
@@ -195,6 +193,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         *,
         covariates: Any = None,
         absorb: Any = None,
+        random: Any = None,
         family: str | None = None,
         method: str | None = None,
         profile: str | None = None,
@@ -209,7 +208,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         quadrature: str | None = None,
         ar: int | str | None = None,
         nonlinear: bool | None = None,
-        robust: bool | None = None,
+        robust: bool | Literal["auto"] | None = None,
         checks: bool | None = None,
         missing: str | None = None,
         weighting: str = "frequency",
@@ -248,6 +247,7 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         *,
         covariates: Any = None,
         absorb: Any = None,
+        random: Any = None,
         method: str | None = None,
         profile: str | None = None,
         tuning: str | None = None,
@@ -260,7 +260,7 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         penalty_order: int | None = None,
         quadrature: str | None = None,
         nonlinear: bool | None = None,
-        robust: bool | None = None,
+        robust: bool | Literal["auto"] | None = None,
         checks: bool | None = None,
         missing: str | None = None,
         weighting: str = "frequency",

@@ -16,12 +16,12 @@ from lagcut._errors import LagcutWarning, warn
 from lagcut._input import prediction
 from lagcut._input.columns import Fields, Floats
 from lagcut._input.request import Keys
-from lagcut._input.roles import is_dask
+from lagcut._input.roles import LABEL_ROLES, is_dask
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._library.output import Columns
 
-_FITTED_ROLES = ("covariate", "offset", "time", "group", "absorb", "response", "weights")
+_FITTED_ROLES = ("covariate", "offset", "time", "group", "response", "weights", *LABEL_ROLES)
 
 
 def predict(model: Model, data: Any, arguments: Keys, *names: str) -> list[Floats]:

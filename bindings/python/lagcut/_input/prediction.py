@@ -13,6 +13,7 @@ from lagcut._input.indexes import check_dates, check_row_order
 from lagcut._input.request import Keys, by_name, used_values
 from lagcut._input.roles import (
     DATA_ROLES,
+    LABEL_ROLES,
     VECTOR_ROLES,
     Gathering,
     default_covariates,
@@ -68,8 +69,9 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     _take_fitted(gathering, model, arguments)
     if covariates is not None and _names_covariates(model, gathering.frame, covariates):
         keys["covariates"], covariates = gathering.names("covariates", covariates), None
-    if (absorb := keys.get("absorb")) is not None and _names_absorbed(gathering.frame, absorb):
-        keys["absorb"], absorb = gathering.names("absorb", absorb), None
+    labelled = {role: keys[role] for role in LABEL_ROLES if keys.get(role) is not None}
+    for role in [r for r, value in labelled.items() if _names_labels(gathering.frame, value)]:
+        keys[role] = gathering.names(role, labelled.pop(role))
 
     chosen = _by_curve(model, keys.pop("x", None))
     columns = [
@@ -84,8 +86,7 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
         keys["covariates"] = _covariates(gathering, model, covariates, rows)
     values = {role: _repeated(v, rows) for role, v in given.items() if not isinstance(v, str)}
     keys |= {role: gathering.vector(role, value) for role, value in values.items()}
-    if absorb is not None:
-        keys["absorb"] = _absorbed(gathering, model, absorb, rows)
+    keys |= {role: _labels(gathering, model, role, v, rows) for role, v in labelled.items()}
     return gathering.table(columns[0][0]), keys
 
 
@@ -93,7 +94,7 @@ def _take_fitted(gathering: Gathering, model: Model, arguments: Keys) -> None:
     """Use the fit's own columns where none are given. The engine says if it misses one."""
     if (frame := gathering.frame) is None:
         return
-    names = {role: model.texts(role) for role in ("offset", "time", "group", "absorb")}
+    names = {role: model.texts(role) for role in ("offset", "time", "group", *LABEL_ROLES)}
     names["covariates"] = model.texts("covariate")
     if arguments.get("type") in _TYPES_WITH_RESPONSE:
         names["y"] = model.texts("response")
@@ -101,25 +102,25 @@ def _take_fitted(gathering: Gathering, model: Model, arguments: Keys) -> None:
         names["weights"] = model.texts("weights")
     for role, own in names.items():
         for name in own if arguments.get(role) is None else ():
-            if frame.has(name) or role not in ("absorb", "weights"):  # it can do without these
+            if frame.has(name) or role not in (*LABEL_ROLES, "weights"):  # these are optional
                 gathering.take(name, role)
 
 
-def _names_absorbed(frame: Frame | None, value: Any) -> bool:
+def _names_labels(frame: Frame | None, value: Any) -> bool:
     """Tell names of columns from labels. Lone text is a name if the data has named columns."""
     if frame is None or labels(value, frame) is None:
         return False
     return all(isinstance(item, str) for item in ([value] if is_label(value) else value))
 
 
-def _absorbed(gathering: Gathering, model: Model, value: Any, rows: int) -> list[str]:
-    """Add absorbed labels by name where they have the fit's names, else by position."""
-    known = model.texts("absorb")
+def _labels(gathering: Gathering, model: Model, role: str, value: Any, rows: int) -> list[str]:
+    """Add a role's labels by name where they have the fit's names, else by position."""
+    known = model.texts(role)
     if isinstance(value, Mapping):
         value = {name: _repeated(values, rows) for name, values in value.items()}
     if (frame := as_frame(value)) is not None and known and all(map(frame.has, known)):
         value = {name: frame.values(name) for name in known}
-    return gathering.absorbed_values(_repeated(value, rows))
+    return gathering.label_values(role, _repeated(value, rows))
 
 
 def _names_covariates(model: Model, frame: Frame | None, value: Any) -> bool:
@@ -214,7 +215,7 @@ def _curve(gathering: Gathering, model: Model, data: Any, curve: str, series: bo
 
 
 def _spare(gathering: Gathering, model: Model) -> list[str]:
-    ignored = (model.text("response"), model.text("weights"), *model.texts("absorb"))
+    ignored = {name for role in ("response", "weights", *LABEL_ROLES) for name in model.texts(role)}
     return [name for name in gathering.unused() if name not in ignored]
 
 

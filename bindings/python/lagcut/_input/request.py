@@ -9,6 +9,7 @@ from lagcut._input.frames import Frame, as_frame, read_value
 from lagcut._input.indexes import check_dates, check_row_order
 from lagcut._input.roles import (
     DATA_ROLES,
+    LABEL_ROLES,
     VECTOR_ROLES,
     Gathering,
     is_label,
@@ -49,15 +50,14 @@ def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     keys: Keys = {role: gathering.vector(role, v) for role, v in given.items() if is_label(v)}
     covariates = arguments.get("covariates")
     named = [] if covariates is None else gathering.names("covariates", covariates)
-    if (absorb := arguments.get("absorb")) is not None:
-        keys["absorb"] = gathering.names("absorb", absorb)
+    labelled = {role: arguments[role] for role in LABEL_ROLES if arguments.get(role) is not None}
+    keys |= {role: gathering.names(role, v) for role, v in labelled.items()}
     if named is None and (others := as_frame(covariates)) is not None and others.has("x"):
         gathering.lone_curve = "X"
     curves = _curves(gathering, data, arguments)
     keys["covariates"] = gathering.covariate_values(covariates) if named is None else named
     keys |= {role: gathering.vector(role, v) for role, v in given.items() if role not in keys}
-    if absorb is not None and keys["absorb"] is None:
-        keys["absorb"] = gathering.absorbed_values(absorb)
+    keys |= {r: gathering.label_values(r, v) for r, v in labelled.items() if keys[r] is None}
     table = gathering.table(next(iter(curves), ""))
     if series and table.rows > _MOST_STEPS:
         raise InputError(
@@ -110,7 +110,7 @@ def named_columns(keys: Keys) -> list[str] | None:
     if not (x := keys.get("x") or curves):
         return None
     vectors = [keys.get(role) or ("y" if role == "y" else None) for role in VECTOR_ROLES]
-    others = [name for key in ("covariates", "absorb", "dates") for name in keys.get(key) or ()]
+    others = [name for key in ("covariates", *LABEL_ROLES, "dates") for name in keys.get(key) or ()]
     return list(dict.fromkeys([*x, *filter(None, vectors), *others]))
 
 
@@ -148,7 +148,7 @@ def _curves(gathering: Gathering, data: Any, arguments: Keys) -> Curves:
 
 def _check_second_roles(names: list[str], arguments: Keys) -> None:
     """Warn of a column that becomes a predictor by default, though its values have a role."""
-    for role in (*VECTOR_ROLES, "covariates", "absorb"):
+    for role in (*VECTOR_ROLES, "covariates", *LABEL_ROLES):
         frame = as_frame(value := arguments.get(role))
         own = frame.names if frame is not None and frame.named else [own_name(value, "")]
         if shared := [name for name in own if name and name in names]:

@@ -13,9 +13,12 @@ from lagcut._input.indexes import dated_indexes
 from lagcut._input.vectors import as_array, exact_labels, is_instance, read_column
 
 VECTOR_ROLES = ("y", "weights", "offset", "time", "group")
-LIST_ROLES = ("x", "covariates", "absorb")  # which may name several columns
+# Each of these takes columns of labels, and a prediction may go without them. The engine knows a
+# role by one name: as a key of a request, and as rows of a model.
+LABEL_ROLES = ("absorb", "random")
+LIST_ROLES = ("x", "covariates", *LABEL_ROLES)  # which may name several columns
 DATA_ROLES = (*VECTOR_ROLES, *LIST_ROLES)
-_LABEL_ROLES = ("group", "id", "absorb")
+_EXACT_ROLES = ("group", "id", *LABEL_ROLES)
 
 
 def is_label(value: object) -> bool:
@@ -81,7 +84,7 @@ class Gathering:
             self.absent = True
         elif name not in self.taken:
             self._columns[name] = self.frame.column(name)
-            if role in _LABEL_ROLES and (exact := exact_labels(self.frame.values(name))):
+            if role in _EXACT_ROLES and (exact := exact_labels(self.frame.values(name))):
                 self._columns[name] = exact
         self.taken.add(name)
         return name
@@ -113,9 +116,9 @@ class Gathering:
         frame = as_frame(value)
         if frame is not None and len(frame.names) == 1:
             found = frame.names[0] if frame.named else role
-            exact = exact_labels(frame.values(frame.names[0])) if role in _LABEL_ROLES else None
+            exact = exact_labels(frame.values(frame.names[0])) if role in _EXACT_ROLES else None
             return self._add_vector(role, exact or frame.column(frame.names[0]), name, found)
-        column = (exact_labels(value) if role in _LABEL_ROLES else None) or read_value(value, role)
+        column = (exact_labels(value) if role in _EXACT_ROLES else None) or read_value(value, role)
         if column.is_curve:
             array = as_array(value, role)
             if array.shape[1:] != (1,):
@@ -154,21 +157,21 @@ class Gathering:
         pairs = zip(default_covariates(array.shape[1]), array.T, strict=True)
         return [self.add(name, read_column(values, "covariates")) for name, values in pairs]
 
-    def absorbed_values(self, value: Any) -> list[str]:
+    def label_values(self, role: str, value: Any) -> list[str]:
         """Use labels that are given as a vector, or as a frame, mapping, matrix or list of them."""
         if (frame := as_frame(value)) is not None:
             own = frame.names if frame.named else [None] * len(frame.names)
             pairs = zip(frame.names, own, strict=True)
-            return [self._absorbed(frame.values(column), name) for column, name in pairs]
+            return [self._labels(role, frame.values(column), name) for column, name in pairs]
         if isinstance(value, np.ndarray) and value.ndim == 2:
             value = list(value.T)
         listed = isinstance(value, list | tuple) and any(map(np.ndim, value[:1]))
-        return [self._absorbed(part, None) for part in (value if listed else [value])]
+        return [self._labels(role, part, None) for part in (value if listed else [value])]
 
-    def _absorbed(self, values: Any, name: str | None) -> str:
+    def _labels(self, role: str, values: Any, name: str | None) -> str:
         """Use one vector of labels. The group or time keeps its name, by which new data has it."""
-        known = self._columns.get(own := name or own_name(values, "absorb"))
-        added = self.vector("absorb", values, name)
+        known = self._columns.get(own := name or own_name(values, role))
+        added = self.vector(role, values, name)
         if known is None or known.is_curve:
             return added
         if not np.array_equal(known.cells().astype(str), self._columns[added].cells().astype(str)):

@@ -42,7 +42,7 @@ PlotKind = Literal[
 ]
 
 _EFFECT = ("effect", "se", "lower", "upper")
-_WHOLE_TABLES = ("covariates", "covariance", "warnings", "model")
+_WHOLE_TABLES = ("covariates", "covariance", "random", "intercepts", "warnings", "model")
 
 
 class CurveFit:
@@ -306,8 +306,8 @@ class CurveFit:
 
         `name` is "slope", "cumulative", "total", "interval", "timing", "cutoff", "exposure",
         "surface", "minimum", "contrast", "draws", "leads", "tuning", "covariates", "covariance",
-        "warnings" or "model". Where they apply, the keys are `curve`, `t`, `level`, `share`,
-        `kind`, `at`, `reference`, `history`, `baseline`, `count` and `seed`.
+        "random", "intercepts", "warnings" or "model". Where they apply, the keys are `curve`, `t`,
+        `level`, `share`, `kind`, `at`, `reference`, `history`, `baseline`, `count` and `seed`.
         """
         if self._curve is not None and name not in _WHOLE_TABLES:
             keys = {"curve": self._curve} | keys
@@ -345,7 +345,7 @@ class CurveFit:
             data: For the last three kinds, rows as `predict` takes them. A fit that was
                 loaded, unpickled, or made from a stream, moments or Dask needs them.
             y: The response for `data`, unless that holds it under the name it had in the fit.
-            **columns: `covariates`, `offset`, `time`, `group` and `absorb` for `data`.
+            **columns: `covariates`, `offset`, `time`, `group`, `absorb` and `random` for `data`.
         """
         from lagcut._results import plots
 

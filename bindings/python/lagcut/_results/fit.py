@@ -166,6 +166,7 @@ class Fit(CurveFit):
         time: Any = None,
         group: Any = None,
         absorb: Any = None,
+        random: Any = None,
         type: Literal["response", "link", "innovation"] = "response",
         **options: Any,
     ) -> Floats:
@@ -183,6 +184,8 @@ class Fit(CurveFit):
             group: Likewise.
             absorb: Likewise, or several. A row of a group that the fit did not see gets the
                 average group's intercept, with a warning.
+            random: Likewise. A level that the fit saw adds its intercept. Another adds none, and
+                nor does a column that X lacks.
             type: "response"; "link", for the linear predictor; or "innovation", which needs the
                 response in X or as `y`.
             **options: `threads`, `progress`, and `new_levels="missing"` to get NaN in place of an
@@ -196,7 +199,7 @@ class Fit(CurveFit):
         if str(type).startswith("attribution"):
             raise InputError(f'type must not be "{type}"; call attribution')
         roles = {"covariates": covariates, "offset": offset, "time": time, "group": group}
-        arguments = options | roles | {"x": x, "absorb": absorb, "type": type}
+        arguments = options | roles | {"x": x, "absorb": absorb, "random": random, "type": type}
         if holds_dask(X):
             from lagcut._dask import predicting
 

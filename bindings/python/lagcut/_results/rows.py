@@ -11,7 +11,7 @@ from lagcut._input.columns import Column, Fields, Floats, Matrix, Vector
 from lagcut._input.frames import as_frame
 from lagcut._input.prediction import match
 from lagcut._input.request import Keys
-from lagcut._input.roles import is_label
+from lagcut._input.roles import LABEL_ROLES, is_label
 from lagcut._library import engine
 from lagcut._library.model import Model
 
@@ -21,6 +21,7 @@ _FEW_VALUES = 1 << 16
 _FEW_ROWS = 100_000
 _SHOWN_CURVES = 100
 _SENTINEL_ROWS = 64
+_PLOT_ROLES = ("covariates", "offset", "time", "group", *LABEL_ROLES)
 
 
 @dataclass(frozen=True)
@@ -83,12 +84,10 @@ def to_plot(
     model: Model, own: "Rows | None", kind: str, at: Any, data: Any, y: Any, columns: Keys
 ) -> Fields | None:
     """Return the rows for a plot, if it has a use for any: those of data, or else the fit's own."""
-    if unknown := set(columns) - {"covariates", "offset", "time", "group", "absorb"}:
+    if unknown := set(columns) - set(_PLOT_ROLES):
         raise InputError(f'plot has no option "{min(unknown)}"; style the axes that it returns')
     if data is None and (y is not None or columns):
-        raise InputError(
-            "y, covariates, offset, time, group and absorb describe data, which is missing"
-        )
+        raise InputError(f"{min(columns, default='y')} describes data, which is missing")
     if kind in ("curves", "residuals", "diagnostics"):
         if data is not None:
             return _digest_of(model, data, y, columns).shown(kind)
