@@ -78,7 +78,7 @@ curve_rows <- function(fit, data, caller) {
   if (is.null(fit$design) || is.atomic(data) && !stats::is.ts(data)) {
     # Only the curves are drawn, so nothing else need be there.
     absent <- Filter(function(role) !any(fit$columns[[role]] %in% names(data)), c("time", "group"))
-    fit$columns[c("covariates", "offset", "absorb", absent)] <- list(NULL)
+    fit$columns[c("covariates", "offset", label_roles, absent)] <- list(NULL)
     inputs <- new_inputs(fit, data)
   } else {
     design <- fit$design

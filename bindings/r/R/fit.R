@@ -40,14 +40,14 @@ new_fit <- function(model, call = NULL, design = NULL) {
       covariates = whole[["covariate"]],
       offset = whole[["offset"]],
       time = if (series || patterned) whole[["time"]],
-      group = if (series || patterned) whole[["group"]],
-      absorb = whole[["absorb"]]
+      group = if (series || patterned) whole[["group"]]
     ),
     call = call,
     formula = design$formula,
     design = design,
     model = model
   )
+  fit$columns[label_roles] <- whole[label_roles]
   class(fit) <- "lagcut"
   if (!fit$pending) fit$coefficients <- all_coefficients(fit, patterned)
   fit

@@ -12,10 +12,10 @@ formula_request <- function(frame, caller, options, whole) {
     roles[[role]] <- masked_argument(role, frame, data, caller)
   }
   parts <- split_formula(frame$formula)
-  absorbed <- absorbed_variables(parts, frame, data, caller)
-  design <- read_formula(parts$main, data, c(roles, absorbed))
-  design$formula <- join_formula(design$formula, parts$absorbed)
-  design$absorb <- lapply(absorbed, `[[`, "expression")
+  labels <- lapply(stats::setNames(nm = label_roles), label_variables, parts, frame, data, caller)
+  design <- read_formula(parts$main, data, c(roles, do.call(c, unname(labels))))
+  design$formula <- join_formula(design$formula, parts$random, parts$absorb)
+  design[label_roles] <- lapply(labels, lapply, `[[`, "expression")
   options <- apply_na_action(as_options(options), frame$na.action)
 
   values <- evaluate_variables(design, data)
@@ -25,10 +25,9 @@ formula_request <- function(frame, caller, options, whole) {
       values[[role]], stats::setNames(list(roles[[role]]$value), roles[[role]]$name)
     )
   }
-  if (length(absorbed) > 0L) {
-    values$absorb <- lapply(absorbed, `[[`, "value")
-    names(values$absorb) <- vapply(absorbed, `[[`, "", "name")
-  }
+  values <- c(values, lapply(Filter(length, labels), function(columns) {
+    stats::setNames(lapply(columns, `[[`, "value"), vapply(columns, `[[`, "", "name"))
+  }))
   design$response_levels <- response_levels(values$y[[1L]])
   design$kinds <- lapply(values[names(values) != "curves"], vapply, value_kind, "")
   check_rows(values)

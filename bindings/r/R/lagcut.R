@@ -1,10 +1,11 @@
 lagcut <- function(x, ...) UseMethod("lagcut")
 
 lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-                           time = NULL, group = NULL, ..., absorb = NULL) {
+                           time = NULL, group = NULL, ..., absorb = NULL, random = NULL) {
   # As in lagcut(data = d, formula = f), where the first argument is not the formula.
   if (missing(y) && "formula" %in% ...names()) UseMethod("lagcut", y ~ x)
-  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, absorb, list(...))
+  labels <- mget(label_roles)
+  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, labels, list(...))
   table <- if (is.data.frame(covariates)) covariates
   variables <- c(if (is.list(x) && is.null(dim(x))) x else list(x), list(y, covariates))
   request <- add_dates(request, table, variables, row_count(y))
@@ -13,7 +14,8 @@ lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL,
 
 # nolint start: object_name_linter.
 lagcut.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
-                           offset = NULL, subset = NULL, na.action = NULL, ..., absorb = NULL) {
+                           offset = NULL, subset = NULL, na.action = NULL, ...,
+                           absorb = NULL, random = NULL) {
   request <- formula_request(environment(), parent.frame(), list(...), whole = TRUE)
   fit_rows(request, generic_call(match.call(), parent.frame()))
 }
@@ -33,7 +35,7 @@ generic_call <- function(call, caller) {
   call
 }
 
-matrix_request <- function(x, y, lags, covariates, weights, offset, time, group, absorb, options) {
+matrix_request <- function(x, y, lags, covariates, weights, offset, time, group, labels, options) {
   if (missing(y)) stop_input("y, the response, is missing")
   if (is.null(y)) stop_input("y is NULL; check the name of its column", misreading_advice(x))
   if (inherits(y, "formula")) {
@@ -51,9 +53,11 @@ matrix_request <- function(x, y, lags, covariates, weights, offset, time, group,
     inputs$time <- list(time = time)
   }
   if (!is.null(group)) inputs$group <- list(group = group)
-  # The engine's warning offers absorb="group".
-  if (identical(absorb, "group") && !is.null(group)) absorb <- inputs$group
-  if (!is.null(absorb)) inputs$absorb <- absorbed_columns(absorb)
+  for (role in names(Filter(Negate(is.null), labels))) {
+    # The engine's warning offers absorb="group".
+    as_group <- identical(labels[[role]], "group") && !is.null(group)
+    inputs[[role]] <- if (as_group) inputs$group else label_columns(labels[[role]], role)
+  }
   request <- fit_request(inputs, options, lapply(inputs$curves, function(curve) list()))
   request$row_names <- row_labels(x)
   request

@@ -1,9 +1,11 @@
 moments <- function(x, ...) UseMethod("moments")
 
 moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-                            time = NULL, group = NULL, current = NULL, ..., absorb = NULL) {
+                            time = NULL, group = NULL, current = NULL, ...,
+                            absorb = NULL, random = NULL) {
   if (missing(y) && "formula" %in% ...names()) UseMethod("moments", y ~ x)
-  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, absorb, list(...))
+  labels <- mget(label_roles)
+  request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, labels, list(...))
   if ("part" %in% ...names()) {
     variables <- c(if (is.list(x) && is.null(dim(x))) x else list(x), list(y, covariates))
     table <- if (is.data.frame(covariates)) covariates
@@ -15,7 +17,7 @@ moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL
 # nolint start: object_name_linter.
 moments.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
                             offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...,
-                            absorb = NULL) {
+                            absorb = NULL, random = NULL) {
   request <- formula_request(environment(), parent.frame(), list(...), whole = FALSE)
   reduce_rows(request, current)
 }

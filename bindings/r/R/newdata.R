@@ -22,7 +22,7 @@ new_inputs <- function(fit, newdata, given = list()) {
   if (identical(fit$columns$time, row_number_column) && length(inputs$time) == 0L) {
     inputs$time <- row_numbers(row_count(inputs$curves[[1L]]), inputs$group)
   }
-  inputs$absorb <- new_absorbed(fit, newdata, given$absorb)
+  for (role in label_roles) inputs[[role]] <- new_labels(fit, role, newdata, given[[role]])
   inputs
 }
 

@@ -1,7 +1,8 @@
 # nolint start: object_name_linter.
 predict.lagcut <- function(object, newdata = NULL, type = "response", covariates = NULL,
                            offset = NULL, time = NULL, group = NULL, ..., se.fit = FALSE,
-                           interval = "none", level = 0.95, weights = NULL, absorb = NULL) {
+                           interval = "none", level = 0.95, weights = NULL, absorb = NULL,
+                           random = NULL) {
   options <- c(list(type = check_choice(type, c("response", "link"), "type")), run_options(...))
   check_flag(se.fit, "se.fit")
   if (!missing(level) && missing(interval)) stop_input("level needs interval")
@@ -11,9 +12,8 @@ predict.lagcut <- function(object, newdata = NULL, type = "response", covariates
     options$interval <- if (interval == "prediction") "observation" else "mean"
     options$level <- level
   }
-  given <- Filter(Negate(is.null), list(
-    covariates = covariates, offset = offset, time = time, group = group, absorb = absorb,
-    weights = weights
+  given <- Filter(Negate(is.null), mget(
+    c("covariates", "offset", "time", "group", label_roles, "weights")
   ))
   if (is.null(newdata)) {
     if (length(given) > 0L) stop_input(names(given)[1L], " needs newdata")
@@ -68,5 +68,9 @@ predict_inputs <- function(fit, inputs, options) {
     inputs, options, settings = list(),
     series = vapply(fit$curves, is_series, NA), rename = function(names, curve) names
   )
+  # Where only some of a role's columns are there, the engine finds them by the fit's names.
+  for (role in label_roles) {
+    if (is_part_of(names(inputs[[role]]), fit$columns[[role]])) request$options[[role]] <- NULL
+  }
   call_engine("predict", request$columns, request$options, fit$model)
 }

@@ -1,5 +1,6 @@
 # Every interface reduces the user's data to the same `inputs`, a list by role: curves, y,
-# covariates, weights, offset, time, group and absorb. Each is a named list of vectors or matrices.
+# covariates, weights, offset, time, group and the label roles. Each is a named list of vectors or
+# matrices.
 # A request is what the engine takes: converted `columns`, and `options` that point to them.
 
 # `settings` has a list of options for each curve. `series` says whether the curves are series.
@@ -15,12 +16,11 @@ new_request <- function(inputs, options, settings, series, rename) {
     curves[[j]] <- c(list(name = name, columns = request$added), settings[[name]])
   }
   request$options$curves <- curves
-  for (role in c("y", "covariates", "weights", "offset", "group", "time", "absorb")) {
+  for (role in c("y", "covariates", "weights", "offset", "group", "time", label_roles)) {
     columns <- inputs[[role]]
     if (length(columns) == 0L) next
-    convert <- switch(role,
-      covariates = as_column, group = , absorb = as_labels, time = as_time, as_measurements
-    )
+    convert <- switch(role, covariates = as_column, time = as_time, as_measurements)
+    if (role %in% c("group", label_roles)) convert <- as_labels
     for (j in seq_along(columns)) columns[[j]] <- convert(columns[[j]], names(columns)[j])
     request <- add_columns(request, columns)
     request$options[[role]] <- request$added

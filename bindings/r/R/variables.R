@@ -54,8 +54,8 @@ evaluate_in <- function(expression, data, scope) {
   eval(expression, if (!is.environment(data)) data, scope)
 }
 
-is_call_to <- function(expression, name) {
-  is.call(expression) && identical(expression[[1L]], as.name(name))
+is_call_to <- function(expression, names) {
+  is.call(expression) && is.name(expression[[1L]]) && as.character(expression[[1L]]) %in% names
 }
 
 is_past <- function(expression) {

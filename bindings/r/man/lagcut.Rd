@@ -13,10 +13,11 @@ a time series.
 lagcut(x, ...)
 
 \method{lagcut}{default}(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-       time = NULL, group = NULL, ..., absorb = NULL)
+       time = NULL, group = NULL, ..., absorb = NULL, random = NULL)
 
 \method{lagcut}{formula}(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
-       offset = NULL, subset = NULL, na.action = NULL, ..., absorb = NULL)
+       offset = NULL, subset = NULL, na.action = NULL, ...,
+       absorb = NULL, random = NULL)
 }
 \arguments{
 \item{x}{a matrix or data frame with a curve in each row, or a named list of them. With the option
@@ -30,7 +31,8 @@ lagcut(x, ...)
 \item{covariates}{a vector, matrix or data frame of other predictors.}
 \item{formula}{a formula with one or more \code{\link{past}} terms. Other terms, and
   \code{offset()}, are as in \code{\link{lm}}. A dot stands for the columns with no other role.
-  What follows a \code{|} is \code{absorb}, as in \code{y ~ past(x, 30) | site}.}
+  What follows a \code{|} is \code{absorb}, as in \code{y ~ past(x, 30) | site}, and a term
+  \code{(1 | year)} is \code{random}. Random slopes are refused.}
 \item{data}{a data frame, a list, or a multivariate \code{ts}, \code{zoo} or \code{xts}.}
 \item{time}{the time of each row of a series: numbers, \code{Date}, \code{POSIXct}, \code{POSIXlt},
   \code{yearmon}, \code{yearqtr} or dates as text with one reading, in any order; or \code{"index"}, for that of a
@@ -46,6 +48,10 @@ lagcut(x, ...)
   names or as a data frame, each \emph{combination} of levels gets one. For counts this is the
   conditional Poisson model, for matched sets conditional logistic regression, and with a set for
   each event time Cox's model.}
+\item{random}{a column whose levels each get a random intercept. Several, given as for
+  \code{absorb}, are separate factors. With a formula, \code{a:b} has a level for each combination,
+  and \code{a/b} is \code{a + a:b}. \code{\link{lagcut_table}} gives the standard deviations and
+  the intercepts.}
 \item{...}{options, by name: see below.}
 }
 \section{Options}{
@@ -65,8 +71,10 @@ The default comes first.
 \item{\code{trend}}{a smooth function of time as a covariate: \code{TRUE}, or degrees of freedom.}
 \item{\code{season}}{a periodic function of time as a covariate: its period, in the unit of
   \code{max_lag} or as a duration; or several periods.}
-\item{\code{robust}}{\code{FALSE}, or \code{TRUE} to allow for unequal variances and for
-  correlation over time or within \code{group}.}
+\item{\code{robust}}{\code{"auto"}, \code{TRUE} or \code{FALSE}. \code{TRUE} widens the intervals
+  for unequal variances and for correlation over time or within \code{group}; \code{"auto"} does so
+  where the data call for it. Both give a random intercept to rows that share a history or a panel's
+  time, if the evidence supports one. The summary says what was done.}
 \item{\code{checks}}{\code{TRUE}, or \code{FALSE} to skip the checks of the data and the design.}
 \item{\code{step}}{the step of \code{time}: from the data, a number, a duration, or
   \code{"weekday"}, under which Monday follows Friday.}

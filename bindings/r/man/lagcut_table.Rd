@@ -21,6 +21,8 @@ lagcut_table(fit, name, ...)
   \item{\code{"cutoff"}}{the probability of each cutoff.}
   \item{\code{"tuning"}}{each fit that was tried, with its score and any reason for which it was taken.}
   \item{\code{"covariates"}}{estimates, standard errors, tests and intervals.}
+  \item{\code{"random"}}{each random factor's number of levels and standard deviation.}
+  \item{\code{"intercepts"}}{the intercept of each level of \code{random}, with its standard error.}
   \item{\code{"warnings"}}{the code and message of each warning.}
   \item{\code{"model"}}{every other figure, one in each row.}
 }}
