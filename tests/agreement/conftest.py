@@ -84,10 +84,21 @@ def simulated_panel():
     return panel.drop(index=[90, 91, 330]).sample(frac=1, random_state=6)
 
 
+def simulated_towns():
+    """Eight towns, each with its own level, that share most of their weather and a daily shock."""
+    rng = np.random.default_rng(7)
+    x = rng.normal(size=80) + 0.3 * rng.normal(size=(8, 80))
+    y = np.array([np.convolve(row, [2, 1.5, 1, 0.5])[:80] for row in x])
+    y += rng.normal(size=(8, 1)) + rng.normal(size=80) + rng.normal(size=(8, 80))
+    town, day = np.divmod(np.arange(x.size), 80)
+    return pd.DataFrame({"town": town, "day": day, "x": x.ravel(), "y": y.ravel()})
+
+
 @pytest.fixture(scope="session")
 def data_file(tmp_path_factory, shared_file):
     """Return the path of a simulated table, or of a shared one."""
     folder = tmp_path_factory.mktemp("data")
     simulated_curves().to_csv(folder / "curves.csv", index=False)
     simulated_panel().to_csv(folder / "panel.csv", index=False)
+    simulated_towns().to_csv(folder / "towns.csv", index=False)
     return lambda name: folder / name if (folder / name).exists() else shared_file(name)

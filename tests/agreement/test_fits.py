@@ -29,14 +29,16 @@ class Case:
     python_new: Callable = lambda data: data
     r_new: str = "data"
     c_new: dict = field(default_factory=dict)
+    says: str = ""  # in the summary, to show that the case reaches what it is there for
 
 
-def series(file, y, x, max_lag, time=None):
+def series(file, y, x, max_lag, time=None, says=""):
     return Case(
         file,
         lambda data: lagcut.fit_series(data, y=y, x=x, max_lag=max_lag, time=time),
         f"lagcut({y} ~ past({x}, max_lag = {max_lag}), data, time = {time or 'NULL'})",
         {"y": y, "x": x, "max_lag": max_lag, "time": time},
+        says=says,
     )
 
 
@@ -75,7 +77,7 @@ CASES = {
         {"y": "pm"},
     ),
     "gas": series("gas_furnace.csv", "co2", "gas", 20),
-    "odet": series("odet.csv", "flow", "rain", 150, "date"),
+    "odet": series("odet.csv", "flow", "rain", 150, "date", says="Robust errors, since"),
     "absorbed": Case(
         "panel.csv",
         lambda data: lagcut.fit_series(
@@ -84,6 +86,20 @@ CASES = {
         "lagcut(flow ~ past(rain, max_lag = 10) | site, data, date, site, robust = TRUE)",
         {"y": "flow", "x": "rain", "max_lag": 10, "time": "date", "group": "site"}
         | {"absorb": "site", "robust": True},
+    ),
+    "random": Case(
+        "towns.csv",
+        lambda data: lagcut.fit_series(data, "y", "x", 10, group="town", random=["town", "day"]),
+        "lagcut(y ~ past(x, max_lag = 10) + (1 | town) + (1 | day), data, group = town)",
+        {"y": "y", "x": "x", "max_lag": 10, "group": "town", "random": ["town", "day"]},
+        says="Random intercepts of day",
+    ),
+    "shared": Case(
+        "towns.csv",
+        lambda data: lagcut.fit_series(data, "y", "x", 10, time="day", group="town", absorb="town"),
+        "lagcut(y ~ past(x, max_lag = 10) | town, data, day, town)",
+        {"y": "y", "x": "x", "max_lag": 10, "time": "day", "group": "town", "absorb": "town"},
+        says="The series share their errors",
     ),
     "surface": Case(
         "chicago.csv",
@@ -132,6 +148,7 @@ def test_fits_agree_and_models_cross_languages(name, data_file, in_r, in_c, tmp_
     fit.save(models["python"])
     slope = fit.table("slope")["slope"]
     assert np.any(slope != 0)
+    assert case.says in fit.summary()
     reports = {
         "r": in_r("fit", path, case.r, models["r"]),
         "c": in_c("fit", path, json.dumps(case.c), models["c"]),

@@ -6,11 +6,13 @@ import pytest
 
 import lagcut
 
+# glm takes the errors for independent, so these fits have ar = 0.
 SEVEN_RUNS = """{
   runs <- split(data[1:(7 * 730), ], rep(1:7, each = 730))
   list(
     given = sapply(runs, function(run) {
-      fit <- lagcut(death ~ past(o3, 3) + temp, run, family = quasipoisson, trend = 14, season = 7)
+      model <- death ~ past(o3, 3) + temp
+      fit <- lagcut(model, run, family = quasipoisson, trend = 14, season = 7, ar = 0)
       total_effect(fit, kind = "given_effect")$effect
     }),
     glm = sapply(runs, function(run) {
@@ -32,7 +34,7 @@ def test_seven_runs_of_chicago_give_the_same_sizes_in_both_packages(data_file, s
     data = pd.read_csv(data_file("chicago.csv"))
     options = {"covariates": ["temp"], "family": "quasipoisson", "trend": 14, "season": 7}
     runs = (data[730 * i : 730 * (i + 1)] for i in range(7))
-    fits = (lagcut.fit_series(run, "death", "o3", 3, **options) for run in runs)
+    fits = (lagcut.fit_series(run, "death", "o3", 3, ar=0, **options) for run in runs)
     given = [fit.total_effect(kind="given_effect").estimate for fit in fits]
     np.testing.assert_allclose(sizes_in_r["given"], given, rtol=1e-8)
 

@@ -136,6 +136,9 @@ def test_errors_stay_correlated_across_partitions(series, same, gaps, time, grou
     if time:
         frame = frame.drop(index=range(185, 192))
     options = SERIES | {"time": time, "group": group, "covariates": ["temp", "kind"], "ar": 1}
+    # The sites share all their noise, so the default would hand it to an intercept for each time,
+    # and leave the autoregression next to nothing.
+    options["robust"] = False
     cuts = np.array([99, 200, 345, 350, 401, 430]) * (2 if group else 1)
     expected = lagcut.fit_series(frame, **options)
     same(lagcut.fit_series(partitioned(frame, *cuts), **options), expected, 1e-6)

@@ -99,12 +99,12 @@ def chicks(rng, **options):
     return lagcut.fit(rng.normal(size=(30, 40))[year], mass, **options)
 
 
-def towns(rng, **options):
+def towns(rng, hold=dict, **options):
     """Twenty towns that share their weather, without effect, and each day's shock."""
     x = rng.normal(size=200) + 0.3 * rng.normal(size=(20, 200))
     y = 0.6 * rng.normal(size=200) + rng.normal(size=(20, 200))
     data = {"x": x.ravel(), "y": y.ravel(), "town": np.repeat(np.arange(20), 200)}
-    return lagcut.fit_series(data, "y", "x", 20, group="town", absorb="town", **options)
+    return lagcut.fit_series(hold(data), "y", "x", 20, group="town", absorb="town", **options)
 
 
 @pytest.mark.parametrize(
@@ -118,3 +118,14 @@ def test_shared_errors_are_not_taken_for_an_effect(design, options, shared):
     assert sum(fit.p_effect > 0.5 for fit in fits) <= 2
     plain = [design(np.random.default_rng(seed), robust=False) for seed in range(3)]
     assert sum(fit.p_effect > 0.5 for fit in plain) >= 2
+
+
+def test_dask_finds_the_shared_times_that_memory_does(same):
+    def lazily(data):
+        return dd.from_pandas(pd.DataFrame(data), npartitions=3)
+
+    fit, expected = (
+        towns(np.random.default_rng(0), hold, method="average") for hold in (lazily, dict)
+    )
+    assert list(fit.table("random")["shared"]) == ["time"]
+    same(fit, expected, 1e-6)
