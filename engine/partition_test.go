@@ -120,6 +120,12 @@ func newStudy(seed uint64) *study {
 	s.maybe(0.5, "covariates", "z", []string{"z", "kind"})
 	s.maybe(0.25, "weights", "w")
 	s.draw(series, groups, []int{900, 900, 900, 5200}[s.IntN(4)]/groups)
+	if s.request["absorb"] != nil && s.maybe(0.5, "additive", true) {
+		s.request["absorb"] = [][]string{{"site", "stratum"}, {"stratum", "site", "kind"}, {"kind", "stratum"}, {"site", "day"}}[s.IntN(3+groups/25)]
+		if slices.Contains(s.request["absorb"].([]string), "kind") {
+			delete(s.request, "random")
+		}
+	}
 	return s
 }
 

@@ -72,6 +72,14 @@ ROWS = (
         most_rounds=3,
     ),
     Row(
+        "additive",
+        PYTHON,
+        "100,000 absorbed units crossed with 50 periods",
+        "the units alone",
+        slower=3,
+        most_rounds=3,
+    ),
+    Row(
         "bootstrap",
         R,
         "1,000 bootstrap replicates on the truck data",

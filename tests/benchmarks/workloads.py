@@ -189,16 +189,19 @@ def factor(_: int) -> Result:
     return peak_around(partial(fit, data, "y", "x", 30, call=lagcut.fit_series, **keys))
 
 
-def absorbed(rounds: int) -> Result:
+def absorbed(columns: list[str], against: list[str] | None, rounds: int) -> Result:
     groups, size, random = 100_000, 50, np.random.default_rng(1)
     X, y, lags = curves(groups * size, points=21)
-    group = np.repeat(np.arange(groups), size)
+    labels = {"group": np.repeat(np.arange(groups), size)}
+    if "period" in columns:
+        labels["period"] = np.tile(np.arange(size), groups)
+    for label in labels.values():
+        y = y + random.standard_normal(label.max() + 1)[label]
     x = pa.FixedSizeListArray.from_arrays(X.ravel(), len(lags))
-    data = pa.table({"x": x, "y": y + random.standard_normal(groups)[group], "group": group})
-    plain = partial(fit, data, "y", lags)
-    work = partial(plain, absorb="group")
+    plain = partial(fit, pa.table({"x": x, "y": y, **labels}), "y", lags)
+    work = partial(plain, absorb=columns)
     work()
-    return interleave(timer(work), timer(plain), rounds)
+    return interleave(timer(work), timer(partial(plain, absorb=against)), rounds)
 
 
 WORKLOADS: dict[str, Callable[[int], Result]] = {
@@ -206,7 +209,8 @@ WORKLOADS: dict[str, Callable[[int], Result]] = {
     "surface": surface,
     "curves": many_curves,
     "factor": factor,
-    "absorb": absorbed,
+    "absorb": partial(absorbed, ["group"], None),
+    "additive": partial(absorbed, ["group", "period"], ["group"]),
     "c-avx2": partial(large, "C"),
     "f-avx2": partial(large, "F"),
     "c-order": partial(large, "C"),

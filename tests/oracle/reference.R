@@ -85,6 +85,30 @@ mgcv_fit <- function(x, y, lags, intervals, smoothing, family, z, group,
   )
 }
 
+# The same with a dummy for each level of some factors, less those that the
+# others imply. The levels come row after row.
+mgcv_dummies <- function(x, y, lags, intervals, smoothing, family, z, levels,
+                         weights, offset) {
+  d <- design(x, lags, intervals)
+  factors <- as.data.frame(matrix(levels, nrow = length(y), byrow = TRUE))
+  dummies <- model.matrix(~., data.frame(lapply(factors, factor)))
+  rank <- qr(dummies)
+  kept <- rank$pivot[seq_len(rank$rank)][-1]
+  full <- full_design(d, cbind(z, dummies[, kept]), NULL)
+  fit <- mgcv::gam(
+    y ~ columns - 1 + offset(known),
+    data = list(y = y, columns = full$columns, known = offset),
+    family = family, weights = weights,
+    paraPen = list(columns = list(full$penalty, sp = smoothing)),
+    control = mgcv::gam.control(epsilon = 1e-12)
+  )
+  list(
+    estimate = coef(fit)[2], se = sqrt(fit$Vp[2, 2]),
+    slope = d$basis %*% coef(fit)[full$spline], fitted = fitted(fit),
+    deviance = deviance(fit), df = sum(fit$edf) - 1, sigma = sqrt(fit$sig2)
+  )
+}
+
 # At a stationary point of the paper's equation (3), the gradient of the
 # smooth terms balances that of the bridge wherever a coefficient is not zero.
 bridge_conditions <- function(x, y, lags, intervals, smoothing, shrinkage,

@@ -45,7 +45,7 @@ lagcut(x, ...)
   \code{na.fail}, which means \code{missing = "error"}; or \code{na.pass}, which leaves it to
   \code{missing}. Fitted values always line up with the rows given.}
 \item{absorb}{a column whose levels each get an intercept. With several, as \code{a + b}, as their
-  names or as a data frame, each \emph{combination} of levels gets one. For counts this is the
+  names or as a data frame, the option \code{additive} says how. For counts this is the
   conditional Poisson model, for matched sets conditional logistic regression, and with a set for
   each event time Cox's model.}
 \item{random}{a column whose levels each get a random intercept. Several, given as for
@@ -71,6 +71,9 @@ The default comes first.
 \item{\code{trend}}{a smooth function of time as a covariate: \code{TRUE}, or degrees of freedom.}
 \item{\code{season}}{a periodic function of time as a covariate: its period, in the unit of
   \code{max_lag} or as a duration; or several periods.}
+\item{\code{additive}}{\code{TRUE} gives several columns of \code{absorb} a set of intercepts each,
+  as in \code{| state + year}; \code{FALSE} gives one to each combination of levels. The default,
+  \code{"auto"}, is \code{TRUE} where no combination has two rows. The summary says which.}
 \item{\code{robust}}{\code{"auto"}, \code{TRUE} or \code{FALSE}. \code{TRUE} widens the intervals
   for unequal variances and for correlation over time or within \code{group}; \code{"auto"} does so
   where the data call for it. Both give a random intercept to rows that share a history or a panel's

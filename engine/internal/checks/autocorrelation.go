@@ -59,7 +59,7 @@ func autocorrelatedRows(ctx context.Context, s *Subject) error {
 // matter and far beyond chance. Robust errors allow for it, and centring short sets makes it negative.
 func clearlyCorrelated(s *Subject, correlation float64, pairs int) bool {
 	size := math.Abs(correlation)
-	return size > 0.2 && size*math.Sqrt(float64(pairs)) > 4 && !allowedFor(s) && (correlation > 0 || s.Layout.Absorbed() < 0)
+	return size > 0.2 && size*math.Sqrt(float64(pairs)) > 4 && !allowedFor(s) && (correlation > 0 || s.Layout.Fixed() == nil)
 }
 
 // allowedFor reports that robust errors stand in for an autoregression, at the user's wish or

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/internal/family"
+	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
 )
 
@@ -27,10 +28,17 @@ func smallLevels(s *Subject) {
 	for _, key := range s.Estimate.Sums.Keys {
 		levels[key.Covariate]++
 	}
+	for i, sets := range s.Estimate.Predictor(s.Estimate.Effects).Crossed {
+		levels[s.Layout.Crossed()[i]] = len(sets.Levels)
+	}
 	for i, c := range s.Layout.Covariates {
 		if each := s.Estimate.Sums.Weight / float64(levels[i]); c.Categorical && levels[i] >= many && each < small {
-			s.warn("groups", "%s has %d levels of about %s outcomes each, and a logistic intercept for each exaggerates every effect (twofold for pairs); pass absorb=%s in place of the covariate",
-				c.Label(), levels[i], text.Digits(each, 2), text.Quote(c.Name))
+			remedy := "pass absorb=" + text.Quote(c.Name) + " in place of the covariate"
+			if c.Crossed {
+				remedy = "absorb it alone, with any other factor as a covariate or as random"
+			}
+			s.warn("groups", "%s has %d levels of about %s outcomes each, and a logistic intercept for each exaggerates every effect (twofold for pairs); %s",
+				c.Label(), levels[i], text.Digits(each, 2), remedy)
 		}
 	}
 }
@@ -39,9 +47,12 @@ func smallLevels(s *Subject) {
 // nothing keeps apart.
 func stackedSeries(s *Subject) {
 	l := s.Layout
-	if at := l.Absorbed(); at >= 0 && l.HasSeries() && l.Time+l.Group == "" && s.Rows.Data.Extent.Sets > 1 && s.Rows.Data.Extent.SetRuns == s.Rows.Data.Extent.Sets {
+	if !l.HasSeries() || l.Time+l.Group != "" || l.Fixed() == nil {
+		return
+	}
+	if at := slices.IndexFunc(s.Rows.Data.Extent.Levels, func(c rows.LevelRuns) bool { return c.Levels > 1 && c.Runs == c.Levels }); at >= 0 {
 		s.warn("groups", "windows run on from one level of %s into the next, as in a single series; if each level is a series of its own, pass it as group too, and otherwise pass time",
-			text.Quote(l.Covariates[at].Name))
+			text.Quote(l.Covariates[l.Fixed()[at]].Name))
 	}
 }
 

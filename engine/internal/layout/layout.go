@@ -110,9 +110,12 @@ type Covariate struct {
 	Pattern *pattern.Pattern // a function of the rows' times
 	Absorbs []string         // the columns whose combinations of levels each get an intercept
 	Random  bool             // those intercepts are drawn from a normal distribution
+	Crossed bool             // or they are fixed, and add to those of other factors
 	// Shared says what makes a level of a random factor that the fit found by itself, and which
 	// has no columns. Such factors come last.
 	Shared string
+
+	Uniform []string `saved:"-"` // the crossed levels with one outcome throughout, whose rows a fit leaves out
 }
 
 // The values of Covariate.Shared.
@@ -176,18 +179,11 @@ func (l *Layout) HasTrend() bool {
 
 // Absorbed returns the position of the covariate whose levels are absorbed, or −1.
 func (l *Layout) Absorbed() int {
-	return slices.IndexFunc(l.Covariates, func(c Covariate) bool { return c.Absorbs != nil && !c.Random })
+	return slices.IndexFunc(l.Covariates, func(c Covariate) bool { return c.Absorbs != nil && !c.Random && !c.Crossed })
 }
 
 // Random returns the positions of the covariates whose levels have random intercepts.
-func (l *Layout) Random() (positions []int) {
-	for i, c := range l.Covariates {
-		if c.Random {
-			positions = append(positions, i)
-		}
-	}
-	return positions
-}
+func (l *Layout) Random() []int { return l.positions(func(c Covariate) bool { return c.Random }) }
 
 // Sharing returns a copy with further factors of shared errors.
 func (l *Layout) Sharing(factors ...Covariate) *Layout {

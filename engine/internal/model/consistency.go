@@ -71,14 +71,15 @@ func consistentCovariates(p *rows.Predictor, l *layout.Layout) bool {
 		own := keys[:count]
 		switch keys = keys[count:]; {
 		case c.Absorbs != nil:
-			if count > 0 || !c.Categorical || c.Pattern != nil || !c.Random && (p.Sets == nil || !consistentSets(*p.Sets) || c.Shared != "") {
+			if count > 0 || !c.Categorical || c.Pattern != nil || !c.Random && c.Shared != "" || c.Random && c.Crossed ||
+				!c.Random && !c.Crossed && (p.Sets == nil || !consistentSets(*p.Sets)) {
 				return false
 			}
-		case count == 0 || c.Random || c.Shared != "" || c.Pattern != nil && (c.Categorical || !c.Pattern.Valid() || !slices.Equal(own, rows.PatternKeys(i, c.Pattern))):
+		case count == 0 || c.Random || c.Crossed || c.Shared != "" || c.Pattern != nil && (c.Categorical || !c.Pattern.Valid() || !slices.Equal(own, rows.PatternKeys(i, c.Pattern))):
 			return false
 		}
 	}
-	return len(keys) == 0 && len(p.Random) == len(l.Random()) && lists.All(p.Random, consistentSets)
+	return len(keys) == 0 && len(p.Random) == len(l.Random()) && len(p.Crossed) == len(l.Crossed()) && lists.All(slices.Concat(p.Crossed, p.Random), consistentSets)
 }
 
 func consistentSets(s rows.Sets) bool {
@@ -95,7 +96,7 @@ func consistentModel(s *Model) bool {
 	if r := s.Round; r != nil && !r.Final {
 		started := len(r.Origin.Effects) == len(s.Predictor.Effects) && len(r.Origin.Coefficients) == len(s.Predictor.Coefficients) && len(r.OriginEffects) == len(r.Effects)
 		return len(s.Terms) == 0 && s.Settings.Family != family.Gaussian && (started || math.IsInf(r.OriginDeviance, 1)) &&
-			s.Predictor.Random == nil && r.Origin.Random == nil && (r.Filter == nil || r.Filter.Valid())
+			len(s.Layout.Integrated())+len(r.Origin.Random)+len(r.Origin.Crossed) == 0 && (r.Filter == nil || r.Filter.Valid())
 	}
 	return len(s.Terms) == len(s.Layout.Terms()) && (!s.earlier() || len(s.StandardErrors) == 1+len(s.Predictor.Keys)) &&
 		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm) && consistentJoint(s)
@@ -137,7 +138,7 @@ func consistentMoments(r *Moments) bool {
 	if r.Reply != nil {
 		return true
 	}
-	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Absorbed() >= 0 || r.Layout.Random() != nil || r.Layout.Bends != nil || !consistentKeys(r.Sums.Keys, &r.Layout) ||
+	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Fixed() != nil || r.Layout.Random() != nil || r.Layout.Bends != nil || !consistentKeys(r.Sums.Keys, &r.Layout) ||
 		r.Current != nil && (r.Current.Round == nil || r.Current.Next != nil || !consistentModel(r.Current)) {
 		return false
 	}

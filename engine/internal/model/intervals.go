@@ -43,7 +43,7 @@ func (p *prediction) intervals(ctx context.Context) (columnsOf, error) {
 				}
 			}
 			centre := link + kernel.Dot(line, covariance.Shift)
-			if p.Predictor.Sets != nil || p.Predictor.Random != nil { // a set's intercept would move too, by an amount that the model does not hold
+			if p.Layout.Fixed() != nil || p.Predictor.Random != nil { // a set's intercept would move too, by an amount that the model does not hold
 				centre, variance = link, variance+(centre-link)*(centre-link)
 			}
 			lower[row], upper[row] = min(centre-reach*math.Sqrt(variance), link), max(centre+reach*math.Sqrt(variance), link)

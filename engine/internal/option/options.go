@@ -66,6 +66,11 @@ type Data struct {
 	Season       []Span   `json:"season" most:"8"`
 	Nonlinear    []string `json:"nonlinear" most:"50" or:"true=AllNonlinear"`
 	AllNonlinear bool     `json:"-"` // nonlinear=true
+
+	// Additive gives each column of Absorb a set of intercepts, and not each combination one.
+	Additive     bool `json:"additive" or:"auto=AutoAdditive,false=NotAdditive"`
+	AutoAdditive bool `json:"-"` // additive="auto", which is the default
+	NotAdditive  bool `json:"-"` // additive=false
 }
 
 // Options describes a fit. Every zero field means its default, so the zero

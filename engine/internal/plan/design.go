@@ -17,6 +17,9 @@ import (
 // columns, and one for each random column.
 func intercepts(l *layout.Layout, index column.Index, d *option.Data) error {
 	var factors []layout.Covariate
+	if d.Additive && len(d.Absorb) == 0 {
+		return fault.Input("additive applies only with absorb")
+	}
 	if len(d.Absorb) > 0 {
 		factors = append(factors, layout.Covariate{Name: strings.Join(d.Absorb, ":"), Categorical: true, Absorbs: slices.Clone(d.Absorb)})
 	}

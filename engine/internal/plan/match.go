@@ -58,7 +58,7 @@ func matchFactors(in *option.Inputs, l *layout.Layout, index column.Index) error
 	given, needed := map[string][]string{"absorb": in.Absorb, "random": in.Random}, map[string]int{}
 	for i := range l.Covariates {
 		c := &l.Covariates[i]
-		if c.Shared = ""; len(c.Absorbs) == 0 {
+		if c.Shared, c.Uniform = "", nil; len(c.Absorbs) == 0 {
 			continue
 		}
 		from := needed[c.Option()]

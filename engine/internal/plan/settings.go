@@ -151,7 +151,7 @@ func (s *Settings) Rereads() bool { return s.Family != family.Gaussian || s.Boot
 // An option at its default value is always accepted.
 func (s *Settings) Check(l *layout.Layout) error {
 	method, gaussian := text.Quote(s.Method), s.Family == family.Gaussian
-	pooled := s.Robust || l.Absorbed() >= 0 || l.Random() != nil
+	pooled := s.Robust || l.Fixed() != nil || l.Random() != nil
 	for _, rule := range []struct {
 		broken  bool
 		message string

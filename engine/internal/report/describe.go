@@ -53,19 +53,22 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	d.text("group", l.Group)
 	d.text("weights", l.Weights)
 	d.text("offset", l.Offset)
-	for _, c := range l.Covariates {
+	for i, c := range l.Covariates {
 		switch d.text(c.Option(), c.Absorbs...); {
 		case c.Random:
 			d.text("shared", c.Shared)
 		case c.Plain():
 			d.text("covariate", c.Name)
 		case c.Absorbs != nil:
-			d.numbers("groups", float64(len(s.Predictor.Sets.Levels)))
+			d.numbers("groups", float64(len(s.Predictor.SetsOf(l, i).Levels)))
 		case c.Pattern.Period > 0:
 			d.numbers("season", c.Pattern.Period*l.Clock.Spacing())
 		default:
 			d.numbers("trend", float64(c.Pattern.Size))
 		}
+	}
+	if l.Combines() || l.Crossed() != nil {
+		d.flag("additive", !l.Combines())
 	}
 	d.flag("auto_robust", s.Settings.AutoRobust)
 	if s.Settings.Robust {

@@ -220,9 +220,7 @@ func summariseCovariates(s *model.Inference, r *page, all []coefficient) {
 	for _, line := range collapsed {
 		r.line("%s", line)
 	}
-	if at := s.Layout.Absorbed(); at >= 0 {
-		r.line("%s: an intercept absorbed for each of %s", text.Plain(s.Layout.Covariates[at].Name), text.Count(len(s.Predictor.Sets.Levels), "group"))
-	}
+	summariseAbsorbed(s, r)
 }
 
 func summariseFit(s *model.Inference, r *page) {

@@ -3,16 +3,19 @@ package rows
 import (
 	"context"
 
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/lists"
 )
 
 // members returns the counted rows of each absorbed set.
-func members(b *Block) [][]int32 {
-	sets := b.sets()
-	sizes, all := make([]int, len(sets.Levels)), make([]int32, b.Rows)
+func members(b *Block) [][]int32 { return rowsByLevel(b.sets(), b.Counted) }
+
+// rowsByLevel returns the wanted rows of each level.
+func rowsByLevel(sets column.Categories, wanted func(row int) bool) [][]int32 {
+	sizes, all := make([]int, len(sets.Levels)), make([]int32, len(sets.Codes))
 	for row, set := range sets.Codes {
-		if b.Counted(row) {
+		if wanted(row) {
 			sizes[set]++
 		}
 	}
@@ -21,7 +24,7 @@ func members(b *Block) [][]int32 {
 		rows[set], all = all[:0:size], all[size:]
 	}
 	for row, set := range sets.Codes {
-		if b.Counted(row) {
+		if wanted(row) {
 			rows[set] = append(rows[set], int32(row))
 		}
 	}

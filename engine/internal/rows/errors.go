@@ -27,7 +27,8 @@ type Errors struct {
 	rule     ErrorRule
 	partials series.Autoregression
 	leaps    leap.Filter
-	random   []LevelValues // what random intercepts take from the variables
+	random   []LevelValues // what crossed and random intercepts take from the variables
+	crossed  int           // the degrees of freedom of the crossed ones
 }
 
 // Independent returns the errors from which a fit starts. D is the rows behind the sums.
@@ -58,7 +59,7 @@ func (e Errors) Moments(ctx context.Context) (whole, within *moments.Moments, er
 	s, unfiltered := e.sums, e.data.Filter == nil
 	f := &filtered{Between: s.Between}
 	if s.Direct || s.absorbs() && len(e.partials) > 0 && unfiltered {
-		if f, err = askFiltered(ctx, e.data, filterPass{e.With(nil).Whitening(nil), s.Direct}); err != nil {
+		if f, err = askFiltered(ctx, e.data, filterPass{e.With(nil, 0).Whitening(nil), s.Direct}); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -76,16 +77,18 @@ func (e Errors) Moments(ctx context.Context) (whole, within *moments.Moments, er
 	return whole, Less(whole, f.Between.Cross), nil
 }
 
-// With returns the errors that are left once random intercepts have taken their part.
-func (e Errors) With(random []LevelValues) Errors {
-	e.random = random
+// With returns the errors that are left once crossed and random intercepts have taken their
+// part, and the crossed ones some degrees of freedom.
+func (e Errors) With(random []LevelValues, crossed int) Errors {
+	e.random, e.crossed = random, crossed
 	return e
 }
 
 func (s *Sums) absorbs() bool { return s.Between.Count > 0 }
 
-// Intercepts returns the number of intercepts: one, or one for each absorbed set.
-func (e Errors) Intercepts() int { return max(e.sums.Between.Count, 1) }
+// Intercepts returns the number of intercepts: one, or one for each absorbed set, and those
+// that crossed factors add.
+func (e Errors) Intercepts() int { return max(e.sums.Between.Count, 1) + e.crossed }
 
 // Sets returns the absorbed intercepts that suit the residuals Σ coefficients[j]·variable j − intercept.
 func (e Errors) Sets(ctx context.Context, coefficients []float64, intercept float64) (*Sets, error) {
@@ -107,7 +110,8 @@ func (e Errors) residuals(ctx context.Context, m *moments.Moments, coefficients 
 	}
 	image := make([]float64, len(coefficients))
 	kernel.MulVec(image, m.Cross, len(image), coefficients)
-	variance := max(kernel.Dot(coefficients, image), 0) / float64(max(m.Count-e.Intercepts(), 1))
+	// Crossed intercepts take as large a share of the sets' means as of the residuals.
+	variance := max(kernel.Dot(coefficients, image), 0) / float64(max(m.Count-e.Intercepts()+e.crossed, 1))
 	sums, err := askResiduals(ctx, e.data, residualPass{e.residual(coefficients, intercept), variance})
 	if err != nil {
 		return nil, nil, err

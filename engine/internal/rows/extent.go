@@ -26,8 +26,11 @@ type Extent struct {
 		Labels []string
 		Rows   []int
 	}
-	Sets, SetRuns int // the absorbed sets, and the runs of rows that they come in
+	Levels []LevelRuns // of each factor of fixed intercepts
 }
+
+// LevelRuns counts the levels of a factor, and the runs of rows that they come in.
+type LevelRuns struct{ Levels, Runs int }
 
 // Runs lists the runs of counted rows of one group between which no other counted row lies.
 type Runs struct {
@@ -96,17 +99,24 @@ func (e *Extent) describeLabels(b *Block) {
 			e.Groups.Rows[code]++
 		}
 	}
-	seen, before := make([]bool, len(b.sets().Levels)), int32(-1)
-	for row, set := range b.sets().Codes {
+	for _, at := range b.layout.Fixed() {
+		e.Levels = append(e.Levels, b.levelRuns(at))
+	}
+}
+
+func (b *Block) levelRuns(factor int) (count LevelRuns) {
+	seen, before := make([]bool, len(b.Covariates[factor].Levels)), int32(-1)
+	for row, set := range b.Covariates[factor].Codes {
 		if set < 0 || set == before {
 			continue
 		}
 		if before = set; !b.Spared(row) {
-			if e.SetRuns++; !seen[set] {
-				seen[set], e.Sets = true, e.Sets+1
+			if count.Runs++; !seen[set] {
+				seen[set], count.Levels = true, count.Levels+1
 			}
 		}
 	}
+	return count
 }
 
 // Merge adds the extent of other rows.
@@ -123,7 +133,10 @@ func (e *Extent) Merge(l *layout.Layout, other *Extent) (err error) {
 		e.From, e.To = min(e.From, other.From), max(e.To, other.To)
 	}
 	e.Groups.Labels, e.Groups.Rows = append(e.Groups.Labels, other.Groups.Labels...), append(e.Groups.Rows, other.Groups.Rows...)
-	e.Counted, e.Sets, e.SetRuns = e.Counted+other.Counted, e.Sets+other.Sets, e.SetRuns+other.SetRuns
+	e.Counted += other.Counted
+	for i, more := range other.Levels {
+		e.Levels[i] = LevelRuns{e.Levels[i].Levels + more.Levels, e.Levels[i].Runs + more.Runs}
+	}
 	e.Keys, err = unionOf(l, e.Keys, other.Keys)
 	return err
 }
@@ -133,6 +146,9 @@ func (e *Extent) Merge(l *layout.Layout, other *Extent) (err error) {
 func (d Data) Measure(ctx context.Context) (_ Data, err error) {
 	if !d.holder.ordered() {
 		return d, nil
+	}
+	if err := d.findUniformLevels(ctx); err != nil {
+		return d, err
 	}
 	if d.Extent, err = askExtent(ctx, d, extentPass{}); err != nil {
 		return d, err

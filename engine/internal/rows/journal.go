@@ -34,6 +34,7 @@ type contents struct {
 	Clock    series.Clock
 	Ordered  bool
 	Division Division
+	Census   plan.Census
 	Border   Gathered
 	Entries  []entry
 	Passes   int
@@ -69,6 +70,9 @@ func Resume(ctx context.Context, replied []byte, run option.Run) (j *Journal, d 
 	if err == nil {
 		err = Unpack(j.Opening, start)
 	}
+	if err == nil {
+		err = start.Draft.Separate(j.Census)
+	}
 	if err != nil {
 		return nil, d, nil, err
 	}
@@ -94,6 +98,7 @@ func (j *Journal) open(ctx context.Context, r *reply) (err error) {
 		j.Entries = []entry{{r.Kind, r.Answer}}
 		return err
 	}
+	j.Census = r.Survey.census(draft)
 	if j.Ordered, j.Clock, j.Division.Loose = true, draft.Layout.Clock, draft.Predicts(); !draft.Predicts() {
 		j.Clock, err = r.Survey.clock(ctx, &j.Division, draft.Layout, draft.Data.Step)
 	}

@@ -34,7 +34,7 @@ func Combine(factors []LevelValues, coefficients []float64) (combined []LevelVal
 // lessRandom returns a function that takes the values of their levels from the lines of the rows
 // from … to−1, times the root of any weights.
 func (b *Block) lessRandom(factors []LevelValues, weights []float64) func(lines []float64, from, to int) {
-	random, own := b.layout.Random(), make([][][]float64, len(factors))
+	random, own := b.layout.Integrated(), make([][][]float64, len(factors))
 	for i, f := range factors {
 		own[i] = byCode(f.Levels, f.Values, f.size(), b.Covariates[random[i]].Categories)
 	}
@@ -121,12 +121,18 @@ type LevelSums struct {
 	// Each pair of levels stands once, a level with itself too.
 	First, Second []int
 	Products      []float64
+
+	// Absorbed sets that are not listed have been taken from those sums. They took Lost from each
+	// level's square, and would take Between from the products of the variables and the
+	// intercept's column. LogDet sums the logarithms of their own squares.
+	Lost, Between []float64
+	LogDet        float64
 }
 
 // mostPairs bounds the pairs of levels that share a row.
 const mostPairs = 8_000_000
 
-var errPairs = fault.Input("the random intercepts' levels meet in more than %d pairs; absorb the factor with most levels, or leave one out", mostPairs)
+var errPairs = fault.Input("the levels of the additive or random intercepts meet in more than %d pairs; leave out a factor, join some of its levels, or absorb a random one", mostPairs)
 
 // Merge adds the sums of other rows.
 func (s *LevelSums) Merge(_ *layout.Layout, other *LevelSums) error {
@@ -144,6 +150,12 @@ func (s *LevelSums) Merge(_ *layout.Layout, other *LevelSums) error {
 			at[i] = s.grow(other.Factor[i], label, size)
 		}
 		kernel.Axpy(1, other.Values[i*size:][:size], s.Values[at[i]*size:])
+		s.Lost[at[i]] += other.Lost[i]
+	}
+	if s.LogDet += other.LogDet; len(s.Between) == 0 {
+		s.Between = other.Between
+	} else {
+		kernel.Axpy(1, other.Between, s.Between)
 	}
 	add := s.pairs()
 	for k, product := range other.Products {
@@ -158,6 +170,7 @@ func (s *LevelSums) Merge(_ *layout.Layout, other *LevelSums) error {
 // grow adds a level, and returns its position.
 func (s *LevelSums) grow(factor int, label string, size int) int {
 	s.Factor, s.Levels, s.Values = append(s.Factor, factor), append(s.Levels, label), append(s.Values, make([]float64, size)...)
+	s.Lost = append(s.Lost, 0)
 	return len(s.Levels) - 1
 }
 
@@ -178,7 +191,7 @@ func (s *LevelSums) pairs() func(a, b int, product float64) {
 	}
 }
 
-// levelsPass sums over the levels of the random factors, and of any absorbed one.
+// levelsPass sums over the levels of the crossed and the random factors, and of any absorbed one.
 type levelsPass struct{ Whitening }
 
 var askLevels = Define[levelsPass, LevelSums]("levels")
@@ -194,7 +207,13 @@ func (p levelsPass) Answer(ctx context.Context, d Data, b *Block) (*LevelSums, e
 	if err != nil {
 		return nil, err
 	}
-	s, size, factors := &LevelSums{}, len(p.Mean)+1, d.Layout.Random()
+	s, size, factors := &LevelSums{}, len(p.Mean)+1, d.Layout.Integrated()
+	if within := newWithinSums(b, size); within != nil {
+		if err := within.read(ctx, ReadingOf(d.Plan), t, p.Whitening); err != nil {
+			return nil, err
+		}
+		return within.centre(ctx)
+	}
 	if at := d.Layout.Absorbed(); at >= 0 {
 		factors = append(factors, at)
 	}
@@ -248,5 +267,5 @@ func withIndicator(all []indicator, own indicator) []indicator {
 
 // Levels sums the rows over their levels, about a mean of the variables.
 func (e Errors) Levels(ctx context.Context, mean []float64) (*LevelSums, error) {
-	return askLevels(ctx, e.data, levelsPass{e.With(nil).Whitening(mean)})
+	return askLevels(ctx, e.data, levelsPass{e.With(nil, 0).Whitening(mean)})
 }

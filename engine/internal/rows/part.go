@@ -134,7 +134,7 @@ func (r *reply) open(ctx context.Context, reader *Reader, o *option.Options, fir
 		id, err := identify(ordered, o.Part)
 		if err == nil {
 			r.Parts = []part{{id, reader.rows}}
-			r.Survey, err = surveyOf(ordered, id)
+			r.Survey, err = surveyOf(ordered, id, draft)
 		}
 		return err
 	}
@@ -252,7 +252,8 @@ func (r *reply) merge(other *reply) error {
 		if len(theirs.Layout.Dates) > len(own.Layout.Dates) { // a column that is blank in a part shows no dates there
 			own.Layout.Dates = theirs.Layout.Dates
 		}
-		if !reflect.DeepEqual(own.Settings, theirs.Settings) || !reflect.DeepEqual(own.Curves, theirs.Curves) || r.Kind != other.Kind {
+		if !reflect.DeepEqual(own.Settings, theirs.Settings) || !reflect.DeepEqual(own.Curves, theirs.Curves) || r.Kind != other.Kind ||
+			own.Additive() != theirs.Additive() || !slices.Equal(own.Separable(), theirs.Separable()) {
 			return fault.Input("moments can only be added if they were computed with the same options")
 		}
 	}

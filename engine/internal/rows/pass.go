@@ -125,6 +125,7 @@ func (r *Reader) ordered() bool { return r.Ordered != nil }
 // seenAs gives a block the layout's bends and shared errors, and returns it less the rows that are left out.
 func (b *Block) seenAs(ctx context.Context, d Data) (*Block, error) {
 	b.layout = d.Layout
+	b.dropUniformLevels(d.Settings.Family)
 	if err := cmp.Or(b.bend(ctx), b.share(ctx)); err != nil || d.Without == nil {
 		return b, err
 	}

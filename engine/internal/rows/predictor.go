@@ -5,10 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/parallel"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/moments"
@@ -21,6 +19,7 @@ type Predictor struct {
 	Keys         []Key
 	Coefficients []float64 // one for each key: 0 for a reference level or an aliased column
 	Sets         *Sets     // nil unless groups are absorbed
+	Crossed      []Sets    // for each factor of further fixed intercepts
 	Random       []Sets    // for each factor of random intercepts
 }
 
@@ -41,11 +40,7 @@ func (p *Predictor) Apply(ctx context.Context, b *Block, threads int) ([]float64
 	}
 	b.screened = true
 	kernel.Axpy(1, b.Offset, values)
-	p.eachFactor(b, func(c *layout.Covariate, s *Sets, rows column.Categories) {
-		if unknown := s.add(values, rows, b.layout.NewLevelsMissing && len(c.Absorbs) > 0 && !c.Random); !c.Random {
-			b.UnknownSets = unknown
-		}
-	})
+	b.UnknownSets = p.addIntercepts(b, values)
 	known := positions(p.Keys)
 	for i, v := range b.Covariates {
 		if c := b.layout.Covariates[i]; c.Absorbs != nil {

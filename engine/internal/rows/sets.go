@@ -163,33 +163,46 @@ func (p *Predictor) Variance(b *Block, noise float64) (intercepts, unknown []flo
 	return intercepts, unknown
 }
 
-// eachFactor visits the absorbed and the random factors, with a block's levels of each.
+// SetsOf returns the intercepts of the factor at a position among the covariates.
+func (p *Predictor) SetsOf(l *layout.Layout, factor int) *Sets {
+	switch c := l.Covariates[factor]; {
+	case c.Random:
+		return &p.Random[slices.Index(l.Random(), factor)]
+	case c.Crossed:
+		return &p.Crossed[slices.Index(l.Crossed(), factor)]
+	}
+	return p.Sets
+}
+
+// eachFactor visits the fixed and the random factors, with a block's levels of each.
 func (p *Predictor) eachFactor(b *Block, visit func(*layout.Covariate, *Sets, column.Categories)) {
-	random := p.Random
-	for i := range b.layout.Covariates {
-		if c := &b.layout.Covariates[i]; c.Random && len(random) > 0 {
-			visit(c, &random[0], b.Covariates[i].Categories)
-			random = random[1:]
-		} else if c.Absorbs != nil && !c.Random {
-			visit(c, p.Sets, b.Covariates[i].Categories)
-		}
+	random := b.layout.Random()
+	for _, i := range append(b.layout.Fixed(), random[:min(len(random), len(p.Random))]...) {
+		visit(&b.layout.Covariates[i], p.SetsOf(b.layout, i), b.Covariates[i].Categories)
 	}
 }
 
-// add gives rows their intercepts, and returns how many are of levels that have none.
-// With blank, those become NaN.
-func (s *Sets) add(values []float64, rows column.Categories, blank bool) (unknown int) {
-	own := byCode(s.Levels, s.Intercepts, 1, rows)
-	for row, code := range rows.Codes {
-		switch {
-		case code < 0 || math.IsNaN(values[row]):
-		case own[code] != nil:
-			values[row] += own[code][0]
-		case blank:
-			values[row] = math.NaN()
-		default:
-			unknown++
+// addIntercepts gives rows those of their levels, and returns how many are of a level that lacks
+// a fixed one. If the layout says so, those become NaN instead.
+func (p *Predictor) addIntercepts(b *Block, values []float64) (count int) {
+	var unknown []bool
+	p.eachFactor(b, func(c *layout.Covariate, s *Sets, rows column.Categories) {
+		own := byCode(s.Levels, s.Intercepts, 1, rows)
+		if unknown == nil {
+			unknown = make([]bool, len(values))
 		}
-	}
-	return unknown
+		for row, code := range rows.Codes {
+			switch {
+			case code < 0 || math.IsNaN(values[row]):
+			case own[code] != nil:
+				values[row] += own[code][0]
+			case c.Random:
+			case b.layout.NewLevelsMissing && len(c.Absorbs) > 0:
+				values[row] = math.NaN()
+			case !unknown[row]:
+				unknown[row], count = true, count+1
+			}
+		}
+	})
+	return count
 }

@@ -23,11 +23,11 @@ func (p Reading) sumSets(ctx context.Context, b *Block, t Target, w Whitening, s
 	})
 }
 
-// sumIndependent is sumSets for errors with no filter. It centres a few rows at a time, in the cache.
-func (p Reading) sumIndependent(ctx context.Context, b *Block, t Target, w Whitening, s *setMeans) error {
-	codes, size := b.sets().Codes, len(w.Mean)
-	tile := max(64, 1<<13/size)
-	values := make([]float64, tile*size)
+// eachCentred visits the variables of a few rows at a time, less a whitening's mean. They lie
+// a stride apart, and fit the cache.
+func (p Reading) eachCentred(ctx context.Context, b *Block, t Target, w Whitening, stride int, visit func(from, to int, values []float64)) error {
+	tile := max(64, 1<<13/stride)
+	values := make([]float64, tile*stride)
 	for from := 0; from < b.Rows && ctx.Err() == nil; from += tile {
 		to := min(from+tile, b.Rows)
 		strips, err := p.variables(ctx, b, t, w.Keys, from, to)
@@ -37,12 +37,21 @@ func (p Reading) sumIndependent(ctx context.Context, b *Block, t Target, w White
 		at := 0
 		for _, strip := range strips {
 			if shift := w.Mean[at : at+strip.Width]; strip.Float32 != nil {
-				kernel.CentreRows(values[at:], size, strip.Float32, strip.Stride, to-from, shift)
+				kernel.CentreRows(values[at:], stride, strip.Float32, strip.Stride, to-from, shift)
 			} else {
-				kernel.CentreRows(values[at:], size, strip.Float64, strip.Stride, to-from, shift)
+				kernel.CentreRows(values[at:], stride, strip.Float64, strip.Stride, to-from, shift)
 			}
 			at += strip.Width
 		}
+		visit(from, to, values)
+	}
+	return ctx.Err()
+}
+
+// sumIndependent is sumSets for errors with no filter.
+func (p Reading) sumIndependent(ctx context.Context, b *Block, t Target, w Whitening, s *setMeans) error {
+	codes, size := b.sets().Codes, len(w.Mean)
+	return p.eachCentred(ctx, b, t, w, size, func(from, to int, values []float64) {
 		for row, end := from, from+1; row < to; row, end = end, end+1 {
 			if !b.Counted(row) {
 				continue
@@ -57,8 +66,7 @@ func (p Reading) sumIndependent(ctx context.Context, b *Block, t Target, w White
 			kernel.Axpy(weight, fold(values[(row-from)*size:(end-from)*size], size), s.of(codes[row]))
 			s.weights[codes[row]] += weight * float64(end-row)
 		}
-	}
-	return ctx.Err()
+	})
 }
 
 // fold sums some rows into the first and returns it. Adding halves takes few, long steps.

@@ -43,6 +43,13 @@ func resolve(ctx context.Context, reader *Reader, o *option.Options) (*plan.Plan
 		return nil, err
 	}
 	draft.Layout.Clock, draft.Layout.Spelling = ordered.Timeline.Clock, ordered.Timeline.Spelling
+	census, err := censusOf(ordered, draft)
+	if err == nil {
+		err = draft.Separate(census)
+	}
+	if err != nil {
+		return nil, err
+	}
 	p, err := draft.Finish(o.Run)
 	if err == nil && o.History > 0 {
 		err = ordered.follow(o.History)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/plan"
@@ -20,13 +19,13 @@ type survey struct {
 	Leading Gathered // the first rows of each part, which show the step
 	Ends    Gathered // the first and the last row of each group in each part
 
-	Sets    []string // each part's absorbed sets
-	SetRows []int
-	Crossed bool // a set has rows of several groups
+	Sets []setCounts
 }
 
 func (s *survey) merge(other *survey) error {
-	s.Sets, s.SetRows, s.Crossed = append(s.Sets, other.Sets...), append(s.SetRows, other.SetRows...), s.Crossed || other.Crossed
+	for i := range min(len(s.Sets), len(other.Sets)) {
+		s.Sets[i].merge(&other.Sets[i])
+	}
 	return cmp.Or(s.Leading.Merge(nil, &other.Leading), s.Ends.Merge(nil, &other.Ends))
 }
 
@@ -36,7 +35,7 @@ func timeAndGroup(l *layout.Layout) *layout.Layout {
 }
 
 // surveyOf describes a part whose rows are sorted.
-func surveyOf(o *Ordered, id int) (*survey, error) {
+func surveyOf(o *Ordered, id int, draft *plan.Draft) (*survey, error) {
 	const leadingRows = 512
 	l, line, s := o.layout, o.Timeline, &survey{}
 	if l.Time == "" && l.HasSeries() && slices.Contains(o.groups.Codes, -1) {
@@ -61,29 +60,9 @@ func surveyOf(o *Ordered, id int) (*survey, error) {
 		return *g
 	}
 	s.Leading, s.Ends = describe(leading), describe(slices.Compact(ends))
-	if at := l.Absorbed(); at >= 0 {
-		sets, err := column.NewIndex(o.Batch).Combined("absorb", l.Covariates[at].Absorbs)
-		if err != nil {
-			return nil, err
-		}
-		s.countSets(o, sets)
-	}
-	return s, nil
-}
-
-func (s *survey) countSets(o *Ordered, sets column.Categories) {
-	counts, groups := make([]int, len(sets.Levels)), make([]int32, len(sets.Levels))
-	for row, set := range sets.Codes {
-		if set >= 0 {
-			s.Crossed = s.Crossed || counts[set] > 0 && groups[set] != o.group(row)
-			counts[set], groups[set] = counts[set]+1, o.group(row)
-		}
-	}
-	for set, count := range counts {
-		if count > 0 {
-			s.Sets, s.SetRows = append(s.Sets, sets.Levels[set]), append(s.SetRows, count)
-		}
-	}
+	sets, err := countSets(o, draft)
+	s.Sets = sets
+	return s, err
 }
 
 // read returns some of a survey's rows, numbered and ordered as in all the data.
@@ -137,15 +116,15 @@ func (s *survey) divide(ctx context.Context, v *Division, l *layout.Layout) (sha
 			}
 		}
 	})
-	parts := map[string]int{}
-	for _, label := range s.Sets {
+	parts, sets := map[string]int{}, s.absorbed(l)
+	for _, label := range sets.Labels {
 		if parts[label]++; parts[label] == 2 {
 			v.Sets = append(v.Sets, label)
 		}
 	}
-	for i, label := range s.Sets {
+	for i, label := range sets.Labels {
 		if parts[label] > 1 {
-			shared.rows += s.SetRows[i]
+			shared.rows += sets.Rows[i]
 		}
 	}
 	return shared, nil
@@ -164,7 +143,7 @@ func (s *survey) together(v *Division, p *plan.Plan, shared overlap) []string {
 	}
 	switch absorbed := l.Absorbed(); {
 	case shared.rows*valuesPerRow(l) < manyValues, l.Time == "" && p.InTime():
-	case l.Group != "" && !s.Crossed && (absorbed >= 0 || shared.largest <= 2*longest):
+	case l.Group != "" && !s.absorbed(l).Crossed && (absorbed >= 0 || shared.largest <= 2*longest):
 		return []string{l.Group}
 	case absorbed >= 0 && !l.HasSeries():
 		return l.Covariates[absorbed].Absorbs

@@ -48,7 +48,8 @@ func linksOf(ctx context.Context, p *plan.Plan, b *Block, current *Predictor) ([
 			links[row] = f.Start(y, 1)
 		}
 	}
-	if b.layout.Absorbed() >= 0 { // the sets' intercepts are a better start
+	// The sets' intercepts are a better start, unless counts differ by other factors too.
+	if b.layout.Absorbed() >= 0 && (f == family.Binomial || b.layout.Crossed() == nil) {
 		clear(links)
 		copy(links, b.Offset)
 	}

@@ -42,7 +42,7 @@ type Whitening struct {
 	Keys []Key
 	Mean []float64 // of the variables
 	Filter
-	// Random holds what each factor's random intercepts take from the variables, and from the
+	// Random holds what each factor's crossed or random intercepts take from the variables, and from the
 	// intercept's column.
 	Random []LevelValues
 

@@ -16,7 +16,7 @@ import (
 	"lagcut/engine/posterior"
 )
 
-// random is the state of a solution's random intercepts.
+// random is the state of a solution's crossed and random intercepts.
 type random struct {
 	system     *mixed.System
 	components []mixed.Component
@@ -46,15 +46,17 @@ func (s *Solution) mix(ctx context.Context, whole *moments.Moments, n float64, s
 	if own.system, err = mixed.New(whole, sums, s.Layout); err != nil {
 		return err
 	}
+	if s.Layout.Random() == nil {
+		m, _ := s.integrate()
+		return s.regress(ctx, m, n, selections)
+	}
 	if own.components == nil {
 		own.components, _ = own.system.Search(ctx, own.system.Start(), large, s.criterion(ctx, n, nil))
 	}
 	search := selections == nil
 	for retunes := 0; ; retunes++ {
 		var m *moments.Moments
-		m, own.logDet = own.system.Moments(own.components)
-		own.taken, own.variances = own.system.Intercepts(m.Mean)
-		s.Errors = s.Errors.With(own.taken)
+		m, own.logDet = s.integrate()
 		if err := s.regress(ctx, m, n, selections); err != nil {
 			return err
 		}
@@ -72,6 +74,15 @@ func (s *Solution) mix(ctx context.Context, whole *moments.Moments, n float64, s
 	}
 }
 
+// integrate takes the intercepts from the moments and from the errors, at the latest components.
+func (s *Solution) integrate() (m *moments.Moments, logDet float64) {
+	own := &s.random
+	m, logDet = own.system.Moments(own.components)
+	own.taken, own.variances = own.system.Intercepts(m.Mean)
+	s.Errors = s.Errors.With(own.taken, own.system.CrossedFreedom())
+	return m, logDet
+}
+
 // criterion returns minus twice the log evidence for some variance components, up to a constant,
 // with the terms kept as given. With none kept, or at negligible smoothing, that is REML's.
 func (s *Solution) criterion(ctx context.Context, n float64, kept []posterior.Kept) func([]mixed.Component) float64 {
@@ -81,9 +92,9 @@ func (s *Solution) criterion(ctx context.Context, n float64, kept []posterior.Ke
 		if err != nil {
 			return math.Inf(1)
 		}
-		r.Intercepts = s.Errors.Intercepts()
+		r.Intercepts = s.Errors.With(nil, s.random.system.CrossedFreedom()).Intercepts()
 		square, freedom := r.Square(), r.Freedom()
-		if logDet += r.LogDet(); s.Layout.Absorbed() < 0 {
+		if logDet += r.LogDet(); s.Layout.Fixed() == nil {
 			logDet += math.Log(m.Weight)
 		}
 		if slices.ContainsFunc(kept, func(k posterior.Kept) bool { return k.Size > 0 }) {
@@ -144,16 +155,23 @@ func (s *Solution) Support(ctx context.Context, factor int) (float64, error) {
 // RandomLogDet returns what random intercepts add to minus twice the log likelihood.
 func (s *Solution) RandomLogDet() float64 { return s.random.logDet }
 
-// randomIntercepts returns their best linear predictions, given the features' effects.
-func (s *Solution) randomIntercepts(effects []float64) (all []rows.Sets) {
+// levelIntercepts returns the crossed intercepts, and the best linear predictions of the random
+// ones, given the features' effects.
+func (s *Solution) levelIntercepts(effects []float64) (crossed, random []rows.Sets) {
 	own := &s.random
 	if own.system == nil {
-		return nil
+		return nil, nil
 	}
 	residual, _ := s.Residual(effects)
 	floats.Scale(-1, residual)
 	for i, f := range rows.Combine(own.taken, residual) {
-		all = append(all, rows.Sets{Levels: f.Levels, Intercepts: f.Values, Variances: own.variances[i], Ratio: own.components[i].Ratio, Persistence: own.components[i].Persistence})
+		sets := rows.Sets{Levels: f.Levels, Intercepts: f.Values, Variances: own.variances[i]}
+		if i < len(s.Layout.Crossed()) {
+			crossed = append(crossed, sets)
+			continue
+		}
+		sets.Ratio, sets.Persistence = own.components[len(random)].Ratio, own.components[len(random)].Persistence
+		random = append(random, sets)
 	}
-	return all
+	return crossed, random
 }

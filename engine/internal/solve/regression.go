@@ -17,7 +17,7 @@ type regression struct {
 	Moments    *moments.Moments
 	Features   int
 	N          float64
-	Intercepts int // one, or one for each absorbed set
+	Intercepts int // one, or as many as absorbed sets and crossed levels have
 
 	partial.Span[int]             // of the covariate columns that are neither a reference nor aliased
 	projections       [][]float64 // on it, of each feature and of the response

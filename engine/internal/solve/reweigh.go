@@ -197,9 +197,14 @@ func (p *Pending) iterate() iterate { return iterate{p.Predictor, p.Round.Effect
 func (from iterate) towards(to iterate, share float64) iterate {
 	to.Intercept, to.effects = (1-share)*from.Intercept+share*to.Intercept, blend(from.effects, to.effects, share)
 	to.Effects, to.Coefficients = blend(from.Effects, to.Effects, share), blend(from.Coefficients, to.Coefficients, share)
-	to.Random = slices.Clone(to.Random)
-	for i, own := range from.Random {
-		to.Random[i].Intercepts = blend(own.Intercepts, to.Random[i].Intercepts, share)
+	to.Crossed, to.Random = blendLevels(from.Crossed, to.Crossed, share), blendLevels(from.Random, to.Random, share)
+	return to
+}
+
+func blendLevels(from, to []rows.Sets, share float64) []rows.Sets {
+	to = slices.Clone(to)
+	for i, own := range from {
+		to[i].Intercepts = blend(own.Intercepts, to[i].Intercepts, share)
 	}
 	return to
 }
@@ -223,9 +228,10 @@ func (s *Solution) distance(from, to iterate) float64 {
 		level = 0
 	}
 	square := kernel.Dot(change, image) + m.Weight*level*level
-	for i, own := range to.Random {
+	before := slices.Concat(from.Crossed, from.Random)
+	for i, own := range slices.Concat(to.Crossed, to.Random) {
 		for j, intercept := range own.Intercepts {
-			move := intercept - from.Random[i].Intercepts[j]
+			move := intercept - before[i].Intercepts[j]
 			square += move * move / own.Variances[j]
 		}
 	}

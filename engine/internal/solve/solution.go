@@ -113,7 +113,7 @@ func (s *Solution) update(ctx context.Context, selections []Selection) error {
 	if err != nil {
 		return err
 	}
-	if s.Layout.Random() != nil {
+	if len(s.Layout.Integrated()) > 0 {
 		return s.mix(ctx, whole, n, selections)
 	}
 	return s.regress(ctx, within, n, selections)
@@ -218,7 +218,8 @@ func (s *Solution) means() [][]float64 {
 // Predictor completes the features' effects to a predictor of rows. It has no absorbed
 // intercepts yet: a pass that needs them finds its own.
 func (s *Solution) Predictor(effects []float64) rows.Predictor {
-	p := rows.Predictor{Keys: s.Sums.Keys, Random: s.randomIntercepts(effects)}
+	p := rows.Predictor{Keys: s.Sums.Keys}
+	p.Crossed, p.Random = s.levelIntercepts(effects)
 	p.Coefficients, p.Intercept = s.Regression.complete(effects)
 	if s.Layout.Absorbed() >= 0 {
 		p.Sets = &rows.Sets{}

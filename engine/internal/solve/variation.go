@@ -43,11 +43,21 @@ func tooFewRows(s *Solution, n float64, covariates int) error {
 	return fault.Input("%s", message)
 }
 
+func tooManyIntercepts(s *Solution) error {
+	r, advice := s.Regression, "absorb fewer levels"
+	if s.Layout.Combines() {
+		advice = "each combination of the absorbed columns has its own, so pass additive=true for a set from each column"
+	}
+	return fault.Input("the fit needs at least %d rows with %d absorbed intercepts but has %s; %s", r.Intercepts+len(r.Kept)+LeastFreedom, r.Intercepts, text.Number(r.N), advice)
+}
+
 func checkVariation(s *Solution) error {
 	r, response := s.Regression, layout.Label("y", s.Layout.Response)
 	m, size := r.Moments, len(r.Moments.Mean)
 	total := m.Cross[r.Features*(size+1)] / r.N
 	switch {
+	case r.Intercepts > 1 && r.Freedom() < LeastFreedom:
+		return tooManyIntercepts(s)
 	case !varies(m, r.Features) && s.Layout.Offset != "":
 		return fault.Input("%s less the offset must vary, but is %s in every row", response, text.Number(m.Mean[r.Features]))
 	case !varies(m, r.Features):
@@ -67,6 +77,8 @@ func checkVariation(s *Solution) error {
 			}
 		}
 		switch {
+		case whole == 0 && s.Layout.Crossed() != nil:
+			return fault.Input("the additive intercepts explain %s exactly, so its effect cannot be told from theirs; a history that all units share needs their times left out of absorb", label)
 		case whole == 0:
 			return fault.Input("%s must vary between rows, but is the same in every row", label)
 		case left < aliased*whole:

@@ -71,7 +71,7 @@ func (f feature) inflation() float64 {
 // plainMoments reports whether its moments are those of its values as they stand.
 func (v *variable) plainMoments(s *Fit) bool {
 	lessOffset := v.Variable == response && s.Layout.Offset != ""
-	return s.Settings.Family == family.Gaussian && s.Settings.AR == 0 && s.Layout.Absorbed() < 0 && !lessOffset
+	return s.Settings.Family == family.Gaussian && s.Settings.AR == 0 && s.Layout.Fixed() == nil && !lessOffset
 }
 
 func (v *variable) features(s *Fit, lines [][]float64) []feature {

@@ -90,11 +90,11 @@ type curve struct {
 }
 
 type covariate struct {
-	Name                string
-	Categorical, Random bool
-	Shared              string
-	Absorbs             []string
-	Pattern             *struct {
+	Name                         string
+	Categorical, Random, Crossed bool
+	Shared                       string
+	Absorbs                      []string
+	Pattern                      *struct {
 		Size             int
 		Period, From, To float64
 	}
@@ -110,7 +110,7 @@ type predictor struct {
 	Effects, Coefficients []float64
 	Keys                  []key
 	Sets                  *sets
-	Random                []sets
+	Crossed, Random       []sets
 }
 
 type sets struct {

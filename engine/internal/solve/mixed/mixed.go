@@ -1,6 +1,6 @@
 // Package mixed integrates random intercepts out of the moments. With Z the levels' indicators
 // and Λ their covariance over the noise's variance, the variables' products XᵀX become
-// XᵀX − XᵀZ(ZᵀZ + Λ⁻¹)⁻¹ZᵀX. Absorbed levels are those of an infinite variance.
+// XᵀX − XᵀZ(ZᵀZ + Λ⁻¹)⁻¹ZᵀX. Absorbed and crossed levels are those of an infinite variance.
 package mixed
 
 import (
@@ -31,7 +31,7 @@ type System struct {
 	sums    *rows.LevelSums
 	levels  []level
 	factors []factor
-	absorbs bool
+	layout  *layout.Layout
 
 	products, room *skyline
 	solved         []float64 // L⁻¹ZᵀX, at the latest components
@@ -43,20 +43,22 @@ type factor struct {
 }
 
 type level struct {
-	at        int     // among the sums
-	factor    int     // among the random ones, or −1 if it is absorbed
+	at        int // among the sums
+	covariate int
+	factor    int     // among the random ones, or −1 if its intercept is fixed
+	square    float64 // of its whitened indicator
 	number    float64 // its label, or NaN if that is no number
 	gap       float64 // the steps since the time before it, if it is a time and has one
 	precision float64 // of its intercept given all else, at the latest components
 }
 
 // ErrCrossed reports levels that would take too long to factor.
-var ErrCrossed = fault.Input("the levels of the random intercepts cross in too many ways; leave out a factor, or join some of its levels")
+var ErrCrossed = fault.Input("the levels of the additive or random intercepts cross in too many ways; leave out a factor, or join some of its levels")
 
 // New takes the moments of the whole, and the levels' sums about their mean.
 func New(whole *moments.Moments, sums *rows.LevelSums, l *layout.Layout) (*System, error) {
 	const mostCells, mostWork, mostUnasked = 3e7, 2e10, 3e8
-	s := &System{whole: whole, sums: sums, levels: inOrder(sums, l), absorbs: l.Absorbed() >= 0}
+	s := &System{whole: whole, sums: sums, levels: inOrder(sums, l), layout: l}
 	limit := float64(mostWork)
 	for _, at := range l.Random() {
 		if s.factors = append(s.factors, factor{timed: l.Covariates[at].Shared == layout.Times}); l.Covariates[at].Shared != "" {
@@ -83,10 +85,13 @@ func New(whole *moments.Moments, sums *rows.LevelSums, l *layout.Layout) (*Syste
 	each(func(row, column int, product float64) { s.products.rows[row][column-first[row]] = product })
 	counts := make([]float64, len(s.factors))
 	for i, own := range s.levels {
-		if own.factor >= 0 {
+		if s.levels[i].square = *s.products.diagonal(i) + sums.Lost[own.at]; own.factor >= 0 {
 			counts[own.factor]++
-			s.factors[own.factor].size += (*s.products.diagonal(i) - s.factors[own.factor].size) / counts[own.factor]
+			s.factors[own.factor].size += (s.levels[i].square - s.factors[own.factor].size) / counts[own.factor]
 		}
+	}
+	if l.Crossed() != nil {
+		s.markAliases()
 	}
 	return s, nil
 }
@@ -100,17 +105,17 @@ func inOrder(sums *rows.LevelSums, l *layout.Layout) []level {
 		if err != nil {
 			number = math.NaN()
 		}
-		levels[i] = level{at: i, factor: slices.Index(random, covariate), number: number}
-		counts[levels[i].factor]++
+		levels[i] = level{at: i, covariate: covariate, factor: slices.Index(random, covariate), number: number}
+		counts[covariate]++
 	}
 	slices.SortFunc(levels, func(a, b level) int {
-		if a.factor != b.factor {
-			return cmp.Or(cmp.Compare(counts[b.factor], counts[a.factor]), cmp.Compare(a.factor, b.factor))
+		if a.covariate != b.covariate {
+			return cmp.Or(cmp.Compare(counts[b.covariate], counts[a.covariate]), cmp.Compare(a.covariate, b.covariate))
 		}
 		return cmp.Or(cmp.Compare(a.number, b.number), cmp.Compare(sums.Levels[a.at], sums.Levels[b.at]))
 	})
 	for i := 1; i < len(levels); i++ {
-		if own := &levels[i]; own.factor == levels[i-1].factor && l.Covariates[sums.Factor[own.at]].Shared == layout.Times {
+		if own := &levels[i]; own.covariate == levels[i-1].covariate && l.Covariates[own.covariate].Shared == layout.Times {
 			own.gap = own.number - levels[i-1].number
 		}
 	}
@@ -133,10 +138,10 @@ func (s *System) factor(components []Component) (logDet float64) {
 		*s.room.diagonal(i) += 1 / variance
 		logDet += math.Log(variance)
 	}
-	for i := range s.levels {
-		s.levels[i].precision = *s.room.diagonal(i)
+	for i, own := range s.levels {
+		s.levels[i].precision = *s.room.diagonal(i) + s.sums.Lost[own.at]
 	}
-	return logDet + s.room.factor()
+	return logDet + s.sums.LogDet + s.room.factor()
 }
 
 // Moments returns those of generalised least squares, and log |I + ΛZᵀZ| up to a constant.
@@ -152,11 +157,12 @@ func (s *System) Moments(components []Component) (m *moments.Moments, logDet flo
 		sum.Add(1, 0, line)
 	}
 	taken := sum.Matrix()
+	kernel.Axpy(1, s.sums.Between, taken)
 	between, constant := make([]float64, 0, size*size), taken[size*(size+1):]
 	for line := range slices.Chunk(taken[:size*(size+1)], size+1) {
 		between = append(between, line[:size]...)
 	}
-	if s.absorbs { // the absorbed intercepts take all of the intercept's column
+	if s.layout.Fixed() != nil { // the fixed intercepts take all of the intercept's column
 		return rows.Less(s.whole, between), logDet
 	}
 	weight := max(s.whole.Weight-constant[size], 1e-12*s.whole.Weight)
@@ -168,21 +174,26 @@ func (s *System) Moments(components []Component) (m *moments.Moments, logDet flo
 	return m, logDet
 }
 
-// Intercepts returns what each factor's levels take from each variable about a mean, and from
+// Intercepts returns what each crossed or random factor's levels take from each variable about a mean, and from
 // the intercept's column, at the latest components. It also returns the variance of each level's
 // intercept given all else, at unit noise variance.
 func (s *System) Intercepts(mean []float64) (taken []rows.LevelValues, variances [][]float64) {
 	size, all := len(mean), slices.Clone(s.solved)
 	s.room.backward(all, size+1)
-	shift := floats.SubTo(make([]float64, size), s.whole.Mean, mean)
-	taken, variances = make([]rows.LevelValues, len(s.factors)), make([][]float64, len(s.factors))
+	s.centre(all, size+1)
+	factors, shift := s.layout.Integrated(), floats.SubTo(make([]float64, size), s.whole.Mean, mean)
+	taken, variances = make([]rows.LevelValues, len(factors)), make([][]float64, len(factors))
 	for i, own := range s.levels {
-		if line := all[i*(size+1):][:size+1]; own.factor >= 0 {
-			kernel.Axpy(line[size], shift, line)
-			into := &taken[own.factor]
-			into.Levels, into.Values = append(into.Levels, s.sums.Levels[own.at]), append(into.Values, line...)
-			variances[own.factor] = append(variances[own.factor], 1/own.precision)
+		line, at := all[i*(size+1):][:size+1], slices.Index(factors, own.covariate)
+		if at < 0 {
+			continue
 		}
+		if s.crossed(own) { // the intercept's column stays, for any sets to be centred along
+			line[size] = 0
+		}
+		kernel.Axpy(line[size], shift, line)
+		taken[at].Levels, taken[at].Values = append(taken[at].Levels, s.sums.Levels[own.at]), append(taken[at].Values, line...)
+		variances[at] = append(variances[at], 1/own.precision)
 	}
 	return taken, variances
 }

@@ -13,6 +13,9 @@ import (
 type skyline struct {
 	first []int
 	rows  [][]float64
+	// least has for each row the squared pivot up to which it is aliased, or 0; nil for none.
+	// Such a row gets an infinite pivot, so that every solution is zero there.
+	least []float64
 }
 
 func newSkyline(first []int) *skyline {
@@ -48,9 +51,31 @@ func (s *skyline) factor() (logDet float64) {
 			row[j-own] = (row[j-own] - kernel.Dot(row[from-own:j-own], s.rows[j][from-s.first[j]:])) / *s.diagonal(j)
 		}
 		pivot := max(row[i-own]-kernel.Dot(row[:i-own], row), 1e-13*row[i-own])
+		if s.least != nil && s.least[i] > 0 && pivot <= s.least[i] {
+			row[i-own] = math.Inf(1)
+			continue
+		}
 		row[i-own], logDet = math.Sqrt(pivot), logDet+math.Log(pivot)
 	}
 	return logDet
+}
+
+func (s *skyline) aliased(i int) bool { return math.IsInf(*s.diagonal(i), 1) }
+
+// eachOfNull visits the entries of the null vector that an aliased row gives, but for its zeros.
+func (s *skyline) eachOfNull(last int, visit func(at int, value float64)) {
+	const rounding = 1e-8
+	rest, start := make([]float64, last+1), last
+	for i, value := last, 1.0; i >= start; i-- {
+		if i < last {
+			value = rest[i] / *s.diagonal(i)
+		}
+		if row := s.rows[i]; math.Abs(value) > rounding {
+			visit(i, value)
+			kernel.Axpy(-value, row[:len(row)-1], rest[s.first[i]:])
+			start = min(start, s.first[i])
+		}
+	}
 }
 
 // forward replaces a row-major matrix B with some columns by L⁻¹B.
