@@ -168,6 +168,19 @@ func TestLogisticInterceptsOfSmallAdditiveLevelsWarn(t *testing.T) {
 	}
 }
 
+// The noise grows with a unit's own part of the predictor, which is slight beside the part that all share.
+func TestUnevenNoiseShowsWithinAdditiveLevels(t *testing.T) {
+	const periods = 30
+	r, panel := generator(4), crossedPanel(40, periods)
+	for row := range panel.Rows {
+		own := r.NormFloat64()
+		panel.Column("x").Float64[row], panel.Column("y").Float64[row] = own+20*math.Sin(float64(row%periods*(row%periods))), own+own*own*r.NormFloat64()
+	}
+	if m := fit(t, panelRequest+`"absorb": ["unit", "period"]}`, nil, panel); values(t, m, "robust") == nil {
+		t.Errorf("the errors stay plain:\n%s", summaryOf(m))
+	}
+}
+
 // Least squares on the six lags, with dummies, gives a total of 0.089 and a clustered error of 0.065.
 func TestCarryLawsWithStateAndYearEffects(t *testing.T) {
 	guns := shared(t, "guns.csv")

@@ -1,7 +1,9 @@
 package rows
 
 import (
+	"cmp"
 	"context"
+	"maps"
 	"math"
 	"slices"
 
@@ -158,6 +160,25 @@ func (e *Sample) Covariates(keys []Key) [][]float64 {
 		}
 	}
 	return all
+}
+
+// CrossedLevels returns up to some levels of the crossed factors, those with most rows first.
+// A level that has only a few is left out, since its indicator would leave little of them.
+func (e *Sample) CrossedLevels(most int) []Key {
+	const fewestRows = 4
+	counts := map[Key]int{}
+	for _, s := range e.stretches {
+		for _, at := range s.layout.Crossed() {
+			for _, row := range s.counted {
+				counts[Key{Covariate: at, Level: s.Covariates[at].Levels[s.Covariates[at].Codes[row]]}]++
+			}
+		}
+	}
+	maps.DeleteFunc(counts, func(_ Key, rows int) bool { return rows < fewestRows })
+	keys := slices.SortedFunc(maps.Keys(counts), func(a, b Key) int {
+		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a.Covariate, b.Covariate), cmp.Compare(a.Level, b.Level))
+	})
+	return keys[:min(len(keys), most)]
 }
 
 func (e *Sample) indicator(key Key) []float64 {

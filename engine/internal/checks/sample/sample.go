@@ -96,6 +96,9 @@ func (m *Model) whiteCovariates(e *estimate.Estimate) [][]float64 {
 	const mostCovariates = 128 // leaving the others out only makes a test more cautious
 	keys := lists.Pick(e.Sums.Keys, e.Regression.Kept)
 	columns := m.Covariates(keys[:min(len(keys), mostCovariates, m.Count/2)])
+	// The fit learns only from what crossed intercepts leave of a history, so the checks must look there.
+	const mostLevels = 256
+	columns = append(columns, m.Covariates(m.CrossedLevels(min(mostLevels, m.Count/2-len(columns))))...)
 	for i, values := range columns {
 		if !slices.Contains(values, 0) {
 			Centre(values)
