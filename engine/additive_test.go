@@ -39,8 +39,9 @@ func crossedPanel(units, periods int) *frame.Batch {
 			}
 		}
 	}
+	high := mapped(y, func(v float64) float64 { return max(math.Copysign(1, v), 0) })
 	return batchOf(len(y), frame.Numbers("y", y), frame.Numbers("x", x), frame.Numbers("counts", counts), frame.Numbers("w", weights), frame.Numbers("t", times),
-		frame.Strings("unit", unit), frame.Strings("period", period), frame.Strings("region", region), frame.Strings("kind", kind))
+		frame.Strings("unit", unit), frame.Strings("period", period), frame.Strings("region", region), frame.Strings("kind", kind), frame.Numbers("high", high))
 }
 
 const panelRequest = `{"x": "x", "max_lag": 3, "group": "unit", "time": "t", `
@@ -56,6 +57,7 @@ func TestAdditiveInterceptsEqualIndicatorColumns(t *testing.T) {
 		{30, 20, `["unit", "period"]`, `"absorb": "unit", "covariates": "period"`, `"random": "kind"`},
 		{30, 20, `["unit", "kind"]`, `"absorb": "unit", "covariates": "kind"`, `"y": "counts", "family": "quasipoisson", "ar": 1`},
 		{30, 20, `["region", "period"]`, `"covariates": ["region", "period"]`, `"ar": 1`},
+		{30, 20, `["unit", "region", "kind"]`, `"absorb": "unit", "covariates": "kind"`, `"y": "high", "family": "binomial"`},
 		{4, 270, `["unit", "period", "region"]`, `"absorb": "unit", "covariates": "period"`, `"ar": 1`},
 	} {
 		t.Run(c.additive+c.options, func(t *testing.T) {
@@ -71,6 +73,20 @@ func TestAdditiveInterceptsEqualIndicatorColumns(t *testing.T) {
 			near(t, "predictions", predict(t, must(engine.ParseModel(must(got.MarshalBinary()))), data), predict(t, want, data), 1e-4)
 		})
 	}
+}
+
+// The large part centres the periods on its units, and the small one lists its units beside them.
+func TestPartsOfAnySizeShareAdditiveLevels(t *testing.T) {
+	const request, periods = panelRequest + `"absorb": ["unit", "period"], "random": "kind", "ar": 1, "checks": false}`, 260
+	panel := crossedPanel(70, periods)
+	got, _, err := runPasses(t, request, nil, true, split(panel, 66*periods)...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := fit(t, request, nil, panel)
+	sameResults(t, got, want)
+	near(t, "loglik", values(t, got, "loglik"), values(t, want, "loglik"), 1e-6)
+	near(t, "predictions", predict(t, got, panel), predict(t, want, panel), 1e-4)
 }
 
 func TestAutoIsAdditiveWhereNoCombinationHasTwoRows(t *testing.T) {
@@ -156,12 +172,12 @@ func TestAnAdditiveLevelWithoutEventsIsLeftOut(t *testing.T) {
 func TestLogisticInterceptsOfSmallAdditiveLevelsWarn(t *testing.T) {
 	panel := crossedPanel(40, 60)
 	pairs := make([]float64, panel.Rows)
-	for row, y := range panel.Column("y").Float64 {
-		panel.Column("y").Float64[row], pairs[row] = math.Max(math.Copysign(1, y), 0), float64(row%300)
+	for row := range pairs {
+		pairs[row] = float64(row % 300)
 	}
 	panel.Columns = append(panel.Columns, frame.Numbers("first", pairs), frame.Numbers("second", mapped(panel.Column("w").Float64, func(w float64) float64 { return math.Floor(290 * w) })))
 	for absorb, warns := range map[string]bool{`["first", "second"]`: true, `["first", "region"]`: false} {
-		m := fit(t, `{"x": ["x", "w"], "family": "binomial", "additive": true, "absorb": `+absorb+"}", nil, panel)
+		m := fit(t, `{"y": "high", "x": ["x", "w"], "family": "binomial", "additive": true, "absorb": `+absorb+"}", nil, panel)
 		if slices.Contains(warningCodes(t, m), "groups") != warns {
 			t.Errorf("absorb %s warns %q", absorb, texts(t, m, "warning"))
 		}

@@ -60,7 +60,9 @@ def fit(
         weights: One value a row, or the name of a column in X.
         offset: One value a row, or the name of a column in X.
         absorb: Labels whose levels each get an intercept: one value a row or the name of a
-            column; or several of these, for an intercept for each combination.
+            column; or several of these. With `additive=True` each has its own set of intercepts,
+            and with False each combination has one. The default, "auto", is True where no
+            combination has two rows.
         random: Labels, as for `absorb`, whose levels each get a random intercept. Several are
             separate factors, so the labels of a nested one must differ between the outer levels.
         x: The columns of X that hold the curve, or a dict of them for several curves. By

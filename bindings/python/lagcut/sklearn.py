@@ -40,7 +40,7 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 knew only the even profile, so its estimators refit as they did then.
-        later = dict.fromkeys((*LABEL_ROLES, "nonlinear", "robust", "checks"))
+        later = dict.fromkeys((*LABEL_ROLES, "additive", "nonlinear", "robust", "checks"))
         state = {"profile": "even"} | later | state
         if "_covariate_columns" in state:  # fitted by a release that kept each role apart
             state["_columns"] = {
@@ -194,6 +194,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         covariates: Any = None,
         absorb: Any = None,
         random: Any = None,
+        additive: bool | Literal["auto"] | None = None,
         family: str | None = None,
         method: str | None = None,
         profile: str | None = None,
@@ -248,6 +249,7 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         covariates: Any = None,
         absorb: Any = None,
         random: Any = None,
+        additive: bool | Literal["auto"] | None = None,
         method: str | None = None,
         profile: str | None = None,
         tuning: str | None = None,

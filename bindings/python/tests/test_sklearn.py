@@ -128,3 +128,14 @@ def test_a_category_has_no_single_coefficient(curves, levels):
     model = LagcutRegressor(covariates=["site"], quadrature="trapezoid").fit(frame, y)
     assert np.isnan(model.coef_[-1])
     np.testing.assert_allclose(model.coef_[1:-2], model.slope_[1:-1] * 0.05, atol=1e-10)
+
+
+def test_additive_columns_predict_as_their_dummies_do(curves):
+    X, y, lags = curves
+    rows, labels = np.arange(len(y)), ["unit", "period"]
+    data = pd.DataFrame(X).rename(columns=str).assign(unit=rows % 7, period=rows % 3)
+    data, y = data.astype(dict.fromkeys(labels, "category")), y + rows % 7 - rows % 3
+    plain = {"method": "spline", "smoothing": 1e-4, "weighting": "precision", "checks": False}
+    additive = LagcutRegressor(lags, absorb=labels, additive=True, **plain).fit(data, y)
+    dummies = LagcutRegressor(lags, covariates=labels, **plain).fit(data, y)
+    np.testing.assert_allclose(additive.predict(data), dummies.predict(data), atol=1e-8)
