@@ -59,25 +59,41 @@ func (r *result) subject() *checks.Rows {
 
 // fit is the whole method. It sees the rows only through passes, so they may lie anywhere.
 func fit(ctx context.Context, data rows.Data, streamed bool) (*result, error) {
-	data, err := data.Measure(ctx)
-	if err != nil {
-		return nil, err
+	if data.Layout.By != "" {
+		state, err := fitLevels(ctx, data)
+		return &result{state: state}, err
 	}
-	r, err := converge(ctx, data)
-	for _, step := range []func(context.Context, *result) (*result, error){shareErrors, widenErrors, straighten, lookCloser, findIntercepts} {
-		if err == nil {
-			r, err = step(ctx, r)
-		}
-	}
+	r, err := run(ctx, data, shareErrors, widenErrors, straighten, lookCloser, findIntercepts)
 	if err != nil {
 		return nil, err
 	}
 	if held, whole := data.Reach(); !whole {
 		r.state.Checked = held
 	}
-	subject := r.subject()
-	subject.Streamed, subject.Unshared = streamed, r.unshared
-	return r, r.state.Check(ctx, checks.Subject{Rows: subject})
+	r.subject().Streamed = streamed
+	return check(ctx, r)
+}
+
+// step keeps a fit, or replaces it by a better one.
+type step func(context.Context, *result) (*result, error)
+
+// run makes the first estimate, and takes some steps from it.
+func run(ctx context.Context, data rows.Data, steps ...step) (*result, error) {
+	data, err := data.Measure(ctx)
+	if err != nil {
+		return nil, err
+	}
+	r, err := converge(ctx, data)
+	for i := 0; err == nil && i < len(steps); i++ {
+		r, err = steps[i](ctx, r)
+	}
+	return r, err
+}
+
+// check adds the warnings that need rows.
+func check(ctx context.Context, r *result) (*result, error) {
+	r.subject().Unshared = r.unshared
+	return r, r.state.Check(ctx, checks.Subject{Rows: r.subject()})
 }
 
 // converge goes over the rows until the model is complete.
@@ -132,39 +148,46 @@ func refit(ctx context.Context, data rows.Data) (*estimate.Estimate, error) {
 	return r.estimate, nil
 }
 
-// straighten fits again without the bends of any curve that probably has none. An effect that
-// bends is an effect, so a bend is never the more probable.
-func straighten(ctx context.Context, r *result) (_ *result, err error) {
-	l, bends := r.estimate.Layout, len(r.estimate.Layout.Bends)
-	limit := func() {
-		for curve, c := range l.Curves {
-			if c.Range != nil {
-				c.Range.Probability = min(c.Range.Probability, r.state.Terms[curve].Distribution.Effect())
-			}
-		}
+// straighten fits again without the bends of any curve that probably has none.
+func straighten(ctx context.Context, r *result) (*result, error) {
+	dropped, err := dropIdleBends(ctx, r.estimate)
+	if err != nil || !dropped {
+		return r, err
 	}
+	p, err := plan.New(r.data.Settings, r.estimate.Layout, r.data.Run)
+	if err != nil {
+		return nil, err
+	}
+	straight, err := converge(ctx, r.data.Under(p))
+	if err == nil {
+		straight.unshared = r.unshared
+		limitBends(straight.estimate)
+	}
+	return straight, err
+}
+
+// dropIdleBends takes those from an estimate's layout, and reports whether it had any.
+func dropIdleBends(ctx context.Context, e *estimate.Estimate) (dropped bool, err error) {
+	l, bends := e.Layout, len(e.Layout.Bends)
 	for curve, c := range l.Curves {
 		if l.Bending(curve) {
-			if c.Range.Probability, err = r.estimate.BendProbability(ctx, curve); err != nil {
-				return nil, err
+			if c.Range.Probability, err = e.BendProbability(ctx, curve); err != nil {
+				return false, err
 			}
 		}
 	}
-	limit()
+	limitBends(e)
 	l.Bends = slices.DeleteFunc(slices.Clone(l.Bends), func(b layout.Bend) bool { return l.Curves[b.Curve].Range.Probability < 0.5 })
-	if len(l.Bends) == bends {
-		return r, nil
+	return len(l.Bends) < bends, nil
+}
+
+// limitBends keeps a bend from being more probable than an effect, which it is too.
+func limitBends(e *estimate.Estimate) {
+	for curve, c := range e.Layout.Curves {
+		if c.Range != nil {
+			c.Range.Probability = min(c.Range.Probability, e.Terms[curve].Distribution.Effect())
+		}
 	}
-	unshared := r.unshared
-	p, err := plan.New(r.data.Settings, l, r.data.Run)
-	if err == nil {
-		r, err = converge(ctx, r.data.Under(p))
-	}
-	if err == nil {
-		r.unshared = unshared
-		limit()
-	}
-	return r, err
 }
 
 // lookCloser fits again while a long window hides a sharp effect between its knots.

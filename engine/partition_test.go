@@ -116,6 +116,11 @@ func newStudy(seed uint64) *study {
 	} else {
 		s.maybe(0.2, "random", "stratum", []string{"site", "stratum"})
 	}
+	if groups == 3 && s.maybe(0.5, "by", "site") && s.chance(0.5) {
+		delete(s.request, "group")
+	} else if groups == 25 || !series {
+		s.maybe(0.2, "by", "region")
+	}
 	s.maybe(0.2, "nonlinear", true)
 	s.maybe(0.5, "covariates", "z", []string{"z", "kind"})
 	s.maybe(0.25, "weights", "w")
@@ -132,7 +137,7 @@ func newStudy(seed uint64) *study {
 // draw makes each group's series, with gaps, missing values and now and then a code for one.
 func (s *study) draw(series bool, groups, steps int) {
 	var x, y, z, w, days []float64
-	var sites, strata, kinds []string
+	var sites, strata, kinds, regions []string
 	missing, skipped := []float64{0, 0.01, 0.5}[s.IntN(3)], []float64{0, 0.005}[s.IntN(2)]
 	size, bend := []float64{0, 0.3, 0.3}[s.IntN(3)], 0.3*float64(s.IntN(2))
 	shocks, shock, repeat := autoregressive(s.Rand, steps+20, 0.6), []float64{0, 0, 0.4}[s.IntN(3)], 1
@@ -152,6 +157,7 @@ func (s *study) draw(series bool, groups, steps int) {
 			}
 			z, w, days = append(z, s.NormFloat64()), append(w, float64(1+s.IntN(3))), append(days, float64(19000+start+i))
 			sites, kinds = append(sites, fmt.Sprint("site ", g)), append(kinds, fmt.Sprint("kind ", min(i/100, 2)))
+			regions = append(regions, fmt.Sprint((g+i*(1/groups))%3))
 			strata, y = append(strata, fmt.Sprint((start+i)/60, "-", i%2*(groups%2))), append(y, s.respond(link, noise[i]))
 			if series {
 				x = append(x, own[i+studyLags])
@@ -177,7 +183,7 @@ func (s *study) draw(series bool, groups, steps int) {
 		date.Int64 = append(date.Int64, int64(day))
 	}
 	s.batch = batchOf(len(y), history, frame.Numbers("y", y), frame.Numbers("z", z), frame.Numbers("w", w), date,
-		frame.Strings("site", sites), frame.Strings("stratum", strata), frame.Strings("kind", kinds))
+		frame.Strings("site", sites), frame.Strings("stratum", strata), frame.Strings("kind", kinds), frame.Strings("region", regions))
 	s.arrange(days)
 }
 

@@ -284,7 +284,8 @@ random_intercepts <- function(x, y, z, weights, first, second, crossed, family) 
   )
   random <- ~ 1 | first
   if (crossed) {
-    random <- list(all = nlme::pdBlocked(list(nlme::pdIdent(~ first - 1), nlme::pdIdent(~ second - 1))))
+    blocks <- list(nlme::pdIdent(~ first - 1), nlme::pdIdent(~ second - 1))
+    random <- list(all = nlme::pdBlocked(blocks))
   }
   fixed <- y ~ z + X1 + X2 + X3
   fit <- if (family == "gaussian") {
@@ -295,6 +296,7 @@ random_intercepts <- function(x, y, z, weights, first, second, crossed, family) 
   ratios <- diag(as.matrix(fit$modelStruct$reStruct[[1]]))
   list(
     estimate = nlme::fixef(fit), se = sqrt(diag(stats::vcov(fit))), sigma = fit$sigma,
-    sd = fit$sigma * sqrt(ratios[unique(c(1, length(ratios)))]), intercepts = unlist(nlme::ranef(fit))
+    sd = fit$sigma * sqrt(ratios[unique(c(1, length(ratios)))]),
+    intercepts = unlist(nlme::ranef(fit))
   )
 }

@@ -33,6 +33,7 @@ type Subject struct {
 	// Total comes with an estimate. It returns a linear curve's total, given that it has an effect.
 	Total    func(curve int) (estimate, lower, upper float64, err error)
 	Outcomes *Outcomes // where the response is not Gaussian
+	Levels   *Levels   // where the estimate is their average
 	Rows     *Rows     // where they can be read again
 
 	Leads []Leads // for each history, once the rows have been checked
@@ -92,8 +93,9 @@ var every = []check{
 	optional(ofRows(outlier)),
 	optional(ofEstimate(plain(smallLevels))),
 	optional(ofRows(plain(stackedSeries, strayLabels))),
+	ofLevels,
 	// Each of these allows for the trouble that the ones before it have found.
-	optional(ofSample(sameSumOfRows, groups, confounding, leads, nonlinear, variance)),
+	optional(ofSample(sameSumOfRows, groups, confounding, leads, unlike, nonlinear, variance)),
 }
 
 // Run returns the warnings, with those that the subject's part calls for.

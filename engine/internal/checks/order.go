@@ -7,10 +7,18 @@ import (
 
 	"lagcut/engine/internal/checks/steps"
 	"lagcut/engine/internal/column"
+	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
 )
 
 var birthDate = regexp.MustCompile(`(?i)^dob$|birth|^born`)
+
+// Order returns that warning alone, of rows that have no estimate.
+func Order(ctx context.Context, data rows.Data) ([]Warning, error) {
+	s := &Subject{Settings: &data.Settings, Layout: data.Layout, Rows: &Rows{Data: data}}
+	err := order(ctx, s)
+	return s.Warnings, err
+}
 
 // order warns where the rows were taken as steps, and a column of dates says that they
 // are not. One column that agrees with the rows outweighs the others.
@@ -28,7 +36,7 @@ func order(ctx context.Context, s *Subject) error {
 		if err != nil || ctx.Err() != nil {
 			continue
 		}
-		v := steps.Judge(own, ordered, s.Layout.Group != "", firstRow)
+		v := steps.Judge(own, ordered, len(s.Layout.Series()) > 0, firstRow)
 		if v.Agrees {
 			return nil
 		}

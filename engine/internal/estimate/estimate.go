@@ -34,6 +34,9 @@ type replicate struct {
 
 // Of applies the method of the settings.
 func Of(ctx context.Context, s *solve.Solution) (*Estimate, error) {
+	if s.Known != nil {
+		return &Estimate{Solution: s, Effects: s.EffectsOf(s.Known.Terms), DF: s.Known.DF, Converged: s.Settled}, nil
+	}
 	method := map[string]func(context.Context, *solve.Solution) (*Estimate, error){
 		plan.Bridge: byBridge, plan.Average: byAverage, plan.Spline: bySpline, plan.TruncateA: byTruncation, plan.TruncateB: byTruncation,
 	}[s.Settings.Method]

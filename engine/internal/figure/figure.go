@@ -33,6 +33,7 @@ var kinds = []kind{
 	{"cumulative", []string{"level", "band", "ratio", "at", "reference"}, cumulativePanel, nil},
 	{"exposure", []string{"level", "band", "ratio", "at", "reference"}, exposurePanel, nil},
 	{"surface", []string{"ratio", "at", "reference"}, surfacePanel, nil},
+	{"levels", []string{"level", "band", "ratio", "at", "reference"}, nil, levelPanels},
 	{"tuning", nil, tuningPanel, nil},
 	{"curves", nil, curvesPanel, nil},
 	{"residuals", nil, nil, residualPanels},
@@ -68,6 +69,10 @@ func Marks(ctx context.Context, s *model.Model, name string, source frame.Source
 		names = append(names, k.name)
 	}
 	if err := cmp.Or(request.OneOf("kind", name, names), request.Check(options), s.Complete()); err != nil {
+		return nil, err
+	}
+	s, err := s.OfLevel("by", options.By)
+	if err != nil {
 		return nil, err
 	}
 	f, k := &figure{FigureOptions: options, ctx: ctx, model: s}, kinds[slices.Index(names, name)]
@@ -155,7 +160,9 @@ func (f *figure) panels(k kind) ([]*panel, error) {
 		if err != nil {
 			return nil, err
 		}
-		p.name = c.name()
+		if p.name = c.name(); f.By != nil {
+			p.title = strings.TrimSpace(string(*f.By) + " " + p.title)
+		}
 		panels = append(panels, p)
 	}
 	return panels, nil

@@ -16,6 +16,7 @@ import (
 // Layout says which column plays which role. An empty name is a role not used.
 type Layout struct {
 	Response, Weights, Offset, Time, Group string
+	By                                     string // whose levels each have their own curves
 
 	Curves     []Curve
 	Bends      []Bend
@@ -192,9 +193,27 @@ func (l *Layout) Sharing(factors ...Covariate) *Layout {
 	return &wider
 }
 
+// Series returns the columns whose combinations of levels are each a series.
+func (l *Layout) Series() []string {
+	return slices.DeleteFunc(slices.Compact([]string{l.By, l.Group}), func(name string) bool { return name == "" })
+}
+
+// OfLevel returns the layout of one level's rows, with patterns of its own.
+func (l *Layout) OfLevel() *Layout {
+	own := *l
+	own.By, own.Dates, own.Covariates = "", nil, slices.Clone(l.Covariates)
+	for i, c := range own.Covariates {
+		if c.Pattern != nil {
+			copied := *c.Pattern
+			own.Covariates[i].Pattern = &copied
+		}
+	}
+	return &own
+}
+
 // Names returns every column that a fit needs, which the Dates are not.
 func (l *Layout) Names() []string {
-	names := []string{l.Response, l.Weights, l.Offset, l.Time, l.Group}
+	names := []string{l.Response, l.Weights, l.Offset, l.Time, l.Group, l.By}
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
 	for _, c := range l.Curves {
 		names = append(names, c.Columns...)

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"reflect"
 	"slices"
 
 	"lagcut/engine/basis"
@@ -99,7 +100,23 @@ func consistentModel(s *Model) bool {
 			len(s.Layout.Integrated())+len(r.Origin.Random)+len(r.Origin.Crossed) == 0 && (r.Filter == nil || r.Filter.Valid())
 	}
 	return len(s.Terms) == len(s.Layout.Terms()) && (!s.earlier() || len(s.StandardErrors) == 1+len(s.Predictor.Keys)) &&
-		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm) && consistentJoint(s)
+		kernel.Finite(s.Observations) && kernel.Finite(s.DF) && lists.All(s.Terms, consistentTerm) && consistentJoint(s) && consistentPool(s)
+}
+
+func consistentPool(s *Model) bool {
+	p, size := s.Pool, Start(s, len(s.Terms))+1+len(s.Predictor.Keys)
+	if p == nil || s.Layout.By == "" {
+		return p == nil && s.Layout.By == ""
+	}
+	return len(p.Levels) > 0 && len(p.Differ) == len(s.Layout.Curves) && len(p.Spread) == size*size && !s.earlier() && lists.All(p.Levels, func(level Level) bool {
+		own, l := &level.Model, &level.Model.Layout
+		return own.Pool == nil && own.Complete() == nil && consistentModel(own) && len(own.Predictor.Effects) == len(s.Predictor.Effects) &&
+			reflect.DeepEqual(l.Bends, s.Layout.Bends) && len(l.Covariates) >= len(s.Layout.Covariates) &&
+			slices.EqualFunc(l.Curves, s.Layout.Curves, func(a, b layout.Curve) bool { return len(a.Lags) == len(b.Lags) }) &&
+			slices.EqualFunc(l.Covariates[:len(s.Layout.Covariates)], s.Layout.Covariates, func(a, b layout.Covariate) bool {
+				return a.Categorical == b.Categorical && a.Random == b.Random && (a.Absorbs == nil) == (b.Absorbs == nil) && (a.Pattern == nil) == (b.Pattern == nil)
+			}) && lists.All(l.Covariates[len(s.Layout.Covariates):], func(c layout.Covariate) bool { return c.Random })
+	})
 }
 
 func consistentJoint(s *Model) bool {
@@ -138,7 +155,7 @@ func consistentMoments(r *Moments) bool {
 	if r.Reply != nil {
 		return true
 	}
-	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Fixed() != nil || r.Layout.Random() != nil || r.Layout.Bends != nil || !consistentKeys(r.Sums.Keys, &r.Layout) ||
+	if !consistentSettings(&r.Settings, &r.Layout) || r.Settings.Robust || r.Layout.Fixed() != nil || r.Layout.Random() != nil || r.Layout.By != "" || r.Layout.Bends != nil || !consistentKeys(r.Sums.Keys, &r.Layout) ||
 		r.Current != nil && (r.Current.Round == nil || r.Current.Next != nil || !consistentModel(r.Current)) {
 		return false
 	}

@@ -27,6 +27,9 @@ func (s *Inference) TimingDraws(ctx context.Context, curve int, givenEffect bool
 	var err error
 	switch {
 	case several && known:
+	case s.Normal:
+		draws, err = s.Draws(ctx, curve, timingDraws, seed)
+		s.draws[curve] = draws
 	case several || !givenEffect:
 		if draws, err = s.drawsOrNone(ctx, curve, timingDraws, seed); err == nil {
 			err = s.widen(ctx, curve, draws)

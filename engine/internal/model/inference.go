@@ -54,7 +54,7 @@ func (s *Inference) posteriors(ctx context.Context, from, to int) ([]ensemble.Te
 // varianceOf returns that of one term, given the others, or of all.
 func (s *Inference) varianceOf(ctx context.Context, from, to int) (*variance.Variance, error) {
 	terms := s.Terms[from:to]
-	if s.Settings.Method == plan.Spline {
+	if s.Settings.Method == plan.Spline || s.Normal {
 		return variance.OfSpline(s.problem(terms), penalties(terms))
 	}
 	each, err := s.posteriors(ctx, from, to)

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/rows"
@@ -18,11 +20,10 @@ func (p *prediction) intervals(ctx context.Context) (columnsOf, error) {
 		return nil, err
 	}
 	pass, intercept, image := rows.Reading{Maps: Designs(p.Model), Threads: p.threads}, Start(p.Model, len(p.Terms)), make([]float64, covariance.Size)
-	f, reach, noise := p.Settings.Family, p.Model.Reference().Quantile((1+p.Level)/2), p.Sigma*p.Sigma
-	for _, partial := range partials(p.AR) {
-		if f == family.Gaussian { // the others' noise is not that of the innovations
-			noise /= 1 - partial*partial
-		}
+	f, reach, noise := p.Settings.Family, p.Model.Reference().Quantile((1+p.Level)/2), p.marginalNoise()
+	if p.Pool != nil { // the rows are of a new level, and few levels tell their spread only roughly
+		wider := distuv.StudentsT{Sigma: 1, Nu: max(float64(len(p.Pool.Levels)-1), 2)}.Quantile((1+p.Level)/2) / reach
+		kernel.Axpy(wider*wider, p.Pool.Spread, covariance.Matrix)
 	}
 	return func(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
 		se, lower, upper := slices.Clone(links), slices.Clone(links), slices.Clone(links)

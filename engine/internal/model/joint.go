@@ -50,7 +50,7 @@ func (s *Model) problem(terms []estimate.Term) *posterior.Problem {
 	if len(terms) > 1 {
 		joint.Gram, joint.Cross, joint.Square = s.Joint.Gram, s.Joint.Cross, s.Joint.Square
 	}
-	if s.Settings.Method == plan.Spline {
+	if s.Settings.Method == plan.Spline && !s.Normal {
 		joint.Dispersion = cmp.Or(s.Settings.Family.Dispersion(), max(s.Sigma*s.Sigma, math.SmallestNonzeroFloat64))
 	}
 	return &joint
@@ -61,7 +61,7 @@ func penalties(terms []estimate.Term) (all []posterior.Penalty) {
 	start := 0
 	for _, t := range terms {
 		size := len(t.Problem.Cross)
-		all, start = append(all, posterior.Penalty{Start: start, Size: size, Smoothing: t.Smoothing, Roughness: t.Problem.Basis.Roughness(t.Problem.Order)}), start+size
+		all, start = append(all, posterior.Penalty{Start: start, Size: size, Smoothing: t.Smoothing, Roughness: t.Problem.Basis.Roughness(min(t.Problem.Order, t.Problem.Basis.Degree))}), start+size
 	}
 	return all
 }

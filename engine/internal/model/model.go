@@ -25,9 +25,11 @@ type Model struct {
 	Layout   layout.Layout
 	solve.Pending
 	// Next is set where a fit of parts needs another pass. Such a model holds no results.
-	Next  *rows.Next
-	Terms []estimate.Term
-	Joint *Joint // nil in version 1
+	Next   *rows.Next
+	Terms  []estimate.Term
+	Joint  *Joint // nil in version 1
+	Normal bool   // the terms' problem is their posterior, which needs no prior: that of a level of by
+	Pool   *Pool  // of a fit with by, whose own terms are the average of its levels'
 
 	// StandardErrors is for the intercept and then each key, at unit noise variance. Only
 	// versions 1 and 2 hold them.
@@ -95,7 +97,9 @@ func (s Model) Finish(t family.Tally) *Model {
 // Check runs the checks that a subject allows, and adds their warnings.
 func (s *Model) Check(ctx context.Context, subject checks.Subject) (err error) {
 	subject.Settings, subject.Layout, subject.Warnings = &s.Settings, &s.Layout, slices.Clip(s.Warnings)
-	if e := subject.Estimate; e != nil {
+	if e := subject.Estimate; e != nil && e.Known != nil {
+		return nil
+	} else if e != nil {
 		inference := Infer(s)
 		for term, c := range e.Curves {
 			inference.terms[term].Posterior = c.Posterior

@@ -11,6 +11,7 @@ import (
 	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/plan"
@@ -34,12 +35,21 @@ type prediction struct {
 
 // findings is what a prediction finds beside a value for each row.
 type findings struct {
-	Warning string
-	Unknown int // rows of an absorbed group that the fit lacks
+	Warning   string
+	Unknown   int // rows of an absorbed group that the fit lacks
+	Strangers int // rows of a level of by that it lacks
 
 	// Of an attribution: its total, the response's, and its total under each posterior draw.
 	Total, Response float64
 	Totals          []float64
+}
+
+func (f *findings) add(more findings) {
+	f.Warning, f.Unknown, f.Strangers = cmp.Or(f.Warning, more.Warning), f.Unknown+more.Unknown, f.Strangers+more.Strangers
+	if f.Total, f.Response = f.Total+more.Total, f.Response+more.Response; len(f.Totals) == 0 {
+		f.Totals = make([]float64, len(more.Totals))
+	}
+	kernel.Axpy(1, more.Totals, f.Totals)
 }
 
 // columnsOf gives a block's results, a list for each column, from its links.
@@ -89,6 +99,9 @@ func Predict(ctx context.Context, s *Model, source frame.Source, o option.Predic
 // finish returns the result, with any warning.
 func (p *prediction) finish(each *frame.Batch) *frame.Batch {
 	f := &p.found
+	if f.Strangers > 0 && p.NewLevels != "missing" {
+		f.Warning = cmp.Or(f.Warning, "the fit has no curve for the level of "+text.Count(f.Strangers, "row")+", so the average of its levels is used")
+	}
 	if f.Unknown > 0 && p.NewLevels != "missing" && p.Type != "innovation" && !p.attributes() {
 		f.Warning = cmp.Or(f.Warning, "the fit has no intercept for the absorbed group of "+text.Count(f.Unknown, "row")+", so the average group's is used")
 	}
@@ -105,7 +118,9 @@ func (p *prediction) finish(each *frame.Batch) *frame.Batch {
 func (p *prediction) attributes() bool { return strings.HasPrefix(p.Type, "attribution") }
 
 // filters reports whether a row's result depends on the errors before it.
-func (p *prediction) filters() bool { return p.Type == "innovation" && len(p.AR) > 0 }
+func (p *prediction) filters() bool {
+	return p.Type == "innovation" && (len(p.AR) > 0 || p.Pool != nil && p.Settings.AR != 0)
+}
 
 // checkKeys refuses a key that would have no effect.
 func checkKeys(o *option.PredictOptions) error {
@@ -152,7 +167,7 @@ func (p *prediction) lay(ctx context.Context, reader *rows.Reader, parts *predic
 		}
 		return parts.Division.Place(reader, p.Part)
 	}
-	if err := place(); err != nil || !p.layout.HasSeries() && !p.layout.HasPattern() && !p.filters() && !p.attributes() {
+	if err := place(); err != nil || !p.layout.HasSeries() && !p.layout.HasPattern() && !p.filters() && !p.attributes() && p.layout.By == "" {
 		return err
 	}
 	ordered, err := reader.Order(ctx, p.layout, nil)
@@ -165,23 +180,33 @@ func (p *prediction) lay(ctx context.Context, reader *rows.Reader, parts *predic
 	return ordered.Lay(ctx)
 }
 
-// results returns what gives a block's results, and their names.
-func (p *prediction) results(ctx context.Context) (results columnsOf, names []string, err error) {
-	switch names = []string{"prediction"}; {
+// names returns those of the results' columns.
+func (p *prediction) names() []string {
+	if p.Interval != "" {
+		return []string{"prediction", "se", "lower", "upper"}
+	}
+	return []string{"prediction"}
+}
+
+// results returns what gives a block's results.
+func (p *prediction) results(ctx context.Context) (results columnsOf, err error) {
+	switch {
 	case p.attributes():
 		results, err = p.attribution()
 	case p.Type == "innovation":
 		results = p.innovations
 	case p.Interval != "":
 		results, err = p.intervals(ctx)
-		names = append(names, "se", "lower", "upper")
 	default:
 		results = p.means
 	}
-	return results, names, err
+	return results, err
 }
 
 func (p *prediction) ofBlock(ctx context.Context, b *rows.Block, results columnsOf) ([][]float64, error) {
+	if p.layout.By != "" {
+		return p.ofLevels(ctx, b)
+	}
 	links, err := p.Predictor.Apply(ctx, b, p.threads)
 	if err != nil {
 		return nil, err
@@ -193,12 +218,12 @@ func (p *prediction) ofBlock(ctx context.Context, b *rows.Block, results columns
 
 // each returns the results of all rows, in the order of the data.
 func (p *prediction) each(ctx context.Context, reader *rows.Reader) (*frame.Batch, error) {
-	results, names, err := p.results(ctx)
+	results, err := p.results(ctx)
 	if err != nil {
 		return nil, err
 	}
 	all := &frame.Batch{Rows: p.rows}
-	for _, name := range names {
+	for _, name := range p.names() {
 		all.Columns = append(all.Columns, frame.Numbers(name, slices.Repeat([]float64{math.NaN()}, all.Rows)))
 	}
 	return all, reader.Each(ctx, p.layout, func(b *rows.Block) error {

@@ -8,7 +8,6 @@ import (
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/fault"
-	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/option"
@@ -42,15 +41,10 @@ type predictedParts struct {
 var askPrediction = rows.Define[predictionPass, predicted]("predict")
 
 func (a *predicted) Merge(_ *layout.Layout, other *predicted) error {
-	f, more := &a.Found, other.Found
 	if other.Numbers != nil { // only the border has any
 		a.Numbers, a.Columns = other.Numbers, other.Columns
 	}
-	f.Warning, f.Total, f.Response = cmp.Or(f.Warning, more.Warning), f.Total+more.Total, f.Response+more.Response
-	if f.Totals == nil {
-		f.Totals = make([]float64, len(more.Totals))
-	}
-	kernel.Axpy(1, more.Totals, f.Totals)
+	a.Found.add(other.Found)
 	return nil
 }
 
@@ -69,7 +63,7 @@ func (q predictionPass) Answer(ctx context.Context, d rows.Data, b *rows.Block) 
 		return nil, err
 	}
 	p.layout, p.rows = d.Layout, q.Rows
-	results, _, err := p.results(ctx)
+	results, err := p.results(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ type FigureOptions struct {
 	Curve []string `json:"curve" most:"50"` // those to draw; by default all
 	Level float64  `json:"level" range:"(0,1)"`
 	Band  string   `json:"band" choice:"posterior,bootstrap,none"`
+	By    *Label   `json:"by"`    // the level to draw, of a fit with by
 	Ratio bool     `json:"ratio"` // show odds or rate ratios in place of their logarithms
 
 	// Values of the predictor.

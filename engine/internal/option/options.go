@@ -37,6 +37,7 @@ type Inputs struct {
 	Offset     string   `json:"offset"`
 	Time       string   `json:"time"`
 	Group      string   `json:"group"`
+	By         string   `json:"by"`
 	Absorb     []string `json:"absorb" most:"8"`
 	Random     []string `json:"random" most:"8"`
 	FirstRow   int      `json:"first_row" range:"[0,1e15]"`
@@ -161,6 +162,10 @@ type TableOptions struct {
 	Share float64   `json:"share" range:"(0,1)"`
 	Kind  string    `json:"kind" choice:"posterior,given_effect,bootstrap,none"`
 
+	// By names one level of a fit with by, and Against another whose effect is taken from its own.
+	By      *Label `json:"by"`
+	Against *Label `json:"against"`
+
 	// Values of the predictor.
 	At        []float64 `json:"at" most:"10000" range:"(-Inf,Inf)"`
 	Reference *float64  `json:"reference" range:"(-Inf,Inf)"`
@@ -169,6 +174,24 @@ type TableOptions struct {
 
 	Count int   `json:"count" range:"[1,100000]"`
 	Seed  int64 `json:"seed" range:"[0,Inf)"`
+}
+
+// Label is a level as text.
+type Label string
+
+// UnmarshalJSON also reads a number or a boolean, as a column of those labels its levels.
+func (l *Label) UnmarshalJSON(data []byte) error {
+	var value any
+	err := json.Unmarshal(data, &value)
+	switch v := value.(type) {
+	case string:
+		*l = Label(v)
+	case bool, float64:
+		*l = Label(data)
+	default:
+		err = errors.New("one level")
+	}
+	return err
 }
 
 // SmoothOptions describes curves to smooth: a matrix in X with its Lags, or

@@ -3,8 +3,12 @@ package pattern
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"lagcut/engine/basis"
+	"lagcut/engine/internal/partial"
 )
 
 // Pattern is a smooth trend, or if it has a Period a season. Times are in steps.
@@ -82,4 +86,18 @@ func (p Pattern) harmonics(columns [][]float64, row int, t float64) {
 // Valid reports whether a pattern that was loaded can be used.
 func (p Pattern) Valid() bool {
 	return p.Size > 0 && p.Size <= 500 && math.Abs(p.From) < 1e18 && (p.Period >= 2 || p.Period == 0 && p.To >= p.From+1 && p.To < 1e18)
+}
+
+// Nearest returns the level and the coefficients with which a trend comes nearest to another.
+func (p Pattern) Nearest(other Pattern, coefficients []float64) []float64 {
+	times := floats.Span(make([]float64, 4*p.Size+4), p.From, p.To)
+	values, columns := make([]float64, len(times)), append([][]float64{slices.Repeat([]float64{1}, len(times))}, p.Columns(times)...)
+	for j, column := range other.Columns(times) {
+		floats.AddScaled(values, coefficients[j], column)
+	}
+	span := partial.Span[[]float64]{}.WithRoom(len(columns))
+	for _, column := range columns {
+		span.Add(column, func(other []float64) float64 { return floats.Dot(column, other) }, 0)
+	}
+	return span.Coefficients(span.Project(func(column []float64) float64 { return floats.Dot(column, values) }))
 }

@@ -68,6 +68,8 @@ func timed(o *option.Data) bool { return o.Trend > 0 || o.AutoTrend || len(o.Sea
 // NeedsPasses names an option that takes more than one pass over the rows, if there is one.
 func NeedsPasses(o *option.Options) string {
 	switch {
+	case o.By != "":
+		return "by"
 	case len(o.Absorb) > 0:
 		return "absorb"
 	case len(o.Random) > 0:

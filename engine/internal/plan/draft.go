@@ -53,7 +53,7 @@ func (d *Draft) Predicts() bool { return d.Data.Until == Prediction }
 // Ordered reports whether the rows must be read together, and put in order.
 func (d *Draft) Ordered() bool {
 	l := d.Layout
-	return d.Predicts() || l.HasSeries() || d.Settings.AR != 0 || d.Settings.Robust || l.Absorbed() >= 0 || l.Random() != nil || l.Time+l.Group != "" || mayBend(l) || timed(d.Data)
+	return d.Predicts() || l.HasSeries() || d.Settings.AR != 0 || d.Settings.Robust || l.Absorbed() >= 0 || l.Random() != nil || l.Time+l.Group+l.By != "" || mayBend(l) || timed(d.Data)
 }
 
 // Finish completes the plan, once the layout has any clock that it needs.

@@ -24,6 +24,11 @@ func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool
 	if fit.HasSeries() || fit.HasPattern() || timed {
 		l.Time, l.Group = cmp.Or(in.Time, fit.Time), cmp.Or(in.Group, fit.Group)
 	}
+	if l.By = in.By; in.By == "" && fit.By != "" && index.Has(fit.By) {
+		l.By = fit.By
+	} else if in.By != "" && fit.By == "" {
+		return nil, fault.Input("by does not apply, since the fit has one curve for all rows")
+	}
 	if in.Time != "" && fit.Time == "" {
 		return nil, fault.Input("time does not apply, since the fit took its rows as steps in order")
 	}

@@ -26,6 +26,15 @@ type Plan struct {
 	Layout   *layout.Layout
 	Spaces   []Space
 	Run      option.Run
+	Known    *Known // where only the rest is to be fitted
+}
+
+// Known is what pooling has found of one level.
+type Known struct {
+	Terms  [][]float64 // their coefficients
+	Shared []float64   // those of the keys that are no patterns
+	DF     float64     // that the terms take from the level's rows
+	Noise  float64     // that its rows are expected to have
 }
 
 // New checks the settings and gives each term its space.
@@ -263,4 +272,20 @@ func Replan(s Settings, l *layout.Layout, o *option.Options) (*Plan, error) {
 		return nil, fault.Input("%s changes how the rows are read; give it when computing the moments", changed)
 	}
 	return p, nil
+}
+
+// CheckLevels refuses more levels of by than memory can hold, given the covariates' columns.
+func (p *Plan) CheckLevels(levels, keys int) error {
+	const mostLevels, mostValues = 10_000, 40_000_000
+	size := keys + 1
+	for _, sp := range p.Spaces {
+		size += sp.Basis.Size()
+	}
+	if most := min(mostLevels, mostValues/(size*size)); levels > most {
+		return fault.Input("by may have at most %d levels with these curves and covariates, but %s has %d; join some levels, or pass them as random or absorb if only their intercepts differ",
+			most, text.Quote(p.Layout.By), levels)
+	} else if levels == 0 {
+		return fault.Input("no row has a level of %s, and any time and group that it needs; check how they were read", text.Quote(p.Layout.By))
+	}
+	return nil
 }

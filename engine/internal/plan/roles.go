@@ -14,7 +14,7 @@ import (
 
 // roles gives the columns their roles. The lags of a series wait for its clock.
 func roles(d *option.Data, index column.Index, missing string, binary bool) (*layout.Layout, []option.Curve, error) {
-	l := &layout.Layout{Response: cmp.Or(d.Y, "y"), Weights: d.Weights, Offset: d.Offset, Time: d.Time, Group: d.Group}
+	l := &layout.Layout{Response: cmp.Or(d.Y, "y"), Weights: d.Weights, Offset: d.Offset, Time: d.Time, Group: d.Group, By: d.By}
 	response, err := index.Find("y", l.Response)
 	if err != nil {
 		return nil, nil, err
@@ -22,6 +22,11 @@ func roles(d *option.Data, index column.Index, missing string, binary bool) (*la
 	if labels := response.Levels; binary && len(labels) == 2 && text.Recognise(labels[0]) == text.Word && text.Recognise(labels[1]) == text.Word {
 		return nil, nil, fault.Input("%s holds the labels %s; a binomial response is 0 or 1, so compare it with the label that means 1",
 			layout.Label("y", l.Response), text.List(labels, "and"))
+	}
+	if _, err := index.Find("by", l.By); err != nil && l.By != "" {
+		return nil, nil, err
+	} else if l.By == l.Response {
+		return nil, nil, fault.Input("by must not be the response, %s", text.Quote(l.By))
 	}
 	for i, name := range d.Covariates {
 		column, err := index.Find("covariates", name)

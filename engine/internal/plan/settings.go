@@ -47,6 +47,8 @@ type Settings struct {
 
 	// AutoRobust lets the data decide whether errors are Robust, which the fit then sets.
 	Robust, AutoRobust bool
+	// OfLevel marks the fit of one level of by, which keeps the knots and the bends of all.
+	OfLevel bool `saved:"-"`
 }
 
 // CurveSettings is the options that each curve has of its own.
@@ -170,6 +172,7 @@ func (s *Settings) Check(l *layout.Layout) error {
 		{mayBend(l) && !s.Shaped(), `nonlinear needs method="bridge" or "average" and profile="auto", without smoothing, tuning, degree or penalty_order`},
 		{mayBend(l) && s.Bootstrap > 0, "bootstrap is not supported with nonlinear; use the posterior band"},
 		{mayBend(l) && !lists.All(s.Curves, func(c CurveSettings) bool { return c.Intervals <= 100 }), "intervals must be at most 100 with nonlinear"},
+		{l.By != "" && (s.truncates() || s.Bootstrap > 0), "by pools the levels through the posterior, so it is not supported with bootstrap or the truncation methods"},
 		{s.Bootstrap == 1, "bootstrap must be 0, or 2 or more, not 1"},
 		{s.Bootstrap > 0 && pooled, "bootstrap is not supported with robust, absorb or random; use the posterior band"},
 		{s.Frequency() && pooled, `weighting="frequency" is not supported with robust, absorb or random; repeat the rows`},

@@ -47,7 +47,7 @@ func coefficientsWith(s *model.Inference, estimates, errors []float64) []coeffic
 	p := &s.Predictor
 	all := []coefficient{{term: "(Intercept)", estimate: estimates[0], se: errors[0], other: estimates[0]}}
 	for i, key := range p.Keys {
-		if solve.IsReference(&s.Layout, p.Keys, i) {
+		if solve.IsReference(&s.Layout, p.Keys, i) || s.Pool != nil && s.Layout.Covariates[key.Covariate].Pattern != nil { // each level has its own
 			continue
 		}
 		covariate := s.Layout.Covariates[key.Covariate]

@@ -51,6 +51,8 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	d.text("time", l.Time)
 	d.text("time_scale", string(l.Clock.Scale))
 	d.text("group", l.Group)
+	d.text("by", l.By)
+	d.text("level", s.Labels()...)
 	d.text("weights", l.Weights)
 	d.text("offset", l.Offset)
 	for i, c := range l.Covariates {
@@ -120,6 +122,9 @@ func describeCurve(s *model.Inference, t *table, curve int) {
 	d.flag("fades", own.Fades())
 	d.numbers("p_effect", own.Distribution.Effect())
 	d.numbers("p_beyond", own.Distribution.Beyond())
+	if s.Pool != nil {
+		d.numbers("p_differ", s.Pool.Differ[curve])
+	}
 	d.numbers("smoothing", own.Smoothing)
 	d.numbers("shrinkage", own.Shrinkage)
 	d.numbers("min_lag", slices.Min(c.Lags))

@@ -52,6 +52,7 @@ func Summary(ctx context.Context, fit *model.Model) (string, error) {
 	r.line("%s", used)
 	for i := range s.Layout.Curves {
 		summariseCurve(ctx, s, r, i)
+		summariseLevels(ctx, s, r, i)
 	}
 	coefficients, err := coefficientsOf(ctx, s, false)
 	if err = cmp.Or(err, ctx.Err()); err != nil {
@@ -105,6 +106,9 @@ func summariseCurve(ctx context.Context, s *model.Inference, r *page, curve int)
 	r.line("  P(outlasts window)\t%s", text.Probability(d.Beyond()))
 	if c.Range != nil {
 		r.line("  P(effect bends)\t%s, so the fit is the linear one", text.Probability(c.Range.Probability))
+	}
+	if s.Pool != nil { // the levels have their own tuning, and the cutoff is the latest of theirs
+		return
 	}
 	switch {
 	case t.Truncated:
@@ -220,7 +224,9 @@ func summariseCovariates(s *model.Inference, r *page, all []coefficient) {
 	for _, line := range collapsed {
 		r.line("%s", line)
 	}
-	summariseAbsorbed(s, r)
+	if s.Pool == nil {
+		summariseAbsorbed(s, r)
+	}
 }
 
 func summariseFit(s *model.Inference, r *page) {
@@ -228,7 +234,7 @@ func summariseFit(s *model.Inference, r *page) {
 	// That of R's BIC: the parameters include the intercept, the errors' and any variance.
 	parameters := s.DF + 1 + float64(len(s.AR)+len(s.Predictor.Random)) + 1 - s.Settings.Family.Dispersion()
 	bic := ", BIC " + text.Digits(-2*s.LogLik+math.Log(s.Observations)*parameters, 6)
-	if math.IsNaN(s.LogLik) {
+	if math.IsNaN(s.LogLik) || s.Pool != nil {
 		bic = ""
 	}
 	switch s.Settings.Family {
@@ -236,6 +242,10 @@ func summariseFit(s *model.Inference, r *page) {
 		r.line("Residual standard error %s, R-squared %s, df %s%s", short(s.Sigma), text.Digits(s.RSquared, 3), text.Digits(s.DF, 3), bic)
 	default:
 		r.line("Deviance %s, dispersion %s, df %s%s", text.Digits(s.Deviance, 6), short(s.Sigma*s.Sigma), text.Digits(s.DF, 3), bic)
+	}
+	if s.Pool != nil {
+		summarisePool(s, r)
+		return
 	}
 	if len(s.AR) > 0 {
 		coefficients := make([]string, len(s.AR))

@@ -38,6 +38,7 @@ var tableKinds = []struct {
 	{"cutoff", "curve:text cutoff probability cumulative", []string{"curve"}, nil, cutoffRows},
 	{"tuning", "curve:text smoothing shrinkage cutoff df bic score chosen:logical reason:text", []string{"curve"}, nil, tuningRows},
 	{"covariates", "term:text covariate:text level:text estimate se statistic p_value lower upper", []string{"level", "kind"}, covariateRows, nil},
+	{"levels", "curve:text level:text rows effect se lower upper reach reach_lower reach_upper", []string{"curve", "level", "share", "kind", "at", "reference"}, nil, levelRows},
 	{"random", "factor:text shared:text levels sd persistence", nil, stored(randomRows), nil},
 	{"intercepts", "factor:text level:text estimate se", nil, stored(interceptRows), nil},
 	{"warnings", "code:text message:text", nil, stored(warningRows), nil},
@@ -56,6 +57,9 @@ const defaultLevel = 0.95
 
 // Table builds the table of that name.
 func Table(ctx context.Context, fit *model.Model, name string, options option.TableOptions) (*frame.Batch, error) {
+	if options.By != nil || options.Against != nil {
+		return ofLevel(ctx, fit, name, options)
+	}
 	s := model.Infer(fit)
 	var names []string
 	for _, kind := range tableKinds {

@@ -68,7 +68,7 @@ func explained(fits []bridge.Fit, winner int, rule string) []tried {
 
 func search(ctx context.Context, s *model.Inference, curve int) ([]tried, error) {
 	const fewDF, nearMedian = "df limit", "nearest cutoff"
-	if !s.Layout.Terms()[curve].Alone || s.Settings.Method != plan.Bridge && s.Settings.Method != plan.Spline {
+	if s.Normal || !s.Layout.Terms()[curve].Alone || s.Settings.Method != plan.Bridge && s.Settings.Method != plan.Spline {
 		return nil, nil
 	}
 	post, err := model.Posterior(ctx, s.Model, curve)

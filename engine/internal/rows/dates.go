@@ -22,7 +22,7 @@ func (p datesPass) Answer(_ context.Context, d Data, b *Block) (*datedRows, erro
 	for row := 0; !b.Gathered() && row < b.batch.Rows && b.numberOf(row) <= p.Rows; row++ {
 		rows = append(rows, row)
 	}
-	return &datedRows{*b.gather(append([]string{d.Layout.Group}, d.Layout.Dates...), rows, func(int) bool { return true })}, nil
+	return &datedRows{*b.gather(append(d.Layout.Series(), d.Layout.Dates...), rows, func(int) bool { return true })}, nil
 }
 
 // datedRows merge although a part may lack a column of dates, or give it as numbers where it is

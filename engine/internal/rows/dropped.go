@@ -15,7 +15,8 @@ type Dropped struct {
 	Cause string `saved:"-"`
 }
 
-func (d *Dropped) add(other Dropped) {
+// Add adds those of other rows.
+func (d *Dropped) Add(other Dropped) {
 	d.Empty, d.Cause = cmp.Or(other.Empty, d.Empty), cmp.Or(other.Cause, d.Cause)
 	d.Unplaced += other.Unplaced
 	d.Response += other.Response

@@ -26,6 +26,7 @@ type Extent struct {
 		Labels []string
 		Rows   []int
 	}
+	Roster Roster      // of the levels of by
 	Levels []LevelRuns // of each factor of fixed intercepts
 }
 
@@ -72,7 +73,7 @@ func (extentPass) Answer(_ context.Context, d Data, b *Block) (e *Extent, err er
 		return nil, err
 	}
 	for i, c := range d.Layout.Curves {
-		if c.Range != nil {
+		if c.Range != nil && !d.Settings.OfLevel {
 			if e.Values[i], err = valuesOf(b, i); err != nil {
 				return nil, err
 			}
@@ -88,7 +89,8 @@ func (extentPass) Answer(_ context.Context, d Data, b *Block) (e *Extent, err er
 	if !d.Settings.Unchecked {
 		e.describeLabels(b)
 	}
-	return e, nil
+	e.Roster, err = rosterOf(b)
+	return e, err
 }
 
 func (e *Extent) describeLabels(b *Block) {
@@ -134,6 +136,7 @@ func (e *Extent) Merge(l *layout.Layout, other *Extent) (err error) {
 	}
 	e.Groups.Labels, e.Groups.Rows = append(e.Groups.Labels, other.Groups.Labels...), append(e.Groups.Rows, other.Groups.Rows...)
 	e.Counted += other.Counted
+	e.Roster.merge(&other.Roster)
 	for i, more := range other.Levels {
 		e.Levels[i] = LevelRuns{e.Levels[i].Levels + more.Levels, e.Levels[i].Runs + more.Runs}
 	}
@@ -154,7 +157,10 @@ func (d Data) Measure(ctx context.Context) (_ Data, err error) {
 		return d, err
 	}
 	l, e := d.Layout, d.Extent
-	d.Keys = slices.DeleteFunc(append([]Key{}, e.Keys...), func(k Key) bool { return l.Covariates[k.Covariate].Pattern != nil })
+	if !d.Settings.OfLevel { // a level has the columns of all
+		d.Keys = e.Keys
+	}
+	d.Keys = slices.DeleteFunc(append([]Key{}, d.Keys...), func(k Key) bool { return l.Covariates[k.Covariate].Pattern != nil })
 	for i, c := range l.Covariates {
 		if c.Pattern != nil && c.Pattern.Period == 0 {
 			*c.Pattern = e.trend(l, c.Pattern.Size)
@@ -172,7 +178,7 @@ func (d Data) Measure(ctx context.Context) (_ Data, err error) {
 			}
 		}
 	}
-	if err = sortKeys(l, d.Keys); err == nil && l.Bends != nil {
+	if err = sortKeys(l, d.Keys); err == nil && l.Bends != nil && !d.Settings.OfLevel {
 		d.Plan, err = plan.New(d.Settings, l, d.Run)
 	}
 	return d, err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"lagcut/engine/internal/fault"
@@ -21,7 +22,6 @@ import (
 type Journal struct {
 	contents
 	until    string
-	next     int  // entry
 	fresh    bool // the last entry still lacks the border's answer
 	question *question
 	sealed   []byte // the question, as it travels
@@ -36,9 +36,24 @@ type contents struct {
 	Division Division
 	Census   plan.Census
 	Border   Gathered
-	Entries  []entry
-	Passes   int
-	Wanted   []int // by the latest
+	transcript
+	Passes int
+	Wanted []int // by the latest
+}
+
+// transcript holds the answers that a fit has had, and how far it has read them this time.
+type transcript struct {
+	Entries []entry
+	next    int
+}
+
+// replay returns the next answer, which must be to a kind of pass.
+func (t *transcript) replay(k *kind) (any, error) {
+	own, answer := &t.Entries[t.next], k.newAnswer()
+	if t.next++; own.Kind != k.name {
+		return nil, fault.Input("the fit took another course than when it asked for these moments; run its passes with one version of lagcut, and fit them on one machine")
+	}
+	return answer, Unpack(own.Value, answer)
 }
 
 // entry is the answer to a kind of pass, or the state of a loop.
@@ -46,8 +61,6 @@ type entry struct {
 	Kind  string
 	Value []byte
 }
-
-const stateKind = "state"
 
 // errWaiting stops a fit that needs another pass.
 var errWaiting = errors.New("the fit waits for another pass over the rows")
@@ -152,14 +165,10 @@ func (j *Journal) ask(ctx context.Context, d Data, k *kind, pass any) (any, erro
 	if j.next == len(j.Entries) {
 		return nil, cmp.Or(j.pose(d, k, pass), errWaiting)
 	}
-	own, answer := &j.Entries[j.next], k.newAnswer()
-	if j.next++; own.Kind != k.name {
-		return nil, fault.Input("the fit took another course than when it asked for these moments; run its passes with one version of lagcut, and fit them on one machine")
-	}
-	err := Unpack(own.Value, answer)
+	answer, err := j.replay(k)
 	if err == nil && j.fresh && j.next == len(j.Entries) && j.Border.Rows > 0 {
 		if j.fresh, err = false, j.addBorder(ctx, d, k, pass, answer); err == nil {
-			own.Value, err = Pack(answer)
+			j.Entries[j.next-1].Value, err = Pack(answer)
 		}
 	}
 	return answer, err
@@ -244,17 +253,22 @@ func (j *Journal) Next() *Next {
 // Loop starts a loop of passes. It sets state to the one that was last kept, if the fit has been
 // here before, and returns the function that keeps it.
 func (d Data) Loop(state any) (keep func() error, err error) {
-	j, journaled := d.holder.(*Journal)
-	if !journaled {
-		return func() error { return nil }, nil
+	if t, kept := d.holder.(interface {
+		loop(any) (func() error, error)
+	}); kept {
+		return t.loop(state)
 	}
-	start := j.next
-	if start < len(j.Entries) && j.Entries[start].Kind == stateKind {
-		j.next, err = start+1, Unpack(j.Entries[start].Value, state)
+	return func() error { return nil }, nil
+}
+
+func (t *transcript) loop(state any) (keep func() error, err error) {
+	start, stateKind := t.next, fmt.Sprintf("%T", state) // a loop may start with another
+	if start < len(t.Entries) && t.Entries[start].Kind == stateKind {
+		t.next, err = start+1, Unpack(t.Entries[start].Value, state)
 	}
 	return func() error {
 		value, err := Pack(state)
-		j.Entries, j.next = append(j.Entries[:start], entry{stateKind, value}), start+1
+		t.Entries, t.next = append(t.Entries[:start], entry{stateKind, value}), start+1
 		return err
 	}, err
 }

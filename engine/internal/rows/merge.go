@@ -15,7 +15,7 @@ import (
 
 // Merge adds other, which it does not change. The covariates' levels may differ.
 func (s *Sums) Merge(l *layout.Layout, other *Sums) error {
-	s.Dropped.add(other.Dropped)
+	s.Dropped.Add(other.Dropped)
 	s.Weight += other.Weight
 	s.LogWeights += other.LogWeights
 	s.Between.Merge(&other.Between)

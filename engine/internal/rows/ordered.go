@@ -59,12 +59,8 @@ func (r *Reader) order(ctx context.Context, l *layout.Layout, arrange func(conte
 	} else if rows.Time = batch.Column(stepColumn); rows.Time != nil {
 		rows.Clock = stepClock
 	}
-	if l.Group != "" {
-		own, err := index.Find("group", l.Group)
-		if err != nil {
-			return nil, err
-		}
-		if o.groups, err = column.AsCategories(own, layout.Label("group", l.Group)); err != nil {
+	if names := l.Series(); len(names) > 0 {
+		if o.groups, err = index.Combined("group", names); err != nil {
 			return nil, err
 		}
 		rows.Groups, rows.GroupNames = o.groups.Codes, o.groups.Levels

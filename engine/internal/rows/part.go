@@ -164,15 +164,7 @@ func identify(o *Ordered, number int) (int, error) {
 }
 
 func (r *reply) answer(ctx context.Context, reader *Reader, o *option.Options, q *question) error {
-	k, known := kinds[q.Kind]
-	if !known {
-		return fault.Format("the pending model is corrupted: it asks for the unknown pass %s", text.Quote(q.Kind))
-	}
-	pass := k.newPass()
-	if err := Unpack(q.Pass, pass); err != nil {
-		return err
-	}
-	p, err := plan.New(q.Settings, &q.Layout, o.Run)
+	p, pass, err := q.open(o.Run)
 	if err != nil {
 		return err
 	}
@@ -186,6 +178,19 @@ func (r *reply) answer(ctx context.Context, reader *Reader, o *option.Options, q
 	err = r.ask(ctx, Data{Plan: p, View: q.View, holder: reader}, pass)
 	r.Parts = []part{{id, reader.rows}}
 	return err
+}
+
+// open returns the plan and the pass that a question holds.
+func (q *question) open(run option.Run) (p *plan.Plan, pass any, err error) {
+	k, known := kinds[q.Kind]
+	if !known {
+		return nil, nil, fault.Format("the pending model is corrupted: it asks for the unknown pass %s", text.Quote(q.Kind))
+	}
+	pass = k.newPass()
+	if err = Unpack(q.Pass, pass); err == nil {
+		p, err = plan.New(q.Settings, &q.Layout, run)
+	}
+	return p, pass, err
 }
 
 // place finds a part among all, lays out its rows, and returns its identity.
@@ -263,17 +268,26 @@ func (r *reply) merge(other *reply) error {
 	if r.Survey != nil && other.Survey != nil {
 		return r.Survey.merge(other.Survey)
 	}
-	k, known := kinds[r.Kind]
-	if !known {
-		return fault.Format("the moments are corrupted: they answer the unknown pass %s", text.Quote(r.Kind))
-	}
-	sum, more := k.newAnswer(), k.newAnswer()
-	err := cmp.Or(r.Border.Merge(nil, &other.Border), Unpack(r.Answer, sum), Unpack(other.Answer, more))
+	err := r.Border.Merge(nil, &other.Border)
 	if err == nil {
-		err = k.merge(&r.Layout, sum, more)
-	}
-	if err == nil {
-		r.Answer, err = Pack(sum)
+		r.Answer, err = mergePacked(r.Kind, &r.Layout, r.Answer, other.Answer)
 	}
 	return err
+}
+
+// mergePacked merges two answers to a kind of pass.
+func mergePacked(name string, l *layout.Layout, first, second []byte) ([]byte, error) {
+	k, known := kinds[name]
+	if !known {
+		return nil, fault.Format("the moments are corrupted: they answer the unknown pass %s", text.Quote(name))
+	}
+	sum, more := k.newAnswer(), k.newAnswer()
+	err := cmp.Or(Unpack(first, sum), Unpack(second, more))
+	if err == nil {
+		err = k.merge(l, sum, more)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return Pack(sum)
 }

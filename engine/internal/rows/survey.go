@@ -31,7 +31,7 @@ func (s *survey) merge(other *survey) error {
 
 // timeAndGroup returns the layout of the columns that order the rows.
 func timeAndGroup(l *layout.Layout) *layout.Layout {
-	return &layout.Layout{Time: l.Time, Group: l.Group, Spelling: l.Spelling}
+	return &layout.Layout{Time: l.Time, Group: l.Group, By: l.By, Spelling: l.Spelling}
 }
 
 // surveyOf describes a part whose rows are sorted.
@@ -39,7 +39,7 @@ func surveyOf(o *Ordered, id int, draft *plan.Draft) (*survey, error) {
 	const leadingRows = 512
 	l, line, s := o.layout, o.Timeline, &survey{}
 	if l.Time == "" && l.HasSeries() && slices.Contains(o.groups.Codes, -1) {
-		return nil, fault.Input("%s has missing values, which leave the steps of parts unknown; pass time, or leave those rows out", layout.Label("group", l.Group))
+		return nil, fault.Input("%s has missing values, which leave the steps of parts unknown; pass time, or leave those rows out", layout.Label("group", cmp.Or(l.Group, l.By)))
 	}
 	var labels []string
 	var froms, ends, leading []int
@@ -104,7 +104,7 @@ func (s *survey) divide(ctx context.Context, v *Division, l *layout.Layout) (sha
 				mixed = mixed || ids[row] != ids[o.Timeline.Row(position-1)]
 				continue
 			}
-			if l.Time == "" && l.Group != "" && rows > 0 {
+			if l.Time == "" && l.Group+l.By != "" && rows > 0 {
 				v.Offsets.Part, v.Offsets.Group, v.Offsets.Rows = append(v.Offsets.Part, int(ids[row])), append(v.Offsets.Group, len(v.Groups)), append(v.Offsets.Rows, rows)
 			}
 			seen[ids[row]], rows = true, rows+int(counts[row])
@@ -143,8 +143,8 @@ func (s *survey) together(v *Division, p *plan.Plan, shared overlap) []string {
 	}
 	switch absorbed := l.Absorbed(); {
 	case shared.rows*valuesPerRow(l) < manyValues, l.Time == "" && p.InTime():
-	case l.Group != "" && !s.absorbed(l).Crossed && (absorbed >= 0 || shared.largest <= 2*longest):
-		return []string{l.Group}
+	case l.Group+l.By != "" && !s.absorbed(l).Crossed && (absorbed >= 0 || shared.largest <= 2*longest):
+		return l.Series()
 	case absorbed >= 0 && !l.HasSeries():
 		return l.Covariates[absorbed].Absorbs
 	case l.Time != "":

@@ -13,6 +13,7 @@ import (
 
 // discounted is the evidence that robust errors and random intercepts leave. Plain errors leave it empty.
 type discounted struct {
+	joint      *posterior.Joint
 	logOdds    []float64                // of each term's effect
 	doubts     []float64                // to take from those, for the uncertain variances of random intercepts
 	beyondLine map[int]*posterior.Joint // for each curve of several terms, the sums that say whether its line suffices
@@ -57,8 +58,8 @@ func (w *sandwich) discount(extra extraNoise) (*posterior.Joint, error) {
 }
 
 // discountedOdds weighs the terms again under the discounted sums.
-func (w *sandwich) discountedOdds(ctx context.Context, extra extraNoise) (logOdds []float64, err error) {
-	joint, err := w.discount(extra)
+func (w *sandwich) discountedOdds(ctx context.Context, extra extraNoise) (joint *posterior.Joint, logOdds []float64, err error) {
+	joint, err = w.discount(extra)
 	again := *w.Solution
 	if err == nil {
 		err = again.weighJoint(ctx, joint)
@@ -66,7 +67,7 @@ func (w *sandwich) discountedOdds(ctx context.Context, extra extraNoise) (logOdd
 	for i := 0; err == nil && i < len(again.Curves); i++ {
 		logOdds = append(logOdds, again.Curves[i].LogOdds)
 	}
-	return logOdds, err
+	return joint, logOdds, err
 }
 
 // Distribution returns that of a term's cutoff. Where the discounted odds of an effect are the

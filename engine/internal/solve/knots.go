@@ -36,7 +36,7 @@ func (s *Solution) weigh(ctx context.Context, selections []Selection) error {
 			s.Spaces[i].Place(selections[i].Knots)
 			priors[i] = &selections[i].Prior
 		}
-		if err := s.weighCurves(ctx, priors); err != nil || !search || round == mostSplits || !s.refine(selections) {
+		if err := s.weighCurves(ctx, priors); err != nil || !search || round == mostSplits || s.Settings.OfLevel || !s.refine(selections) {
 			return err
 		}
 	}

@@ -21,6 +21,16 @@ func zeros(rows, columns int) matrix {
 	return m
 }
 
+func (m matrix) flat() []float64 { return slices.Concat(m...) }
+
+// scaled returns a multiple.
+func (m matrix) scaled(by float64) (multiple matrix) {
+	for _, row := range m {
+		multiple = append(multiple, floats.ScaleTo(make([]float64, len(row)), by, row))
+	}
+	return multiple
+}
+
 // columns returns a view of those from … to−1.
 func (m matrix) columns(from, to int) matrix {
 	view := make(matrix, len(m))

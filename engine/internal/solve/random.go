@@ -88,12 +88,14 @@ func (s *Solution) integrate() (m *moments.Moments, logDet float64) {
 func (s *Solution) criterion(ctx context.Context, n float64, kept []posterior.Kept) func([]mixed.Component) float64 {
 	return func(components []mixed.Component) float64 {
 		m, logDet := s.random.system.Moments(components)
-		r, err := newRegression(ctx, m, s.Layout, s.Sums.Keys, n)
+		r, err := s.regression(ctx, m, n, s.Errors.With(nil, s.random.system.CrossedFreedom()).Intercepts())
 		if err != nil {
 			return math.Inf(1)
 		}
-		r.Intercepts = s.Errors.With(nil, s.random.system.CrossedFreedom()).Intercepts()
 		square, freedom := r.Square(), r.Freedom()
+		if s.Known != nil {
+			square = r.Residual(s.EffectsOf(s.Known.Terms))
+		}
 		if logDet += r.LogDet(); s.Layout.Fixed() == nil {
 			logDet += math.Log(m.Weight)
 		}

@@ -16,12 +16,13 @@ import (
 type regression struct {
 	Moments    *moments.Moments
 	Features   int
-	N          float64
-	Intercepts int // one, or as many as absorbed sets and crossed levels have
+	N, Rows    float64 // Rows lacks any that were added to steady the noise
+	Intercepts int     // one, or as many as absorbed sets and crossed levels have
 
 	partial.Span[int]             // of the covariate columns that are neither a reference nor aliased
 	projections       [][]float64 // on it, of each feature and of the response
 
+	known     []float64 // the keys' coefficients that are given, and taken from the response; nil for none
 	products  []float64 // what is left of the features' and the response's products, over n
 	explained bool      // nothing is left of the response but rounding error
 }
@@ -42,7 +43,7 @@ func varies(m *moments.Moments, i int) bool {
 
 func newRegression(ctx context.Context, m *moments.Moments, l *layout.Layout, keys []rows.Key, n float64) (*regression, error) {
 	size := len(m.Mean)
-	r := &regression{Moments: m, Features: size - len(keys) - 1, N: n, Span: partial.Span[int]{}.WithRoom(len(keys))}
+	r := &regression{Moments: m, Features: size - len(keys) - 1, N: n, Rows: n, Span: partial.Span[int]{}.WithRoom(len(keys))}
 	for i := range keys {
 		if at := r.Features + 1 + i; !IsReference(l, keys, i) && varies(m, at) {
 			r.Add(i, r.byCovariate(m.Cross[at*size:]), aliased)
@@ -121,6 +122,7 @@ func (r *regression) Residual(effects []float64) float64 {
 func (r *regression) complete(effects []float64) (coefficients []float64, intercept float64) {
 	mean := r.Moments.Mean
 	coefficients = r.regress(slices.Clone(r.projections[r.Features]), effects)
+	kernel.Axpy(1, r.known, coefficients)
 	return coefficients, mean[r.Features] - kernel.Dot(effects, mean) - kernel.Dot(coefficients, mean[r.Features+1:])
 }
 

@@ -75,7 +75,7 @@ func Advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tal
 // estimate of its working problem.
 func reweigh(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tally, current *Pending) (*Solution, Pending, error) {
 	if tally.Rows > 1 && tally.Least == tally.Most {
-		return nil, Pending{}, fault.Input("%s must vary, but is %s in every row", layout.Label("y", p.Layout.Response), text.Number(tally.Least))
+		return nil, Pending{}, ScantError{fault.Input("%s must vary, but is %s in every row", layout.Label("y", p.Layout.Response), text.Number(tally.Least)), sums.Dropped}
 	}
 	r := round{Number: 1, Damping: 1, Step: math.Inf(1), OriginDeviance: math.Inf(1)}
 	if current != nil {
@@ -247,6 +247,6 @@ func (s *Solution) losesEvidence(current, next []float64, t family.Tally) bool {
 	const decisive = 60
 	r := s.Regression
 	fixed := s.Settings.Method == plan.Spline && lists.All(s.Settings.Curves, func(c plan.CurveSettings) bool { return len(c.Smoothing) == 1 })
-	return !fixed && t.Separating() &&
+	return !fixed && s.Known == nil && t.Separating() &&
 		r.N*min(kernel.Dot(current, r.Image(current)), kernel.Dot(next, r.Image(next))) < decisive
 }

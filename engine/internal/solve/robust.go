@@ -54,12 +54,12 @@ func widen(ctx context.Context, s *Solution) error {
 	leftOut := 1 / (1 - w.stretchLeverage(measured/extra.typical))
 	s.Excess, s.DesignEffect = w.inUnits(extra), 1+(measured-1)*leftOut*leftOut
 	floats.Scale(leftOut, s.Excess)
-	if s.discounted.logOdds, err = w.discountedOdds(ctx, extra); err != nil {
+	if s.discounted.joint, s.discounted.logOdds, err = w.discountedOdds(ctx, extra); err != nil {
 		return err
 	}
 	s.discounted.beyondLine = map[int]*posterior.Joint{}
 	for curve := 0; curve < len(s.Layout.Curves) && err == nil; curve++ {
-		if !s.Spaces[curve].Alone {
+		if !s.Spaces[curve].Alone && !s.Settings.OfLevel {
 			s.discounted.beyondLine[curve], err = w.discountBeyondLine(ctx, curve)
 		}
 	}

@@ -37,6 +37,7 @@ type Solution struct {
 	// intercept and each key's coefficient, given the curves'.
 	Excess []float64
 
+	pooled     *pooled // in place of rows
 	random     random
 	discounted discounted
 }
@@ -106,8 +107,8 @@ func (s *Solution) update(ctx context.Context, selections []Selection) error {
 	if s.Settings.Frequency() {
 		n = s.Sums.Weight
 	}
-	if s.Sums.Lagged.Count() < 2 || n < 1+LeastFreedom {
-		return tooFewRows(s, n, 0)
+	if s.Sums.Lagged.Count() < 2 || n < 1+LeastFreedom && s.Known == nil {
+		return ScantError{tooFewRows(s, n, 0), s.Sums.Dropped}
 	}
 	whole, within, err := s.Errors.Moments(ctx)
 	if err != nil {
@@ -121,20 +122,19 @@ func (s *Solution) update(ctx context.Context, selections []Selection) error {
 
 // regress finds the posteriors from moments of independent errors.
 func (s *Solution) regress(ctx context.Context, m *moments.Moments, n float64, selections []Selection) error {
-	r, err := newRegression(ctx, m, s.Layout, s.Sums.Keys, n)
-	if err != nil {
+	r, err := s.regression(ctx, m, n, s.Errors.Intercepts())
+	if s.Regression = r; err != nil || s.Known != nil {
 		return err
 	}
-	s.Regression, r.Intercepts = r, s.Errors.Intercepts()
 	if err := checkVariation(s); err != nil {
-		return err
+		return ScantError{err, s.Sums.Dropped}
 	}
 	return s.weigh(ctx, selections)
 }
 
 // weighCurves finds each curve's posterior on the knots that it has.
 func (s *Solution) weighCurves(ctx context.Context, priors []*profile.Prior) error {
-	return s.weighJoint(ctx, s.jointOf(s.Regression, priors))
+	return s.weighJoint(ctx, s.pooled.addTo(s.jointOf(s.Regression, priors)))
 }
 
 // jointOf returns a regression's problem in the terms' coefficients.
@@ -154,7 +154,7 @@ func (s *Solution) weighJoint(ctx context.Context, joint *posterior.Joint) (err 
 	s.Joint = joint
 	s.Curves, err = joint.Curves(ctx, s.Ladders())
 	if errors.Is(err, posterior.ErrSingular) {
-		return fault.Input("the curves carry no information that these splines can use; check their scale, or pass a lower penalty_order or fewer intervals")
+		return ScantError{fault.Input("the curves carry no information that these splines can use; check their scale, or pass a lower penalty_order or fewer intervals"), s.Sums.Dropped}
 	}
 	return err
 }
@@ -193,6 +193,9 @@ func (s *Solution) pilot(ctx context.Context) ([]float64, error) {
 // pilotCoefficients returns the posterior means, or the spline if that is the estimate. Where
 // terms overlap, their separate means need not add up to a good fit.
 func pilotCoefficients(ctx context.Context, s *Solution) ([][]float64, error) {
+	if s.Known != nil {
+		return s.Known.Terms, nil
+	}
 	if s.Settings.Method != plan.Spline && !s.Overlaps() {
 		return s.means(), nil
 	}

@@ -7,11 +7,20 @@ import (
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/rows"
 	"lagcut/engine/internal/text"
 )
 
 // LeastFreedom gives every posterior a finite variance.
 const LeastFreedom = 3
+
+// ScantError refuses rows that are too few, or vary too little, to be fitted.
+type ScantError struct {
+	error
+	Dropped rows.Dropped
+}
+
+func (e ScantError) Unwrap() error { return e.error }
 
 func tooFewRows(s *Solution, n float64, covariates int) error {
 	message := "the fit needs at least " + text.Count(1+covariates+LeastFreedom, "row")

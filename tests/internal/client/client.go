@@ -94,6 +94,13 @@ func (f Fit) Numbers(name string) []float64 {
 	return result
 }
 
+// Summary returns the fit's.
+func (f Fit) Summary() string {
+	summary, err := f.model.Summary(context.Background())
+	check(err)
+	return summary
+}
+
 // Warns reports whether the fit has a warning of some code.
 func (f Fit) Warns(code string) bool {
 	return slices.Contains(f.table("warnings", Request{}).Column("code").Levels, code)
@@ -125,9 +132,8 @@ func Require(t *testing.T, err error) {
 	t.Skip(err)
 }
 
-// Data reads one of the public data sets, for a test two folders below the
-// repository's root. What is not a number becomes NaN.
-func Data(t *testing.T, name string) [][]float64 {
+// Records reads one of the public data sets, for a test two folders below the repository's root.
+func Records(t *testing.T, name string) [][]string {
 	t.Helper()
 	folder := os.Getenv("LAGCUT_DATA")
 	if folder == "" {
@@ -138,6 +144,13 @@ func Data(t *testing.T, name string) [][]float64 {
 	records, err := csv.NewReader(file).ReadAll()
 	check(err)
 	check(file.Close())
+	return records
+}
+
+// Data reads one as numbers. What is no number becomes NaN.
+func Data(t *testing.T, name string) [][]float64 {
+	t.Helper()
+	records := Records(t, name)
 	rows := make([][]float64, len(records))
 	for i, record := range records {
 		for _, field := range record {

@@ -19,17 +19,26 @@ type Model struct {
 		Parts    []int
 		Together []string
 	}
+	Pool *struct {
+		Levels []struct {
+			Label string
+			Rows  float64
+			Idle  bool
+			Model Model
+		}
+		Differ, Spread []float64
+	}
 	Joint *struct {
 		Gram, Cross, Links, Covariance, Excess []float64
 		Square                                 float64
 	}
 
-	StandardErrors, AR     []float64
-	Gaps, Checked          int
-	Dropped                dropped
-	Converged, FromMoments bool
-	Warnings               []struct{ Code, Message string }
-	Leads                  []struct {
+	StandardErrors, AR             []float64
+	Gaps, Checked                  int
+	Dropped                        dropped
+	Converged, FromMoments, Normal bool
+	Warnings                       []struct{ Code, Message string }
+	Leads                          []struct {
 		First        int
 		Correlations []float64
 		Limit        float64
@@ -62,7 +71,7 @@ type settings struct {
 }
 
 type layout struct {
-	Response, Weights, Offset, Time, Group, Spelling, Missing string
+	Response, Weights, Offset, Time, Group, By, Spelling, Missing string
 
 	Curves     []curve
 	Covariates []covariate
