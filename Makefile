@@ -106,9 +106,10 @@ test: setup ## run every test
 test-engine: | need-c ## the engine, without cgo
 	CGO_ENABLED=0 go test ./engine/...
 
-test-arm: | need-c need-qemu ## the vector kernels, on an emulated arm64
+test-arm: | need-c need-qemu ## the vector kernels and the example tables, on an emulated arm64
 ifeq ($(SYSTEM),Linux)
-	CGO_ENABLED=0 GOARCH=arm64 go test -short -exec qemu-aarch64 ./engine/internal/kernel/... ./engine/moments
+	CGO_ENABLED=0 GOARCH=arm64 go test -short -exec qemu-aarch64 ./engine/internal/kernel/... ./engine/moments \
+	  ./engine/internal/example
 else
 	@echo 'test-arm needs Linux: skipped'
 endif

@@ -107,6 +107,10 @@ int lagcut_simulate(const char *options, const struct LagcutMonitor *monitor,
   return ENTER(lagcutGoSimulate, .options = options, .monitor = monitor, .table = out);
 }
 
+int lagcut_example(const char *name, struct LagcutTable *out, struct LagcutError *error) {
+  return ENTER(lagcutGoExample, .text = name, .table = out);
+}
+
 int lagcut_smooth_curves(struct ArrowArrayStream *data, const char *options,
                          const struct LagcutMonitor *monitor, struct LagcutTable *out,
                          struct LagcutError *error) {

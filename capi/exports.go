@@ -110,6 +110,17 @@ func lagcutGoSimulate(arguments *C.struct_LagcutCall) C.int {
 	})
 }
 
+//export lagcutGoExample
+func lagcutGoExample(arguments *C.struct_LagcutCall) C.int {
+	return answerTable(arguments, func(c *call) (*frame.Batch, error) {
+		name := c.text("name")
+		if c.err != nil {
+			return nil, c.err
+		}
+		return engine.Example(name)
+	})
+}
+
 //export lagcutGoSmoothCurves
 func lagcutGoSmoothCurves(arguments *C.struct_LagcutCall) C.int {
 	return answerTable(arguments, func(c *call) (*frame.Batch, error) {

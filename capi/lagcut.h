@@ -120,6 +120,11 @@ LAGCUT_API int lagcut_load(const char *path, struct LagcutBytes *model, struct L
 LAGCUT_API int lagcut_simulate(const char *options, const struct LagcutMonitor *monitor,
                                struct LagcutTable *out, struct LagcutError *error);
 
+/* Gives a simulated table with known effects: "river", "city", "shops", "chicks" or
+ * "cohort". Its column "date" has Arrow's format "tdD": int32 days since 1970. The
+ * caller releases `out`. */
+LAGCUT_API int lagcut_example(const char *name, struct LagcutTable *out, struct LagcutError *error);
+
 /* Smooths noisy curves. Consumes `data`; the caller releases `out`. */
 LAGCUT_API int lagcut_smooth_curves(struct ArrowArrayStream *data, const char *options,
                                     const struct LagcutMonitor *monitor, struct LagcutTable *out,

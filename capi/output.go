@@ -8,6 +8,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"time"
 	"unsafe"
 
 	"github.com/apache/arrow/go/v15/arrow/bitutil"
@@ -81,6 +82,10 @@ func (n *node) fill(ctx context.Context, column frame.Column, rows int) (err err
 		}
 		setBuffer(n, 1, bits)
 	case frame.Text, frame.Category, frame.Time:
+		if column.Tick == 24*time.Hour {
+			n.fillDates(column, rows)
+			break
+		}
 		column = arrowc.AsText(column)
 		err = n.fillText(column, rows)
 	case frame.Nested:
@@ -97,6 +102,15 @@ func (n *node) fill(ctx context.Context, column frame.Column, rows int) (err err
 		return errOutOfMemory
 	}
 	return err
+}
+
+func (n *node) fillDates(column frame.Column, rows int) {
+	n.start(column.Name, "tdD", rows, 2)
+	days := make([]int32, rows)
+	for i := range days {
+		days[i] = int32(column.Int64[i])
+	}
+	setBuffer(n, 1, days)
 }
 
 func (n *node) fillText(column frame.Column, rows int) error {

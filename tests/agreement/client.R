@@ -6,6 +6,7 @@
 #   Rscript client.R figures DATA.csv CODE FOLDER KIND...   writes the marks to FOLDER/KIND.csv
 #   Rscript client.R evaluate DATA.csv CODE           CODE makes a named list of numbers
 #   Rscript client.R simulate CODE
+#   Rscript client.R example NAME                     text becomes the sums of its bytes
 #
 # Each line of output is a name and its numbers. A failure prints "error" and the message.
 library(lagcut)
@@ -43,6 +44,15 @@ commands <- list(
     for (kind in arguments[-(1:4)]) {
       marks <- lagcut:::figure_marks(fit, kind)
       write.csv(marks, file.path(arguments[4L], paste0(kind, ".csv")), row.names = FALSE)
+    }
+  },
+  example = function() {
+    table <- lagcut_example(arguments[2L])
+    stopifnot(is.data.frame(table), inherits(table$date, "Date"))
+    byte_sums <- function(text) vapply(text, function(word) sum(utf8ToInt(word)), 0)
+    for (name in names(table)) {
+      column <- table[[name]]
+      report(name, if (is.character(column)) byte_sums(column) else as.double(column))
     }
   },
   simulate = function() {

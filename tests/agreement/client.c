@@ -4,6 +4,7 @@
  *   client predict DATA.csv OPTIONS MODEL  prints the predictions
  *   client timing OPTIONS MODEL            prints the timing table
  *   client simulate OPTIONS                prints the responses
+ *   client example NAME                    prints the columns, text as sums of its bytes
  *
  * Each line of output is a name and its numbers. A failure prints "error" and the message. */
 #include <lagcut.h>
@@ -76,6 +77,25 @@ static void print_column(const struct LagcutTable *table, const char *name) {
   printf("\n");
 }
 
+static void print_values(const struct LagcutTable *table, int64_t j) {
+  const struct ArrowSchema *field = table->schema.children[j];
+  const void *values = table->array.children[j]->buffers[1];
+  printf("%s", field->name);
+  for (int64_t i = 0; i < table->array.length; i++) {
+    double value = 0;
+    if (strcmp(field->format, "g") == 0) value = ((const double *)values)[i];
+    if (strcmp(field->format, "l") == 0) value = (double)((const int64_t *)values)[i];
+    if (strcmp(field->format, "tdD") == 0) value = ((const int32_t *)values)[i];
+    if (strcmp(field->format, "u") == 0) {
+      int length;
+      const char *text = lagcut_table_text(table, field->name, i, &length);
+      while (length > 0) value += text[--length];
+    }
+    printf(" %.17g", value);
+  }
+  printf("\n");
+}
+
 int main(int argc, char **argv) {
   struct ArrowArrayStream data;
   struct LagcutBytes model = {NULL, 0};
@@ -84,6 +104,9 @@ int main(int argc, char **argv) {
     check(lagcut_simulate(argv[2], NULL, &table, &error));
     print_column(&table, "y");
     print_column(&table, "signal");
+  } else if (argc == 3 && strcmp(argv[1], "example") == 0) {
+    check(lagcut_example(argv[2], &table, &error));
+    for (int64_t j = 0; j < table.schema.n_children; j++) print_values(&table, j);
   } else if (argc == 4 && strcmp(argv[1], "timing") == 0) {
     check(lagcut_load(argv[3], &model, &error));
     check(lagcut_table(&model, "timing", argv[2], NULL, &table, &error));
@@ -97,7 +120,7 @@ int main(int argc, char **argv) {
     check(lagcut_predict(&model, &data, argv[3], NULL, &table, &error));
     print_column(&table, "prediction");
   } else {
-    require(argc == 5 && strcmp(argv[1], "fit") == 0, "fit, predict, timing or simulate");
+    require(argc == 5 && strcmp(argv[1], "fit") == 0, "fit, predict, timing, simulate or example");
     read_csv(argv[2], &data);
     check(lagcut_fit(&data, argv[3], NULL, &model, &error));
     check(lagcut_save(&model, argv[4], &error));

@@ -19,7 +19,7 @@ from lagcut._library import engine as _engine
 from lagcut._results.curve import CurveFit
 from lagcut._results.estimates import CumulativeEffect, Timing, TotalEffect
 from lagcut._results.fit import Fit, load
-from lagcut._simulation import simulate
+from lagcut._simulation import example, simulate
 from lagcut._smoothing import SmoothedCurves, smooth_curves
 from lagcut._table import Table
 
@@ -35,6 +35,7 @@ __all__ = [
     "Table",
     "Timing",
     "TotalEffect",
+    "example",
     "fit",
     "fit_series",
     "histories",

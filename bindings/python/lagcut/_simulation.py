@@ -1,9 +1,31 @@
 """Simulated data."""
 
+import importlib.util
 from typing import Any
 
+from lagcut._errors import InputError
 from lagcut._input.columns import Floats
 from lagcut._library import engine
+from lagcut._table import Table
+
+
+def example(name: str) -> Any:
+    """Return a simulated table with known effects, the same as in R and C.
+
+    The manual's recipes analyse each table, and state its true effects.
+
+    Args:
+        name: "river", daily rain and flow; "city", daily temperature and deaths; "shops", weekly
+            advertising and sales; "chicks", masses that depend on the river's temperatures; or
+            "cohort", patients' daily doses and events.
+
+    Returns:
+        A pandas data frame. Without pandas it is a `Table`, which lagcut takes as data too.
+    """
+    if not isinstance(name, str):
+        raise InputError(f'name must be a string, such as "river", not {name!r}')
+    table = Table(engine.example(name))
+    return table.to_pandas() if importlib.util.find_spec("pandas") else table
 
 
 def simulate(

@@ -45,12 +45,7 @@ class Table:
         return pd.DataFrame(self._columns)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        children = [
-            na.c_array(values.tolist(), na.string())
-            if values.dtype == object
-            else arrow.primitive(values)
-            for values in self._columns.values()
-        ]
+        children = [_arrow_array(values) for values in self._columns.values()]
         batch = arrow.struct(self.columns, children, len(self))
         return na.c_array_stream(batch).__arrow_c_stream__()
 
@@ -78,6 +73,14 @@ class Table:
     def _cells(self, row: int) -> list[str]:
         cells = (values[row] for values in self._columns.values())
         return [f"{cell:.5g}" if isinstance(cell, float) else str(cell) for cell in cells]
+
+
+def _arrow_array(values: NDArray[Any]) -> arrow.ArrowArray:
+    if values.dtype == object:
+        return na.c_array(values.tolist(), na.string())
+    if values.dtype == "datetime64[D]":
+        return arrow.primitive(values.astype("int32"), code="tdD")
+    return arrow.primitive(values)
 
 
 def _html_row(cells: Sequence[str], tag: str) -> str:

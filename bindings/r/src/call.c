@@ -40,6 +40,7 @@ static int dispatch(struct Call *call, const struct LagcutMonitor *monitor) {
   if (is(call, "save")) return engine->save(first, call->text, error);
   if (is(call, "load")) return engine->load(call->text, bytes, error);
   if (is(call, "simulate")) return engine->simulate(options, monitor, table, error);
+  if (is(call, "example")) return engine->example(call->text, table, error);
   if (is(call, "smooth_curves")) return engine->smooth_curves(data, options, monitor, table, error);
   if (is(call, "moments")) return engine->moments(data, options, first, monitor, bytes, error);
   if (is(call, "moments_add")) return engine->moments_add(first, &call->second, bytes, error);

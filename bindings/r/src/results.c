@@ -60,8 +60,18 @@ static SEXP matrix_from_struct(const struct ArrowSchema *schema, const struct Ar
   return matrix;
 }
 
+static SEXP dates_from_column(const struct ArrowArray *array) {
+  SEXP dates = PROTECT(Rf_allocVector(REALSXP, array->length));
+  const int32_t *days = array->buffers[1];
+  for (int64_t i = 0; i < array->length; i++) REAL(dates)[i] = days[i];
+  Rf_setAttrib(dates, R_ClassSymbol, PROTECT(Rf_mkString("Date")));
+  UNPROTECT(2);
+  return dates;
+}
+
 static SEXP vector_from_column(const struct ArrowSchema *schema, const struct ArrowArray *array) {
   if (strcmp(schema->format, "+s") == 0) return matrix_from_struct(schema, array);
+  if (strcmp(schema->format, "tdD") == 0) return dates_from_column(array);
   char format = schema->format[0];
   SEXPTYPE type = format == 'u' ? STRSXP : format == 'b' ? LGLSXP : REALSXP;
   SEXP vector = PROTECT(Rf_allocVector(type, array->length));

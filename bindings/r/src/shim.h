@@ -17,7 +17,7 @@
 #define ENGINE_FUNCTIONS(each)                                                                  \
   each(abi_version) each(bytes_free) each(fit) each(predict) each(table) each(summary)          \
   each(save) each(load) each(simulate) each(smooth_curves) each(moments) each(moments_add)      \
-  each(moments_fit) each(histories) each(figure)
+  each(moments_fit) each(histories) each(figure) each(example)
 
 struct Engine {
 #define DECLARE(name) __typeof__(lagcut_##name) *name;

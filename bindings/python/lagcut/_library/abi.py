@@ -95,6 +95,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "lagcut_save": (_BYTES, c_char_p),
     "lagcut_load": (c_char_p, _BYTES),
     "lagcut_simulate": (c_char_p, _MONITOR, _TABLE),
+    "lagcut_example": (c_char_p, _TABLE),
     "lagcut_smooth_curves": (c_void_p, c_char_p, _MONITOR, _TABLE),
     "lagcut_histories": (c_void_p, c_void_p, c_char_p, _MONITOR, _TABLE),
     "lagcut_moments": (c_void_p, c_char_p, _BYTES, _MONITOR, _BYTES),

@@ -79,6 +79,10 @@ def simulate(options: Options) -> Columns:
         return call.run(_table, "lagcut_simulate", encode(options))
 
 
+def example(name: str) -> Columns:
+    return _table("lagcut_example", _name(name))
+
+
 def smooth_curves(data: Any, options: Options) -> Columns:
     with _Call(options) as call:
         return call.run(_table, "lagcut_smooth_curves", call.stream(data), encode(options))

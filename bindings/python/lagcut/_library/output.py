@@ -65,6 +65,8 @@ def _vector(code: bytes, array: abi.Array) -> NDArray[Any]:
             whole = text.decode()
             return np.array([whole[a:b] for a, b in spans], dtype=object)
         return np.array([text[a:b].decode(errors="replace") for a, b in spans], dtype=object)
+    if code == b"tdD":
+        return _copy(array.buffers[1], np.int32, rows).astype("datetime64[D]")
     return _copy(array.buffers[1], {b"g": np.float64, b"l": np.int64}[code], rows)
 
 
