@@ -157,7 +157,7 @@ func TestAFigureRefusesWhatItCannotUse(t *testing.T) {
 		{"slope", `{"at": []}`, "at least one value"},
 		{"surface", `{"at": [1, 1]}`, "at least two values"},
 		{"exposure", `{}`, "pass at"},
-		{"tuning", `{"level": 0.5}`, "level applies to the slope, cutoff, cumulative, exposure and levels plots"},
+		{"tuning", `{"level": 0.5}`, "level applies to the slope, cutoff, cumulative, exposure, levels and forecast plots"},
 		{"curves", `{}`, `the column "x1"`},
 		{"diagnostics", `{}`, `the column "innovation"`},
 	} {

@@ -36,7 +36,7 @@ func (m *Model) Summary(ctx context.Context) (string, error) { return report.Sum
 
 // Predict returns the column "prediction", with a value for every row in the
 // order given: NaN where an input is missing or a window is incomplete. It is
-// the mean given the inputs, and makes no use of autoregressive errors.
+// the mean given the inputs; only the type "forecast" uses earlier responses too.
 func (m *Model) Predict(ctx context.Context, source frame.Source, options PredictOptions) (*frame.Batch, error) {
 	return model.Predict(ctx, &m.state, source, options)
 }

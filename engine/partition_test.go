@@ -90,7 +90,7 @@ const studyLags = 8
 func newStudy(seed uint64) *study {
 	s := &study{Rand: generator(seed), request: map[string]any{"x": "x", "threads": 1}}
 	series, groups := s.chance(0.75), []int{1, 1, 3, 25}[s.IntN(4)]
-	s.maybe(0.5, "family", "poisson", "quasipoisson", "binomial")
+	s.maybe(0.5, "family", "poisson", "quasipoisson", "binomial", "negative_binomial")
 	if series {
 		s.request["max_lag"] = studyLags
 		s.maybe(0.25, "min_lag", -3, 1)
@@ -273,7 +273,10 @@ func TestAnyPartitionGivesTheFitInMemory(t *testing.T) {
 	}
 }
 
-var predictions = []string{`{}`, `{"interval": "mean"}`, `{"type": "innovation"}`, `{"type": "attribution", "reference": 0.5}`, `{"type": "attribution_total"}`}
+var predictions = []string{
+	`{}`, `{"interval": "mean"}`, `{"type": "innovation"}`, `{"type": "attribution", "reference": 0.5}`, `{"type": "attribution_total"}`,
+	`{"type": "forecast", "interval": "observation"}`,
+}
 
 // samePredictions holds those of some parts to those of the whole.
 func samePredictions(t *testing.T, m *engine.Model, request string, whole *frame.Batch, parts []*frame.Batch) {
@@ -301,6 +304,9 @@ func samePredictions(t *testing.T, m *engine.Model, request string, whole *frame
 	}
 	tolerance := 1e-9
 	if o.Type == "innovation" { // gaps of like length share one correlation, at their mean length
+		tolerance = 1e-2
+	}
+	if o.Type == "forecast" { // where responses are missing, one before the border's still says a little
 		tolerance = 1e-2
 	}
 	for j, own := range want.Columns {

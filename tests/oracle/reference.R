@@ -300,3 +300,29 @@ random_intercepts <- function(x, y, z, weights, first, second, crossed, family) 
     intercepts = unlist(nlme::ranef(fit))
   )
 }
+
+# A negative binomial with free effects of three lags: by mgcv at a given shape,
+# with a ridge on their differences, and by MASS with the shape estimated.
+negative_binomial <- function(x, y, site, shape, penalty, absorbed) {
+  x <- matrix(x, length(y), byrow = TRUE)
+  formula <- if (absorbed) y ~ x + factor(site) else y ~ x
+  fit <- mgcv::gam(
+    formula, mgcv::negbin(shape), paraPen = list(x = list(crossprod(diff(diag(3))), sp = penalty)),
+    control = list(epsilon = 1e-12)
+  )
+  list(
+    slope = stats::coef(fit)[2:4], se = sqrt(diag(fit$Vp))[2:4], fitted = stats::fitted(fit),
+    deviance = fit$deviance, loglik = sum(stats::dnbinom(y, shape, mu = fit$fitted, log = TRUE)),
+    shape = MASS::glm.nb(formula)$theta
+  )
+}
+
+# Forecasts of errors with a known autoregression, one step ahead and past their end.
+arima_forecasts <- function(errors, known, phi, sigma, ahead) {
+  errors[known == 0] <- NA
+  fit <- stats::arima(
+    errors, c(length(phi), 0, 0), include.mean = FALSE, fixed = phi, transform.pars = FALSE
+  )
+  later <- stats::predict(fit, ahead)
+  list(mean = later$pred, se = later$se * sigma / sqrt(fit$sigma2))
+}

@@ -31,8 +31,8 @@ func confounding(s *Subject, m *sample.Model) {
 	}
 	candidates := candidatesOf(s, m)
 	earned := selectForward(m, candidates)
-	for _, h := range m.Histories {
-		if !h.Probable {
+	for curve, h := range m.Histories {
+		if !h.Probable || slices.Contains(s.Layout.OwnHistories(), curve) { // a series shares every pattern with its own past
 			continue
 		}
 		others := m.Fit(m.Effects(h))

@@ -14,6 +14,6 @@ func overdispersion(s *Subject) {
 		if s.Settings.Robust {
 			harm = "the estimate follows their noise"
 		}
-		s.warn("overdispersion", `the counts are overdispersed (dispersion %s), so %s; pass family="quasipoisson"`, text.Digits(dispersion, 3), harm)
+		s.warn("overdispersion", `the counts are overdispersed (dispersion %s), so %s; pass family="quasipoisson", or "negative_binomial" if the excess grows with the mean, as in outbreaks`, text.Digits(dispersion, 3), harm)
 	}
 }

@@ -147,7 +147,7 @@ func (r *resampler) noise(source *rand.Rand, b *rows.Block, links []float64, row
 	if links == nil {
 		return r.residuals[source.IntN(len(r.residuals))]
 	}
-	f, weight := r.Settings.Family, rows.WeightOf(b, row)
+	f, weight := r.Response, rows.WeightOf(b, row)
 	mean, variance := f.Moments(links[row])
-	return (f.Draw(source, mean, weight, r.dispersion) - mean) * math.Sqrt(weight/variance)
+	return (f.Draw(source, mean, weight, r.dispersion) - mean) * math.Sqrt(weight*f.Damping(mean)/variance)
 }

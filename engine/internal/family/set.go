@@ -29,7 +29,7 @@ func (s *Set) Add(y, weight, link float64) {
 // of the conditional model. For counts that is all it takes. A binomial needs the chance
 // of each outcome given the total, or small sets would exaggerate every effect. It returns
 // the deviance.
-func (s *Set) Condition(f Family) (deviance float64) {
+func (s *Set) Condition(f Distribution) (deviance float64) {
 	if len(s.Rows) == 0 {
 		return 0
 	}
@@ -41,31 +41,33 @@ func (s *Set) Condition(f Family) (deviance float64) {
 	// Past this work the set is so large that its own intercept does no harm.
 	const mostWork = 200_000
 	fewer := math.Round(min(s.total, s.trials-s.total))
-	if f != Binomial || s.trials*fewer > mostWork || !lists.All(s.Rows, func(r Member) bool { return whole(r.Weight) && whole(r.Weight*r.Y) }) {
+	if f.Family != Binomial || s.trials*fewer > mostWork || !lists.All(s.Rows, func(r Member) bool { return whole(r.Weight) && whole(r.Weight*r.Y) }) {
 		return deviance
 	}
 	return deviance + 2*math.Log(s.exact(int(fewer)))
 }
 
-// level finds the intercept by Newton's method on the log of the total, which for counts
-// takes one step.
-func (s *Set) level(f Family) {
+// level finds the intercept by Newton's method on the log of the total, which for Poisson
+// counts takes one step.
+func (s *Set) level(f Distribution) {
 	shift := 0.0
 	for _, r := range s.Rows {
 		shift -= r.Link * r.Weight / s.trials
 	}
 	for range 200 {
-		var total, slope float64
+		var observed, total, slope float64
 		for i := range s.Rows {
 			r := &s.Rows[i]
 			r.Link += shift
 			r.Mean, r.Variance = f.Moments(r.Link)
-			total, slope = total+r.Weight*r.Mean, slope+r.Weight*r.Variance
+			damping := f.Damping(r.Mean)
+			weight := r.Weight * damping
+			observed, total, slope = observed+weight*r.Y, total+weight*r.Mean, slope+weight*r.Variance*damping+weight*r.Y*(1-damping)
 		}
-		if shift = math.Log(s.total/total) * total / slope; math.Abs(shift) < 1e-12 {
+		if shift = math.Log(observed/total) * total / slope; math.Abs(shift) < 1e-12 {
 			return
 		}
-		if f == Binomial {
+		if f.Family == Binomial || f.Family == NegativeBinomial {
 			shift = max(-2, min(shift, 2))
 		}
 	}

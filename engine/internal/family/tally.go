@@ -36,6 +36,7 @@ type Tally struct {
 	Fractional                   int     // counts that are not whole
 	Extreme                      int     // rows whose fitted variance is all but zero
 	Serial                       Serial
+	Probe                        ShapeProbe // of a negative binomial
 
 	// Binomial outcomes: all, those on the wrong side of ½, and how many of
 	// those the fit expects.
@@ -50,24 +51,27 @@ func (t *Tally) Separating() bool {
 
 // Add counts a row, and returns its Pearson residual. A frequency weight
 // repeats the row; any other is its number of trials.
-func (t *Tally) Add(f Family, y, weight float64, frequency bool, mean, variance float64) float64 {
+func (t *Tally) Add(f Distribution, y, weight float64, frequency bool, mean, variance float64) float64 {
 	if t.Rows++; t.Rows == 1 {
 		t.Least, t.Most = y, y
 	}
 	t.Least, t.Most = min(t.Least, y), max(t.Most, y)
-	residual := (y - mean) * math.Sqrt(weight/variance)
+	residual := (y - mean) * math.Sqrt(weight*f.Damping(mean)/variance)
+	if f.Family == NegativeBinomial {
+		t.Probe.add(f, y, weight, mean)
+	}
 	t.Deviance += weight * f.Deviance(y, mean)
 	t.Pearson += residual * residual
 	count := y
 	if frequency {
 		t.Saturated += weight * f.Saturated(y, 1)
-	} else if t.Saturated += f.Saturated(y, weight); f == Binomial {
+	} else if t.Saturated += f.Saturated(y, weight); f.Family == Binomial {
 		count *= weight
 	}
 	if y != math.Round(y) && math.Abs(count-math.Round(count)) > 1e-3 {
 		t.Fractional++
 	}
-	if f == Binomial {
+	if f.Family == Binomial {
 		t.Expected += weight * min(mean, 1-mean)
 		if mean > 0.5 {
 			t.Misplaced += weight * (1 - y)
@@ -103,4 +107,5 @@ func (t *Tally) Merge(other Tally) {
 	t.Expected += other.Expected
 	t.Extreme += other.Extreme
 	t.Serial.Merge(other.Serial)
+	t.Probe.merge(other.Probe)
 }

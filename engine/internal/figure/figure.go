@@ -36,6 +36,7 @@ var kinds = []kind{
 	{"levels", []string{"level", "band", "ratio", "at", "reference"}, nil, levelPanels},
 	{"tuning", nil, tuningPanel, nil},
 	{"curves", nil, curvesPanel, nil},
+	{"forecast", []string{"level"}, nil, forecastPanels},
 	{"residuals", nil, nil, residualPanels},
 	{"diagnostics", nil, nil, diagnosticPanels},
 }

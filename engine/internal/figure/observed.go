@@ -15,7 +15,7 @@ import (
 	"lagcut/engine/series"
 )
 
-// observed is the rows that a figure shows, in the columns fitted, y, innovation, weights, time,
+// observed is the rows that a figure shows, in the columns fitted, y, innovation, forecast, lower, upper, weights, time,
 // group, and x1, x2, … for the model's curves. Each figure reads only what it needs.
 type observed struct{ column.Index }
 
@@ -67,17 +67,18 @@ func (o observed) numbers(names ...string) ([][]float64, error) {
 type sequence struct {
 	rows   []int
 	groups []int32
+	labels []string  // of those, if there are any
 	steps  []float64 // since some origin, counting those that have no row
 	times  []float64 // on the axis
 	axis   axis
 }
 
 func (f *figure) sequence() (*sequence, error) {
-	timeline, groups, err := f.timeline()
+	timeline, groups, labels, err := f.timeline()
 	if err != nil {
 		return nil, err
 	}
-	s := &sequence{rows: make([]int, timeline.Rows), groups: make([]int32, timeline.Rows), axis: newAxis("row", "time")}
+	s := &sequence{rows: make([]int, timeline.Rows), groups: make([]int32, timeline.Rows), axis: newAxis("row", "time"), labels: labels}
 	for position := range s.rows {
 		if s.rows[position] = timeline.Row(position); groups != nil {
 			s.groups[position] = groups[s.rows[position]]
@@ -98,21 +99,21 @@ func (f *figure) sequence() (*sequence, error) {
 	return s, nil
 }
 
-func (f *figure) timeline() (timeline *series.Timeline, groups []int32, err error) {
+func (f *figure) timeline() (timeline *series.Timeline, groups []int32, labels []string, err error) {
 	r := series.Rows{Count: f.rows.Batch.Rows, Clock: f.model.Layout.Clock, Spelling: f.model.Layout.Spelling}
 	if f.rows.has("time") {
 		if r.Time, err = f.rows.Find("time", "time"); err != nil {
-			return nil, nil, err
+			return nil, nil, nil, err
 		}
 	}
 	if f.rows.has("group") {
 		own, err := f.rows.Find("group", "group")
 		if err != nil {
-			return nil, nil, err
+			return nil, nil, nil, err
 		}
 		levels, err := column.AsCategories(own, "group")
 		if err != nil {
-			return nil, nil, err
+			return nil, nil, nil, err
 		}
 		r.Groups, r.GroupNames = levels.Codes, levels.Levels
 	}
@@ -121,7 +122,7 @@ func (f *figure) timeline() (timeline *series.Timeline, groups []int32, err erro
 		r.Clock = series.Clock{}
 		timeline, err = series.Arrange(f.ctx, r)
 	}
-	return timeline, r.Groups, err
+	return timeline, r.Groups, r.GroupNames, err
 }
 
 // place puts the times on the axis: numbers as they are, dates in days since 1970, and other times

@@ -19,10 +19,10 @@ func residualPanels(f *figure) ([]*panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	fitted, y, own := columns[0], columns[1], f.model.Settings.Family
+	fitted, y, own := columns[0], columns[1], f.model.Distribution()
 	p, residuals := &panel{x: f.fittedAxis(), y: newAxis("residual", "")}, make([]float64, len(y))
 	for i, mean := range fitted {
-		if residuals[i] = y[i] - mean; own == family.Gaussian {
+		if residuals[i] = y[i] - mean; own.Family == family.Gaussian {
 			continue
 		}
 		deviance := own.Deviance(y[i], mean)

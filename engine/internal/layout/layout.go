@@ -163,6 +163,16 @@ func Label(role, name string) string {
 	return fmt.Sprintf("%s column %s", role, text.Quote(name))
 }
 
+// OwnHistories returns the positions of the curves that are the response's own past.
+func (l *Layout) OwnHistories() (own []int) {
+	for i, c := range l.Curves {
+		if c.Series && c.First > 0 && c.Columns[0] == l.Response {
+			own = append(own, i)
+		}
+	}
+	return own
+}
+
 // HasSeries reports whether any curve is a series.
 func (l *Layout) HasSeries() bool {
 	return slices.ContainsFunc(l.Curves, func(c Curve) bool { return c.Series })

@@ -26,7 +26,7 @@ import (
 func consistentSettings(s *plan.Settings, l *layout.Layout) bool {
 	o := option.Options{
 		Method: s.Method, Profile: s.Profile, Tuning: s.Tuning, GroupWeights: s.GroupWeights, Weighting: s.Weighting, Family: string(s.Family),
-		Quadrature: string(s.Quadrature), Gamma: s.Gamma, Degree: &s.Degree, PenaltyOrder: &s.PenaltyOrder, Bootstrap: s.Bootstrap,
+		Quadrature: string(s.Quadrature), Gamma: s.Gamma, Shape: s.Shape, Degree: &s.Degree, PenaltyOrder: &s.PenaltyOrder, Bootstrap: s.Bootstrap,
 	}
 	for _, c := range s.Curves {
 		if c.Knots != nil && !plan.ValidBasis(basis.Spline{Knots: c.Knots}) {

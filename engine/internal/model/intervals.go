@@ -15,16 +15,12 @@ import (
 // intervals adds to each prediction its standard error, and the interval of the mean or of
 // a new observation.
 func (p *prediction) intervals(ctx context.Context) (columnsOf, error) {
-	covariance, err := Infer(p.Model).Covariance(ctx, "an interval for a prediction")
+	covariance, reach, err := p.covariance(ctx)
 	if err != nil {
 		return nil, err
 	}
 	pass, intercept, image := rows.Reading{Maps: Designs(p.Model), Threads: p.threads}, Start(p.Model, len(p.Terms)), make([]float64, covariance.Size)
-	f, reach, noise := p.Settings.Family, p.Model.Reference().Quantile((1+p.Level)/2), p.marginalNoise()
-	if p.Pool != nil { // the rows are of a new level, and few levels tell their spread only roughly
-		wider := distuv.StudentsT{Sigma: 1, Nu: max(float64(len(p.Pool.Levels)-1), 2)}.Quantile((1+p.Level)/2) / reach
-		kernel.Axpy(wider*wider, p.Pool.Spread, covariance.Matrix)
-	}
+	f, noise := p.Settings.Family, p.marginalNoise()
 	return func(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
 		se, lower, upper := slices.Clone(links), slices.Clone(links), slices.Clone(links)
 		known, unknown := p.Predictor.Variance(b, p.Sigma*p.Sigma)
@@ -54,8 +50,19 @@ func (p *prediction) intervals(ctx context.Context) (columnsOf, error) {
 			_, gradient := f.Moments(link)
 			links[row], se[row], lower[row], upper[row] = f.Mean(link), gradient*se[row], f.Mean(lower[row]), f.Mean(upper[row])
 			if p.Interval == "observation" {
-				lower[row], upper[row] = f.Interval(f.Mean(centre), gradient*math.Sqrt(variance), weight, noise, p.Level)
+				lower[row], upper[row] = f.Interval(f.Mean(centre), gradient*math.Sqrt(variance), weight, noise/p.Distribution().Damping(f.Mean(centre)), p.Level)
 			}
 		})
 	}, nil
+}
+
+// covariance returns that of a prediction's coefficients, and the standard errors that its interval reaches.
+func (p *prediction) covariance(ctx context.Context) (covariance Covariance, reach float64, err error) {
+	covariance, err = Infer(p.Model).Covariance(ctx, "an interval for a prediction")
+	reach = p.Model.Reference().Quantile((1 + p.Level) / 2)
+	if p.Pool != nil && err == nil { // the rows are of a new level, and few levels tell their spread only roughly
+		wider := distuv.StudentsT{Sigma: 1, Nu: max(float64(len(p.Pool.Levels)-1), 2)}.Quantile((1+p.Level)/2) / reach
+		kernel.Axpy(wider*wider, p.Pool.Spread, covariance.Matrix)
+	}
+	return covariance, reach, err
 }

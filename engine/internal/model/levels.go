@@ -215,7 +215,13 @@ func (s *Model) sumUp(levels []*Level) {
 			s.Predictor.Random[i].Ratio += own.Predictor.Random[i].Ratio * own.Sigma * own.Sigma / (s.Sigma * s.Sigma * float64(len(levels)))
 		}
 	}
-	s.RSquared = 1 - s.Deviance/total
+	if s.RSquared = 1 - s.Deviance/total; s.Settings.Family == family.NegativeBinomial {
+		spread := 0.0
+		for _, level := range levels {
+			spread += 1 / level.Model.Predictor.Shape
+		}
+		s.Predictor.Shape = float64(len(levels)) / spread
+	}
 }
 
 // marginalNoise returns the variance of an error, or its mean over the levels.

@@ -127,6 +127,9 @@ type distribution interface {
 	Quantile(p float64) float64
 }
 
+// Distribution returns that of the response.
+func (s *Model) Distribution() family.Distribution { return s.Predictor.Distribution(&s.Settings) }
+
 // Reference is the distribution of an estimate over its standard error.
 func (s *Model) Reference() distribution {
 	if s.Settings.Family.Dispersion() > 0 {

@@ -55,7 +55,7 @@ func (f *findings) add(more findings) {
 // columnsOf gives a block's results, a list for each column, from its links.
 type columnsOf func(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error)
 
-const attributionTotal = "attribution_total"
+const attributionTotal, forecast = "attribution_total", "forecast"
 
 func newPrediction(s *Model, o option.PredictOptions) (*prediction, error) {
 	err := cmp.Or(request.Check(o), checkKeys(&o))
@@ -119,14 +119,14 @@ func (p *prediction) attributes() bool { return strings.HasPrefix(p.Type, "attri
 
 // filters reports whether a row's result depends on the errors before it.
 func (p *prediction) filters() bool {
-	return p.Type == "innovation" && (len(p.AR) > 0 || p.Pool != nil && p.Settings.AR != 0)
+	return p.Type == forecast || p.Type == "innovation" && (len(p.AR) > 0 || p.Pool != nil && p.Settings.AR != 0)
 }
 
 // checkKeys refuses a key that would have no effect.
 func checkKeys(o *option.PredictOptions) error {
 	attribution := strings.HasPrefix(o.Type, "attribution")
 	switch {
-	case o.Interval != "" && (attribution || o.Type == "innovation"), o.Interval == "observation" && o.Type == "link":
+	case o.Interval != "" && (attribution || o.Type == "innovation"), o.Interval == "observation" && o.Type == "link", o.Interval == "mean" && o.Type == forecast:
 		return fault.Input("interval=%q does not apply to type=%q", o.Interval, o.Type)
 	case !attribution && (o.Curve != "" || o.Reference != nil || o.Between != nil):
 		return fault.Input("curve, reference and between apply only to an attribution")
@@ -144,8 +144,13 @@ func (p *prediction) match(index column.Index) (err error) {
 	}
 	l := p.layout
 	l.NewLevelsMissing = p.NewLevels == "missing"
-	if p.attributes() || p.Type == "innovation" {
+	if p.attributes() || p.Type == "innovation" || p.Type == forecast {
 		l.Response = cmp.Or(p.Y, fit.Response)
+	}
+	for _, curve := range fit.OwnHistories() {
+		if p.Type == forecast {
+			l.Curves[curve].Columns = []string{l.Response}
+		}
 	}
 	if l.Response != "" || p.Interval == "observation" {
 		l.Weights = cmp.Or(p.Weights, fit.Weights)
@@ -193,6 +198,8 @@ func (p *prediction) results(ctx context.Context) (results columnsOf, err error)
 	switch {
 	case p.attributes():
 		results, err = p.attribution()
+	case p.Type == forecast:
+		results = p.forecasts
 	case p.Type == "innovation":
 		results = p.innovations
 	case p.Interval != "":
@@ -265,7 +272,7 @@ func (p *prediction) innovations(ctx context.Context, b *rows.Block, links []flo
 	for row, link := range links {
 		if links[row] = b.Y[row] - link; p.Settings.Family != family.Gaussian {
 			mean, variance := p.Settings.Family.Moments(link)
-			links[row] = (b.Y[row] - mean) / math.Sqrt(variance)
+			links[row] = (b.Y[row] - mean) / math.Sqrt(variance/p.Distribution().Damping(mean))
 		}
 	}
 	target := rows.Target{Response: links, Weights: b.Weights}

@@ -92,7 +92,8 @@ type Options struct {
 	PenaltyOrder *int      `json:"penalty_order" range:"[0,4]"`
 	Quadrature   string    `json:"quadrature" choice:"trapezoid,simpson,sum"`
 	AR           *Order    `json:"ar"`
-	Family       string    `json:"family" choice:"gaussian,binomial,poisson,quasipoisson"`
+	Family       string    `json:"family" choice:"gaussian,binomial,poisson,quasipoisson,negative_binomial"`
+	Shape        float64   `json:"shape" range:"[1e-4,1e8]"` // θ of a negative binomial
 	Missing      string    `json:"missing" choice:"error,drop,interpolate"`
 	Weighting    string    `json:"weighting" choice:"precision,frequency"`
 	Bootstrap    int       `json:"bootstrap" range:"[0,100000]"`
@@ -138,7 +139,7 @@ func (o *Order) UnmarshalJSON(data []byte) error {
 type PredictOptions struct {
 	Run
 	Inputs
-	Type string `json:"type" choice:"response,link,innovation,attribution,attribution_total"`
+	Type string `json:"type" choice:"response,link,innovation,forecast,attribution,attribution_total"`
 	// NewLevels says what a row gets whose level of a covariate the fit did not see.
 	NewLevels string `json:"new_levels" choice:"error,missing"`
 

@@ -216,6 +216,8 @@ func (p *Plan) changesRows(before *Plan, missing string) string {
 		return "missing=" + text.Quote(missing)
 	case p.Settings.Family != before.Settings.Family:
 		return "family=" + text.Quote(string(p.Settings.Family))
+	case p.Settings.Shape != before.Settings.Shape:
+		return "shape"
 	case p.Settings.Weighting != before.Settings.Weighting:
 		return "weighting=" + text.Quote(p.Settings.Weighting)
 	case p.Depth() > before.Depth():

@@ -38,6 +38,7 @@ type Settings struct {
 	Family               family.Family
 	Quadrature           basis.Rule
 	Gamma                float64
+	Shape                float64 // of a negative binomial, if it is given
 	Degree, PenaltyOrder int
 	AR                   option.Order
 	Bootstrap            int
@@ -103,7 +104,7 @@ func (s Settings) with(o *option.Options) Settings {
 	s.GroupWeights, s.Weighting = cmp.Or(o.GroupWeights, s.GroupWeights), cmp.Or(o.Weighting, s.Weighting)
 	s.Family, s.Quadrature = cmp.Or(family.Family(o.Family), s.Family), cmp.Or(basis.Rule(o.Quadrature), s.Quadrature)
 	s.Gamma, s.Bootstrap, s.Seed = cmp.Or(o.Gamma, s.Gamma), cmp.Or(o.Bootstrap, s.Bootstrap), cmp.Or(o.Seed, s.Seed)
-	if o.Degree != nil {
+	if s.Shape = cmp.Or(o.Shape, s.Shape); o.Degree != nil {
 		s.Degree, s.PenaltyOrder = *o.Degree, min(s.PenaltyOrder, *o.Degree)
 	}
 	if o.PenaltyOrder != nil {
@@ -173,6 +174,7 @@ func (s *Settings) Check(l *layout.Layout) error {
 		{mayBend(l) && s.Bootstrap > 0, "bootstrap is not supported with nonlinear; use the posterior band"},
 		{mayBend(l) && !lists.All(s.Curves, func(c CurveSettings) bool { return c.Intervals <= 100 }), "intervals must be at most 100 with nonlinear"},
 		{l.By != "" && (s.truncates() || s.Bootstrap > 0), "by pools the levels through the posterior, so it is not supported with bootstrap or the truncation methods"},
+		{s.Shape != 0 && s.Family != family.NegativeBinomial, `shape applies only to family="negative_binomial"`},
 		{s.Bootstrap == 1, "bootstrap must be 0, or 2 or more, not 1"},
 		{s.Bootstrap > 0 && pooled, "bootstrap is not supported with robust, absorb or random; use the posterior band"},
 		{s.Frequency() && pooled, `weighting="frequency" is not supported with robust, absorb or random; repeat the rows`},

@@ -83,6 +83,9 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	}
 	d.numbers("intercept", s.Predictor.Intercept)
 	d.numbers("sigma", s.Sigma)
+	if s.Predictor.Shape > 0 {
+		d.numbers("shape", s.Predictor.Shape)
+	}
 	d.numbers("df", s.DF)
 	d.numbers("bic", s.BIC)
 	d.numbers("loglik", s.LogLik)

@@ -30,7 +30,7 @@ func ofLevel(ctx context.Context, fit *model.Model, name string, o option.TableO
 		return nil, fault.Input(`by does not apply to the table "levels", which has them all`)
 	case differ && (o.By == nil || first == second):
 		return nil, fault.Input("against needs by, which names another level")
-	case differ && !slices.Contains([]string{"slope", "cumulative", "total", "exposure", "contrast"}, name):
+	case differ && !slices.Contains([]string{"slope", "cumulative", "total", "long_run", "exposure", "contrast"}, name):
 		return nil, fault.Input("against does not apply to the table %q", name)
 	}
 	o.By, o.Against = nil, nil

@@ -102,6 +102,7 @@ func summariseCurve(ctx context.Context, s *model.Inference, r *page, curve int)
 		lag("Peak", peak)
 	}
 	summariseTotal(ctx, view, r, "  Total effect\t", "  Given an effect\t")
+	summariseLongRun(ctx, view, r)
 	r.line("  P(any effect)\t%s", text.Probability(d.Effect()))
 	r.line("  P(outlasts window)\t%s", text.Probability(d.Beyond()))
 	if c.Range != nil {
@@ -233,13 +234,22 @@ func summariseFit(s *model.Inference, r *page) {
 	r.line("")
 	// That of R's BIC: the parameters include the intercept, the errors' and any variance.
 	parameters := s.DF + 1 + float64(len(s.AR)+len(s.Predictor.Random)) + 1 - s.Settings.Family.Dispersion()
+	if s.Predictor.Shape > 0 && s.Settings.Shape == 0 {
+		parameters++
+	}
 	bic := ", BIC " + text.Digits(-2*s.LogLik+math.Log(s.Observations)*parameters, 6)
 	if math.IsNaN(s.LogLik) || s.Pool != nil {
 		bic = ""
 	}
 	switch s.Settings.Family {
 	case family.Gaussian:
-		r.line("Residual standard error %s, R-squared %s, df %s%s", short(s.Sigma), text.Digits(s.RSquared, 3), text.Digits(s.DF, 3), bic)
+		r.line("Residual standard error %s, R-squared %s, df %s%s", short(s.Sigma), text.Digits(math.Round(s.RSquared*1e12)/1e12+0, 3), text.Digits(s.DF, 3), bic)
+	case family.NegativeBinomial:
+		shape := short(s.Predictor.Shape)
+		if s.Predictor.Shape > 1e5 && s.Settings.Shape == 0 {
+			shape = "all but infinite (the counts are Poisson)"
+		}
+		r.line("Deviance %s, shape %s, df %s%s", text.Digits(s.Deviance, 6), shape, text.Digits(s.DF, 3), bic)
 	default:
 		r.line("Deviance %s, dispersion %s, df %s%s", text.Digits(s.Deviance, 6), short(s.Sigma*s.Sigma), text.Digits(s.DF, 3), bic)
 	}

@@ -26,6 +26,7 @@ var tableKinds = []struct {
 	{"slope", "curve:text lag slope se lower upper", []string{"curve", "t", "level", "kind", "at", "reference"}, nil, bandRows(false)},
 	{"cumulative", "curve:text lag effect se lower upper", []string{"curve", "t", "level", "kind", "at", "reference"}, nil, bandRows(true)},
 	{"total", "curve:text effect se lower upper", []string{"curve", "level", "kind", "at", "reference"}, nil, totalRow},
+	{"long_run", "curve:text estimate se lower upper", []string{"curve", "level", "at", "reference"}, nil, longRunRow},
 	{"interval", "curve:text cutoff lower upper p_effect p_beyond", []string{"curve", "level"}, nil, intervalRow},
 	{"timing", "curve:text quantity:text share estimate lower upper", []string{"curve", "level", "share", "at", "reference"}, nil, timingRows},
 	{"exposure", "curve:text value effect se lower upper", []string{"curve", "at", "reference", "level", "kind"}, nil, exposureRows},

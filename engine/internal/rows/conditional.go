@@ -49,7 +49,7 @@ func dropUniformSets(b *Block, f family.Family) {
 
 // condition moves each absorbed set's links to its own best intercept. It returns each
 // row's mean and variance given its set's total, and a binomial's conditional deviance.
-func condition(ctx context.Context, b *Block, f family.Family, links []float64) (means, variances []float64, deviance float64, err error) {
+func condition(ctx context.Context, b *Block, f family.Distribution, links []float64) (means, variances []float64, deviance float64, err error) {
 	means, variances = make([]float64, b.Rows), make([]float64, b.Rows)
 	var set family.Set
 	for _, rows := range members(b) {

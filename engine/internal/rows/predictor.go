@@ -1,13 +1,16 @@
 package rows
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
+	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/parallel"
+	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/text"
 	"lagcut/engine/moments"
 )
@@ -21,6 +24,18 @@ type Predictor struct {
 	Sets         *Sets     // nil unless groups are absorbed
 	Crossed      []Sets    // for each factor of further fixed intercepts
 	Random       []Sets    // for each factor of random intercepts
+	Shape        float64   // of a negative binomial
+}
+
+// Distribution returns that of the response under a predictor, which is nil in the first round.
+func (p *Predictor) Distribution(s *plan.Settings) family.Distribution {
+	d := family.Distribution{Family: s.Family}
+	if s.Family == family.NegativeBinomial {
+		if d.Shape = cmp.Or(s.Shape, family.FirstShape); p != nil && p.Shape > 0 {
+			d.Shape = p.Shape
+		}
+	}
+	return d
 }
 
 // Apply returns the linear predictor, offset included, with NaN for rows that

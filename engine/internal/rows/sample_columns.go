@@ -11,6 +11,7 @@ import (
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/plan"
 )
 
 // Sample is a bounded number of the counted rows, in memory.
@@ -108,7 +109,8 @@ func Column[T any](e *Sample, of func(*Block) []T) []T {
 
 // Residuals returns the working residuals under a predictor, with their weights or nil.
 // Those of a Gaussian response keep the intercepts of any absorbed sets.
-func (e *Sample) Residuals(ctx context.Context, f family.Family, p Predictor) (t Target, err error) {
+func (e *Sample) Residuals(ctx context.Context, s *plan.Settings, p Predictor) (t Target, err error) {
+	f := p.Distribution(s)
 	p.Sets = &Sets{}
 	links := Column(e, func(b *Block) (values []float64) {
 		values, err = p.Apply(ctx, b, 1)
@@ -118,7 +120,7 @@ func (e *Sample) Residuals(ctx context.Context, f family.Family, p Predictor) (t
 		return t, err
 	}
 	b := &Block{Rows: e.Count, Y: Column(e, func(b *Block) []float64 { return b.Y }), Weights: Column(e, func(b *Block) []float64 { return b.Weights })}
-	if f == family.Gaussian {
+	if f.Family == family.Gaussian {
 		kernel.Axpy(-1, links, b.Y)
 		return Target{Response: b.Y, Weights: b.Weights}, nil
 	}
@@ -126,7 +128,7 @@ func (e *Sample) Residuals(ctx context.Context, f family.Family, p Predictor) (t
 	if e.Sets != nil {
 		b.layout = &layout.Layout{Covariates: []layout.Covariate{{Absorbs: []string{}}}}
 		b.Covariates = []Values{{Categories: column.Categories{Codes: e.Sets, Levels: make([]string, slices.Max(e.Sets)+1)}}}
-		dropUniformSets(b, f) // the sample may hold only a part of a set
+		dropUniformSets(b, f.Family) // the sample may hold only a part of a set
 		means, variances, _, err := condition(ctx, b, f, links)
 		if err != nil {
 			return t, err
@@ -136,7 +138,7 @@ func (e *Sample) Residuals(ctx context.Context, f family.Family, p Predictor) (t
 	t = Target{Response: make([]float64, e.Count), Weights: make([]float64, e.Count)}
 	for row, y := range b.Y {
 		if mean, variance := moments(row); variance > 0 {
-			t.Response[row], t.Weights[row] = (y-mean)/variance, WeightOf(b, row)*variance
+			t.Response[row], t.Weights[row] = (y-mean)/variance, WeightOf(b, row)*variance*f.Damping(mean)
 		}
 	}
 	return t, nil

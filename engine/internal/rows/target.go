@@ -22,7 +22,7 @@ func TargetOf(ctx context.Context, p *plan.Plan, b *Block, current *Predictor, t
 		if err != nil {
 			return t, err
 		}
-		if t, err = workingTarget(ctx, p, b, links, tally); err != nil {
+		if t, err = workingTarget(ctx, p, current.Distribution(&p.Settings), b, links, tally); err != nil {
 			return t, err
 		}
 	} else if b.Offset != nil {
@@ -56,8 +56,8 @@ func linksOf(ctx context.Context, p *plan.Plan, b *Block, current *Predictor) ([
 	return links, nil
 }
 
-func workingTarget(ctx context.Context, p *plan.Plan, b *Block, links []float64, tally *family.Tally) (Target, error) {
-	f, t := p.Settings.Family, Target{Response: links, Weights: make([]float64, b.Rows)}
+func workingTarget(ctx context.Context, p *plan.Plan, f family.Distribution, b *Block, links []float64, tally *family.Tally) (Target, error) {
+	t := Target{Response: links, Weights: make([]float64, b.Rows)}
 	moments, deviance := func(row int) (float64, float64) { return f.Moments(links[row]) }, 0.0
 	if b.layout.Absorbed() >= 0 {
 		means, variances, own, err := condition(ctx, b, f, links)
@@ -75,8 +75,8 @@ func workingTarget(ctx context.Context, p *plan.Plan, b *Block, links []float64,
 		if b.Counted(row) {
 			tally.Add(f, y, weight, p.Settings.Frequency(), mean, variance)
 		}
-		t.Response[row], t.Weights[row] = links[row]+(y-mean)/variance, weight*variance
-		residual := (y - mean) * root / math.Sqrt(variance)
+		t.Response[row], t.Weights[row] = links[row]+(y-mean)/variance, weight*variance*f.Damping(mean)
+		residual := (y - mean) * root / math.Sqrt(variance/f.Damping(mean))
 		if t.pearson != nil {
 			t.pearson[row] = residual
 		}

@@ -27,7 +27,7 @@ func (k *kinds) broad() matrix {
 }
 
 // kindsOf finds them from rough estimates of the levels' curves, given a typical level's precision.
-func kindsOf(p *plan.Plan, curve int, estimates, precision matrix) *kinds {
+func kindsOf(p *plan.Plan, curve int, estimates, precision matrix, pooled []float64) *kinds {
 	const mostHats, mostSeen = 60, 6
 	size := len(precision)
 	own := zeros(len(estimates), size)
@@ -52,6 +52,7 @@ func kindsOf(p *plan.Plan, curve int, estimates, precision matrix) *kinds {
 			}
 		}
 	})
+	k.addPooled(pooled, precision)
 	floor := floats.Max(k.envelope) / 50
 	for growth := hatGrowth; k.smooth == nil || len(k.smooth) > mostHats && growth < 100; growth *= 2 {
 		k.smooth = matrix{}
@@ -71,6 +72,21 @@ func kindsOf(p *plan.Plan, curve int, estimates, precision matrix) *kinds {
 	}
 	k.seen = chiefDirections(own, precision, mostSeen)
 	return k
+}
+
+// addPooled lets sizes differ along the curve of complete pooling too, if that has much the same
+// shape. The levels' own estimates lack its faint tail.
+func (k *kinds) addPooled(pooled []float64, precision matrix) {
+	own := matrix{slices.Clone(pooled)}
+	for j, height := range k.envelope {
+		if height == 0 {
+			own[0][j] = 0
+		}
+	}
+	both := slices.Concat(k.size, own)
+	if g := both.dots(both.times(precision, len(pooled))); len(both) == 2 && g[0][1]*g[0][1] > 0.8*g[0][0]*g[1][1] {
+		k.size = slices.Concat(k.size, own.scaled(math.Sqrt(g[0][0]/g[1][1]))).scaled(math.Sqrt2 / 2)
+	}
 }
 
 // eachSlope visits the positions and the lags of the coefficients of each of a curve's transforms.

@@ -152,7 +152,7 @@ func (p *Pool) estimate(ctx context.Context, heard, sample []int, pooled []float
 	}
 	precision.scale(math.Exp(logSize/max(count, 1)) / max(count, 1))
 	for curve := range p.plan.Layout.Curves {
-		all = append(all, kindsOf(p.plan, curve, estimates, precision.precision))
+		all = append(all, kindsOf(p.plan, curve, estimates, precision.precision, pooled))
 	}
 	for curve, k := range all {
 		from := make(matrix, len(sample))

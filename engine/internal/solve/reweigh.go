@@ -101,15 +101,21 @@ func reweigh(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tal
 	if p.Settings.Family == family.QuasiPoisson {
 		step /= max(tally.Pearson/s.Regression.N, 1e-12)
 	}
-	r.adapt(s, step)
+	if p.Settings.Family == family.NegativeBinomial && p.Settings.Shape == 0 {
+		target.Shape = tally.NextShape(r.Origin.Shape, from.Shape, s.Regression.Intercepts)
+	}
+	r.adapt(s, step, target.Shape <= 1.5*from.Shape && from.Shape <= 1.5*target.Shape || from.Shape > 1e4)
 	if err := r.refilter(ctx, p, sums); err != nil {
 		return nil, Pending{}, err
 	}
-	if r.stopped() {
+	if r.stopped() && (target.Shape == from.Shape || r.Number >= mostRounds) {
 		s.Settled = step < 1e-2
 		return s, r.last(), nil
 	}
 	r.Origin, r.OriginEffects, r.OriginDeviance = from.Predictor, from.effects, tally.Deviance
+	if target.Shape != from.Shape { // the next round's deviance and step are on another scale
+		r.OriginDeviance, r.Step = math.Inf(1), math.Inf(1)
+	}
 	return nil, r.at(from.towards(target, r.Damping)), nil
 }
 
@@ -137,13 +143,13 @@ func (r *round) overshot(deviance float64) bool {
 }
 
 // adapt notes the length of a full step. The evidence moves with the weights, so steps can
-// circle. The search therefore stops once they are short, and steps that do not shrink are damped.
-func (r *round) adapt(s *Solution, step float64) {
+// circle. The search therefore stops once they are short and any shape is steady, and steps that do not shrink are damped.
+func (r *round) adapt(s *Solution, step float64, steady bool) {
 	const undamped = 3
 	if step > 0.9*r.Step && r.Number > undamped {
 		r.Damping /= 2
 	}
-	if r.Step = step; r.Selections == nil && r.close() {
+	if r.Step = step; r.Selections == nil && r.close() && steady {
 		r.Selections = s.Selections()
 	}
 }

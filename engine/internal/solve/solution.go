@@ -24,6 +24,7 @@ type Solution struct {
 	*plan.Plan
 	Sums       *rows.Sums
 	Errors     rows.Errors
+	Response   family.Distribution // at which the rows were weighted
 	Settled    bool
 	Regression *regression
 	Joint      *posterior.Joint
@@ -56,6 +57,7 @@ func solve(ctx context.Context, p rows.Data, sums *rows.Sums, selections []Selec
 	own.Spaces = slices.Clone(p.Spaces)
 	s := &Solution{Plan: &own, Sums: sums, DesignEffect: 1, Errors: sums.Independent(p, errorRule(&p.Settings))}
 	searched := s.Errors
+	s.Response = p.Working.Distribution(&p.Settings)
 	s.random.components = componentsOf(p.Working)
 	for round, searches := 0, 0; ; round++ {
 		if round > 0 && searches < mostSearches && s.Errors.Drift(searched) > stale {
@@ -221,7 +223,7 @@ func (s *Solution) means() [][]float64 {
 // Predictor completes the features' effects to a predictor of rows. It has no absorbed
 // intercepts yet: a pass that needs them finds its own.
 func (s *Solution) Predictor(effects []float64) rows.Predictor {
-	p := rows.Predictor{Keys: s.Sums.Keys}
+	p := rows.Predictor{Keys: s.Sums.Keys, Shape: s.Response.Shape}
 	p.Crossed, p.Random = s.levelIntercepts(effects)
 	p.Coefficients, p.Intercept = s.Regression.complete(effects)
 	if s.Layout.Absorbed() >= 0 {

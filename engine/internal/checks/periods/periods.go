@@ -38,7 +38,9 @@ func Of(clock series.Clock, span float64, all [][]float64) (found []Period) {
 		}
 		for len(peaks) > 0 {
 			steps := spectrum.explain(peaks)
-			add(plainPeriod(clock, steps))
+			if steps <= span { // a longer one is a trend
+				add(plainPeriod(clock, steps))
+			}
 			peaks = spectrum.without(peaks[1:], steps)
 		}
 	}

@@ -61,7 +61,7 @@ func New(ctx context.Context, e *estimate.Estimate, final *rows.Predictor, picke
 	if m.Count < regress.LeastFreedom {
 		return nil
 	}
-	working, err := m.Residuals(ctx, e.Settings.Family, *final)
+	working, err := m.Residuals(ctx, &e.Settings, *final)
 	if err != nil {
 		return nil
 	}

@@ -60,7 +60,7 @@ type Moments struct {
 type settings struct {
 	Method, Tuning, GroupWeights, Weighting, Profile, Family, Quadrature string
 
-	Gamma                                      float64
+	Gamma, Shape                               float64
 	Degree, PenaltyOrder, AR, Bootstrap        int
 	Robust, AutoRobust, Unchecked, GivenEffect bool
 	Seed                                       int64
@@ -115,7 +115,7 @@ type key struct {
 }
 
 type predictor struct {
-	Intercept             float64
+	Intercept, Shape      float64
 	Effects, Coefficients []float64
 	Keys                  []key
 	Sets                  *sets
@@ -217,6 +217,8 @@ type tally struct {
 		Pairs            int
 		Products, Square float64
 	}
+
+	Probe struct{ Down, Up, WeightsDown, WeightsUp float64 }
 
 	Deviance, Pearson, Saturated, Least, Most, Successes, Failures, Misplaced, Expected float64
 }
