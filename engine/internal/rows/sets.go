@@ -32,11 +32,13 @@ func (b *Block) sets() column.Categories {
 	return column.Categories{}
 }
 
-// withinSets drops the leaps between sets. Errors that stay in their set keep the sets'
-// intercepts orthogonal, so that centring removes them exactly.
+// withinSets keeps the leaps that stay in one absorbed set. A row of another ends the run of
+// errors, whether it is left out or not.
 func withinSets(b *Block, leaps []leap.Leap) []leap.Leap {
 	sets := b.sets().Codes
-	return slices.DeleteFunc(leaps, func(l leap.Leap) bool { return sets != nil && sets[l.Row] != sets[l.Previous] })
+	return slices.DeleteFunc(leaps, func(l leap.Leap) bool {
+		return sets != nil && slices.ContainsFunc(sets[l.Previous:l.Row], func(set int32) bool { return set >= 0 && set != sets[l.Row] })
+	})
 }
 
 // setMeans returns those under a whitening, or nil if no sets are absorbed.
