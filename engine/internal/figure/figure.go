@@ -72,9 +72,13 @@ func Marks(ctx context.Context, s *model.Model, name string, source frame.Source
 	if err := cmp.Or(request.OneOf("kind", name, names), request.Check(options), s.Complete()); err != nil {
 		return nil, err
 	}
-	s, err := s.OfLevel("by", options.By)
-	if err != nil {
-		return nil, err
+	if options.By != nil {
+		level, err := s.FindLevel("by", *options.By)
+		if err != nil {
+			return nil, err
+		}
+		label := option.Label(level.Label)
+		s, options.By = &level.Model, &label
 	}
 	f, k := &figure{FigureOptions: options, ctx: ctx, model: s}, kinds[slices.Index(names, name)]
 	f.Level, f.Band = cmp.Or(f.Level, defaultLevel), cmp.Or(f.Band, defaultBand)
@@ -84,6 +88,9 @@ func Marks(ctx context.Context, s *model.Model, name string, source frame.Source
 	if source != nil {
 		release, err := f.rows.read(ctx, source)
 		defer release()
+		if err == nil && f.By != nil {
+			err = f.rows.keepLevel(string(*f.By))
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -94,6 +101,11 @@ func Marks(ctx context.Context, s *model.Model, name string, source frame.Source
 	panels, err := f.panels(k)
 	if err != nil {
 		return nil, err
+	}
+	for i := 0; f.By != nil && i < len(panels); i++ {
+		if p, label := panels[i], string(*f.By); p.title != label && !strings.HasPrefix(p.title, label+":") {
+			p.title = strings.TrimSpace(label + " " + p.title)
+		}
 	}
 	return tabulate(panels, f.warnings), nil
 }
@@ -161,9 +173,7 @@ func (f *figure) panels(k kind) ([]*panel, error) {
 		if err != nil {
 			return nil, err
 		}
-		if p.name = c.name(); f.By != nil {
-			p.title = strings.TrimSpace(string(*f.By) + " " + p.title)
-		}
+		p.name = c.name()
 		panels = append(panels, p)
 	}
 	return panels, nil

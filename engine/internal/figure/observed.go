@@ -12,11 +12,12 @@ import (
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/lists"
 	"lagcut/engine/internal/rows"
+	"lagcut/engine/internal/text"
 	"lagcut/engine/series"
 )
 
 // observed is the rows that a figure shows, in the columns fitted, y, innovation, forecast, lower, upper, weights, time,
-// group, and x1, x2, … for the model's curves. Each figure reads only what it needs.
+// group, by, and x1, x2, … for the model's curves. Each figure reads only what it needs.
 type observed struct{ column.Index }
 
 // read takes all rows of a source. They last until release is called, which it must be.
@@ -30,6 +31,28 @@ func (o *observed) read(ctx context.Context, source frame.Source) (release func(
 		o.Index = column.NewIndex(batch)
 	}
 	return reader.Close, err
+}
+
+// keepLevel leaves the rows of one level. Without the column by, all are taken to be of it.
+func (o *observed) keepLevel(label string) error {
+	if !o.has("by") {
+		return nil
+	}
+	levels, err := o.Labelled("by")
+	if err != nil {
+		return err
+	}
+	var kept []int
+	for row, code := range levels.Codes {
+		if code >= 0 && levels.Levels[code] == label {
+			kept = append(kept, row)
+		}
+	}
+	if kept == nil {
+		return fault.Input("the data has no row of the level %s", text.Quote(label))
+	}
+	o.Index = column.NewIndex(rows.Subset(o.Batch, kept))
+	return nil
 }
 
 func (o observed) has(name string) bool { return o.Batch != nil && o.Has(name) }
@@ -106,12 +129,11 @@ func (f *figure) timeline() (timeline *series.Timeline, groups []int32, labels [
 			return nil, nil, nil, err
 		}
 	}
-	if f.rows.has("group") {
-		own, err := f.rows.Find("group", "group")
-		if err != nil {
-			return nil, nil, nil, err
+	if names := slices.DeleteFunc([]string{"by", "group"}, func(name string) bool { return !f.rows.has(name) }); len(names) > 0 {
+		levels, err := f.rows.Combined("group", names)
+		if !f.rows.has("group") {
+			levels, err = f.rows.Labelled("by")
 		}
-		levels, err := column.AsCategories(own, "group")
 		if err != nil {
 			return nil, nil, nil, err
 		}

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -8,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/estimate"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
@@ -42,21 +44,27 @@ func (s *Model) OfLevel(name string, label *option.Label) (*Model, error) {
 	if label == nil {
 		return s, nil
 	}
+	level, err := s.FindLevel(name, *label)
+	if err != nil {
+		return nil, err
+	}
+	return &level.Model, nil
+}
+
+// FindLevel returns the level that the option of that name gives.
+func (s *Model) FindLevel(name string, label option.Label) (*Level, error) {
 	if s.Pool == nil {
 		return nil, fault.Input("%s names a level, but the fit has no by", name)
 	}
-	wanted, labels := strings.TrimSpace(string(*label)), s.Labels()
+	wanted, labels := strings.TrimSpace(string(label)), s.Labels()
 	at := slices.Index(labels, wanted)
-	if number, isNumber := text.ParseNumber(wanted); at < 0 {
-		at = slices.IndexFunc(labels, func(own string) bool {
-			value, ok := text.ParseNumber(own)
-			return isNumber && ok && value == number || (own == "true" || own == "false") && strings.EqualFold(own, wanted)
-		})
+	if at < 0 {
+		at = slices.IndexFunc(labels, func(own string) bool { return column.SameLabel(wanted, own) })
 	}
 	if at < 0 {
-		return nil, fault.Input("%s must be a level of %s, such as %s, not %s", name, text.Quote(s.Layout.By), text.Quote(text.Nearest(wanted, labels)), text.Quote(wanted))
+		return nil, fault.Input("%s must be a level of %s, such as %s, not %s", name, text.Quote(s.Layout.By), text.Quote(cmp.Or(text.Nearest(wanted, labels), labels[0])), text.Quote(wanted))
 	}
-	return &s.Pool.Levels[at].Model, nil
+	return &s.Pool.Levels[at], nil
 }
 
 // Labels returns those of the levels, if there are any.

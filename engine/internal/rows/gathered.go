@@ -61,6 +61,15 @@ func copyRows(batch *frame.Batch, names []string, rows []int) *Gathered {
 	return g
 }
 
+// Subset copies some rows of a batch.
+func Subset(batch *frame.Batch, rows []int) *frame.Batch {
+	own := &frame.Batch{Rows: len(rows)}
+	for i := range batch.Columns {
+		own.Columns = append(own.Columns, copyColumn(&batch.Columns[i], rows))
+	}
+	return own
+}
+
 func copyColumn(from *frame.Column, rows []int) frame.Column {
 	c, width := *from, max(from.Width, 1)
 	c.Int64, c.Missing, c.Codes = rowsOf(from.Int64, rows, 1), rowsOf(from.Missing, rows, 1), rowsOf(from.Codes, rows, 1)

@@ -74,7 +74,7 @@ func (c *Roster) Sorted() []Level {
 
 // byLevel returns the levels of by, and the rows that each has on the timeline, in the data's order.
 func (o *Ordered) byLevel() (levels column.Categories, members [][]int, err error) {
-	if levels, err = column.NewIndex(o.Batch).Combined("by", []string{o.layout.By}); err != nil {
+	if levels, err = column.NewIndex(o.Batch).Labelled(o.layout.By); err != nil {
 		return levels, nil, err
 	}
 	members = make([][]int, len(levels.Levels))
