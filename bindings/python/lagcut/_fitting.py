@@ -44,6 +44,7 @@ def fit(
     offset: Any = None,
     absorb: Any = None,
     random: Any = None,
+    by: Any = None,
     x: Any = None,
     **options: Any,
 ) -> Fit:
@@ -65,6 +66,8 @@ def fit(
             combination has two rows.
         random: Labels, as for `absorb`, whose levels each get a random intercept. Several are
             separate factors, so the labels of a nested one must differ between the outer levels.
+        by: Labels whose levels each get a curve, pooled as far as the data allow: one value a row
+            or the name of a column.
         x: The columns of X that hold the curve, or a dict of them for several curves. By
             default the column "x", else all that have no other role.
         **options: `method`, `profile`, `tuning`, `smoothing`, `shrinkage`, `gamma`,
@@ -86,7 +89,7 @@ def fit(
         >>> lower, upper = fit(X, y, lags=lags).cutoff_interval()
     """
     arguments = _given(options, y=y, lags=lags, covariates=covariates, weights=weights)
-    arguments = _given(arguments, offset=offset, absorb=absorb, random=random, x=x)
+    arguments = _given(arguments, offset=offset, absorb=absorb, random=random, by=by, x=x)
     rows = None
     if isinstance(X, Moments):
         if roles := [role for role in DATA_ROLES if role in arguments]:
@@ -120,6 +123,7 @@ def fit_series(
     offset: Any = None,
     absorb: Any = None,
     random: Any = None,
+    by: Any = None,
     **options: Any,
 ) -> Fit:
     """Estimate how far back a time series affects another.
@@ -144,6 +148,7 @@ def fit_series(
         offset: One value a row.
         absorb: Labels, or several, whose levels each get an intercept.
         random: Labels, or several, whose levels each get a random intercept.
+        by: Labels whose levels each get a curve. A level is one series, or those of its groups.
         **options: As for `fit`; and `step`, the time between rows or "weekday"; `before`, the
             predictor's value before a group's first row; `trend`, True or degrees of freedom;
             and `season`, a period or a list of them, each given as `max_lag` is.
@@ -152,7 +157,7 @@ def fit_series(
         raise InputError("max_lag must be a number or a duration, but is None")
     window = _given(options, max_lag=max_lag, min_lag=min_lag, time=time, group=group)
     roles = {"covariates": covariates, "weights": weights, "offset": offset}
-    return fit(data, y, x=x, absorb=absorb, random=random, **roles, **window)
+    return fit(data, y, x=x, absorb=absorb, random=random, by=by, **roles, **window)
 
 
 def moments(

@@ -171,6 +171,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         covariates: Names, positions or a mask of the columns of X that are covariates, not lags.
         absorb: Likewise, the columns whose levels each get an intercept.
         random: Likewise, those whose levels each get a random intercept.
+        by: Likewise, the one whose levels each get a curve. The attributes describe their average.
         weighting: What `sample_weight` means. The default, "frequency", counts a row that many
             times, as scikit-learn does; "precision" is for weights of arbitrary scale. Fractions
             that sum to less than 4, too few rows to fit, are scaled to average 1.
@@ -194,6 +195,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         covariates: Any = None,
         absorb: Any = None,
         random: Any = None,
+        by: Any = None,
         additive: bool | Literal["auto"] | None = None,
         family: str | None = None,
         method: str | None = None,
@@ -249,6 +251,7 @@ class LagcutClassifier(ClassifierMixin, _Estimator):  # type: ignore[misc]
         covariates: Any = None,
         absorb: Any = None,
         random: Any = None,
+        by: Any = None,
         additive: bool | Literal["auto"] | None = None,
         method: str | None = None,
         profile: str | None = None,

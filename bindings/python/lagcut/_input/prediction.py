@@ -10,7 +10,7 @@ from lagcut._input import streams
 from lagcut._input.columns import Fields
 from lagcut._input.frames import Frame, as_frame, read_value
 from lagcut._input.indexes import check_dates, check_row_order
-from lagcut._input.request import Keys, by_name, used_values
+from lagcut._input.request import Keys, by_name, used_values, with_one_by
 from lagcut._input.roles import (
     DATA_ROLES,
     LABEL_ROLES,
@@ -87,7 +87,7 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     values = {role: _repeated(v, rows) for role, v in given.items() if not isinstance(v, str)}
     keys |= {role: gathering.vector(role, value) for role, value in values.items()}
     keys |= {role: _labels(gathering, model, role, v, rows) for role, v in labelled.items()}
-    return gathering.table(columns[0][0]), keys
+    return gathering.table(columns[0][0]), with_one_by(keys)
 
 
 def _take_fitted(gathering: Gathering, model: Model, arguments: Keys) -> None:

@@ -64,7 +64,7 @@ def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
             f"a series is held in memory, so it may have at most {_MOST_STEPS} rows, but has "
             f"{table.rows}; fit it in parts, with Dask or moments"
         )
-    return table, _with_curves(arguments | keys, curves)
+    return table, _with_curves(with_one_by(arguments | keys), curves)
 
 
 def used_values(data: Any, arguments: Keys) -> dict[str, Any]:
@@ -97,11 +97,18 @@ def by_name(arguments: Keys) -> Keys:
         if names is None:
             raise InputError(f"{role} must name a column of the stream, but holds values")
         keys[role] = names[0] if role in VECTOR_ROLES else names
-    x = keys.get("x")
+    x, keys = keys.get("x"), with_one_by(keys)
     if isinstance(x, Mapping):
         return _with_curves(keys, {str(n): _names(n, columns) for n, columns in x.items()})
     mapped = [keys[key] for key in _PER_CURVE if isinstance(keys.get(key), Mapping)]
     return _with_curves(keys, {str(n): [str(n)] for n in x or mapped[0]}) if mapped else keys
+
+
+def with_one_by(keys: Keys) -> Keys:
+    """Unlike the other roles of labels, by is one column."""
+    if len(names := keys.get("by") or ()) > 1:
+        raise InputError(f"by must be one column, but has {len(names)}; join their labels in one")
+    return keys | {"by": names[0] if names else None} if "by" in keys else keys
 
 
 def named_columns(keys: Keys) -> list[str] | None:
@@ -110,7 +117,8 @@ def named_columns(keys: Keys) -> list[str] | None:
     if not (x := keys.get("x") or curves):
         return None
     vectors = [keys.get(role) or ("y" if role == "y" else None) for role in VECTOR_ROLES]
-    others = [name for key in ("covariates", *LABEL_ROLES, "dates") for name in keys.get(key) or ()]
+    lists = (keys.get(key) or [] for key in ("covariates", *LABEL_ROLES, "dates"))
+    others = [name for names in lists for name in labels(names, None) or ()]
     return list(dict.fromkeys([*x, *filter(None, vectors), *others]))
 
 

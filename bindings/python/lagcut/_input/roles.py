@@ -15,7 +15,7 @@ from lagcut._input.vectors import as_array, exact_labels, is_instance, read_colu
 VECTOR_ROLES = ("y", "weights", "offset", "time", "group")
 # Each of these takes columns of labels, and a prediction may go without them. The engine knows a
 # role by one name: as a key of a request, and as rows of a model.
-LABEL_ROLES = ("absorb", "random")
+LABEL_ROLES = ("absorb", "random", "by")
 LIST_ROLES = ("x", "covariates", *LABEL_ROLES)  # which may name several columns
 DATA_ROLES = (*VECTOR_ROLES, *LIST_ROLES)
 _EXACT_ROLES = ("group", "id", *LABEL_ROLES)

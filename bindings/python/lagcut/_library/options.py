@@ -13,11 +13,24 @@ import numpy as np
 from lagcut._errors import InputError
 
 _CALENDAR_UNITS = {"Y": "years", "M": "months"}
+_LEVELS = ("by", "against")
 
 
 def encode(options: Mapping[str, Any]) -> bytes:
     """Return options as JSON. The engine, not this function, judges names and values."""
-    return json.dumps({name: plain(value, name) for name, value in options.items()}).encode()
+    keys = {name: _label(value) if name in _LEVELS else value for name, value in options.items()}
+    return json.dumps({name: plain(value, name) for name, value in keys.items()}).encode()
+
+
+def _label(value: Any) -> Any:
+    """Spell a level that JSON has no type for, or would round."""
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    if isinstance(value, datetime.date | np.datetime64 | Decimal):
+        return str(value)
+    if isinstance(value, datetime.timedelta | np.timedelta64) or hasattr(value, "closed"):
+        return str(value)  # a span, or one of pandas' intervals
+    return str(value.to_timestamp()) if hasattr(value, "to_timestamp") else value
 
 
 def plain(value: Any, name: str) -> Any:

@@ -21,8 +21,8 @@ from lagcut._results.estimates import (
     Timing,
     TotalEffect,
 )
-from lagcut._results.rows import Rows, to_plot
-from lagcut._results.wording import describe
+from lagcut._results.rows import Rows, describes_rows, to_plot
+from lagcut._results.wording import describe, pooling
 from lagcut._table import Table
 
 if TYPE_CHECKING:
@@ -39,6 +39,7 @@ PlotKind = Literal[
     "curves",
     "residuals",
     "diagnostics",
+    "levels",
 ]
 
 _EFFECT = ("effect", "se", "lower", "upper")
@@ -53,6 +54,9 @@ class CurveFit:
     `at` and `reference` are values of the predictor: a result is the effect of the one against
     the other. Without them, a linear effect is given per unit, and one that bends at the
     predictor's 90th percentile against its median.
+
+    Where the fit has `by`, results are those of the levels' average. `by` names one level, by its
+    value in the data or as in `Fit.levels`, and `against` another whose effect is subtracted.
     """
 
     def __init__(self, model: Model, curve: str | None, rows: Rows | None) -> None:
@@ -70,7 +74,8 @@ class CurveFit:
         return self.__copy__()  # nothing in a fit can change
 
     def __repr__(self) -> str:
-        return f"<lagcut.CurveFit {describe(self._model, self.name)}{self._warned()}>"
+        curve = describe(self._model, self.name)
+        return f"<lagcut.CurveFit {curve}{pooling(self._model)}{self._warned()}>"
 
     @property
     def name(self) -> str:
@@ -111,6 +116,11 @@ class CurveFit:
         return self._model.number("p_nonlinear", self.name)
 
     @property
+    def p_differ(self) -> float:
+        """The probability that the levels' curves differ; NaN unless it was fitted with `by`."""
+        return self._model.number("p_differ", self.name)
+
+    @property
     def lags(self) -> Floats:
         """The lags at which the curve was seen, in the order given."""
         return self._model.numbers("lags", self.name)
@@ -140,17 +150,17 @@ class CurveFit:
         """The weight of the bridge penalty, lambda."""
         return self._model.number("shrinkage", self.name)
 
-    def cutoff_interval(self, level: float = 0.95) -> tuple[float, float]:
+    def cutoff_interval(self, level: float = 0.95, *, by: Any = None) -> tuple[float, float]:
         """Return the lower and upper end of the cutoff's posterior interval."""
-        row = self._model.table("interval", curve=self.name, level=level)
+        row = self._model.table("interval", curve=self.name, level=level, by=by)
         return float(row["lower"][0]), float(row["upper"][0])
 
-    def onset_interval(self, level: float = 0.95) -> tuple[float, float]:
+    def onset_interval(self, level: float = 0.95, *, by: Any = None) -> tuple[float, float]:
         """Return the lower and upper end of the onset's posterior interval.
 
         They are NaN under `profile="even"`, which assumes that an effect starts at the first lag.
         """
-        return self._timing("onset", level=level)[1:]
+        return self._timing("onset", level=level, by=by)[1:]
 
     def reach(
         self,
@@ -159,24 +169,37 @@ class CurveFit:
         *,
         at: float | None = None,
         reference: float | None = None,
+        by: Any = None,
     ) -> Timing:
         """Return the lag by which a share of the effect, whatever its sign, has arrived.
 
         Quote this for an effect that fades, whose cutoff depends on the window.
         """
-        return self._timing("reach", share=share, level=level, at=at, reference=reference)
+        return self._timing("reach", share=share, level=level, at=at, reference=reference, by=by)
 
     def peak(
-        self, level: float = 0.95, *, at: float | None = None, reference: float | None = None
+        self,
+        level: float = 0.95,
+        *,
+        at: float | None = None,
+        reference: float | None = None,
+        by: Any = None,
     ) -> Timing:
         """Return the lag at which the slope is farthest from zero."""
-        return self._timing("peak", level=level, at=at, reference=reference)
+        return self._timing("peak", level=level, at=at, reference=reference, by=by)
 
     def slope(
-        self, t: ArrayLike | None = None, *, at: float | None = None, reference: float | None = None
+        self,
+        t: ArrayLike | None = None,
+        *,
+        at: float | None = None,
+        reference: float | None = None,
+        by: Any = None,
+        against: Any = None,
     ) -> Floats:
         """Return the slope at the lags t, by default those of the data."""
-        return self._along("slope", t, kind="none", at=at, reference=reference)["slope"]
+        keys = {"at": at, "reference": reference, "by": by, "against": against}
+        return self._along("slope", t, kind="none", **keys)["slope"]
 
     def band(
         self,
@@ -186,6 +209,8 @@ class CurveFit:
         *,
         at: float | None = None,
         reference: float | None = None,
+        by: Any = None,
+        against: Any = None,
     ) -> tuple[Floats, Floats]:
         """Return the lower and upper edge of the slope's pointwise band.
 
@@ -193,7 +218,8 @@ class CurveFit:
         `table("slope", kind="given_effect")`. `kind="bootstrap"` needs a fit made with
         `bootstrap` replicates.
         """
-        columns = self._along("slope", t, level=level, kind=kind, at=at, reference=reference)
+        keys = {"at": at, "reference": reference, "by": by, "against": against}
+        columns = self._along("slope", t, level=level, kind=kind, **keys)
         return columns["lower"], columns["upper"]
 
     def total_effect(
@@ -203,6 +229,8 @@ class CurveFit:
         *,
         at: float | None = None,
         reference: float | None = None,
+        by: Any = None,
+        against: Any = None,
     ) -> TotalEffect:
         """Return the change in the response when the whole history rises by one, or to `at`.
 
@@ -210,7 +238,7 @@ class CurveFit:
         is the one to pool across studies.
         """
         keys = {"level": level, "kind": kind, "at": at, "reference": reference}
-        return TotalEffect(*self._row("total", _EFFECT, **keys))
+        return TotalEffect(*self._row("total", _EFFECT, by=by, against=against, **keys))
 
     def cumulative(
         self,
@@ -220,14 +248,17 @@ class CurveFit:
         *,
         at: float | None = None,
         reference: float | None = None,
+        by: Any = None,
+        against: Any = None,
     ) -> CumulativeEffect:
         """Return the part of the total effect that comes from lags up to t."""
-        columns = self._along("cumulative", t, level=level, kind=kind, at=at, reference=reference)
+        keys = {"at": at, "reference": reference, "by": by, "against": against}
+        columns = self._along("cumulative", t, level=level, kind=kind, **keys)
         return CumulativeEffect(*(columns[name] for name in _EFFECT))
 
-    def minimum(self, level: float = 0.95) -> Estimate:
+    def minimum(self, level: float = 0.95, *, by: Any = None) -> Estimate:
         """Return the predictor's value with the least summed effect, for a `nonlinear` fit."""
-        return Estimate(*self._row("minimum", Estimate._fields, level=level))
+        return Estimate(*self._row("minimum", Estimate._fields, level=level, by=by))
 
     def contrast(
         self,
@@ -235,6 +266,9 @@ class CurveFit:
         baseline: ArrayLike | None = None,
         level: float = 0.95,
         kind: BandKind = "posterior",
+        *,
+        by: Any = None,
+        against: Any = None,
     ) -> Contrast:
         """Return the effect of one history less that of another, on the scale of the link.
 
@@ -243,7 +277,8 @@ class CurveFit:
         as in `total_effect`.
         """
         keys = {"history": _flat(history), "baseline": _flat(baseline), "level": level}
-        return Contrast(*self._row("contrast", Contrast._fields, kind=kind, **keys))
+        keys |= {"kind": kind, "by": by, "against": against}
+        return Contrast(*self._row("contrast", Contrast._fields, **keys))
 
     def attribution(
         self,
@@ -294,10 +329,11 @@ class CurveFit:
         *,
         at: float | None = None,
         reference: float | None = None,
+        by: Any = None,
     ) -> Floats:
         """Return slopes from the posterior: a row for each draw, and a column for each lag of t."""
         lags = self.lags if t is None else np.asanyarray(t).reshape(-1)
-        keys = {"count": count, "seed": seed, "at": at, "reference": reference}
+        keys = {"count": count, "seed": seed, "at": at, "reference": reference, "by": by}
         table = self._model.table("draws", curve=self.name, t=lags if len(lags) else None, **keys)
         return table["slope"].reshape(int(table["draw"][-1]), -1)[:, : len(lags)]
 
@@ -306,8 +342,9 @@ class CurveFit:
 
         `name` is "slope", "cumulative", "total", "interval", "timing", "cutoff", "exposure",
         "surface", "minimum", "contrast", "draws", "leads", "tuning", "covariates", "covariance",
-        "random", "intercepts", "warnings" or "model". Where they apply, the keys are `curve`, `t`,
-        `level`, `share`, `kind`, `at`, `reference`, `history`, `baseline`, `count` and `seed`.
+        "random", "intercepts", "levels", "warnings" or "model". Where they apply, the keys are
+        `curve`, `t`, `level`, `share`, `kind`, `at`, `reference`, `history`, `baseline`, `count`,
+        `seed`, `by` and `against`.
         """
         if self._curve is not None and name not in _WHOLE_TABLES:
             keys = {"curve": self._curve} | keys
@@ -323,6 +360,7 @@ class CurveFit:
         ratio: bool = False,
         at: ArrayLike | None = None,
         reference: float | None = None,
+        by: Any = None,
         data: Any = None,
         y: Any = None,
         **columns: Any,
@@ -332,8 +370,9 @@ class CurveFit:
         Args:
             kind: "slope", with its band, onset, peak, 90% reach and cutoff; "cutoff", its
                 distribution; "cumulative"; "exposure", the summed effect against the
-                predictor's value; "surface", the slope by lag and value; "tuning"; "curves";
-                "residuals"; or "diagnostics", four panels on the innovations.
+                predictor's value; "surface", the slope by lag and value; "tuning"; "levels",
+                the curves and totals of `by`; "curves"; "residuals"; or
+                "diagnostics", four panels on the innovations.
             ax: Where to draw: one for each curve or panel. By default a new figure.
             level: The level of the band and of the intervals.
             band: "posterior", "bootstrap" or "none".
@@ -342,6 +381,8 @@ class CurveFit:
                 grid of "exposure" and "surface". An effect that bends has a line at its 1st,
                 10th, 90th and 99th percentiles.
             reference: The value against which their effects are shown.
+            by: The level to draw. With `data`, it may instead be each row's level, or the name of
+                their column.
             data: For the last three kinds, rows as `predict` takes them. A fit that was
                 loaded, unpickled, or made from a stream, moments or Dask needs them.
             y: The response for `data`, unless that holds it under the name it had in the fit.
@@ -349,9 +390,11 @@ class CurveFit:
         """
         from lagcut._results import plots
 
+        if data is not None and describes_rows(by, data):
+            columns, by = columns | {"by": by}, None
         rows = to_plot(self._model, self._rows, str(kind), at, data, y, columns)
         keys: Keys = {"curve": self._curve, "level": level, "band": band, "ratio": bool(ratio)}
-        keys |= {"at": None if at is None else np.ravel(at), "reference": reference}
+        keys |= {"at": None if at is None else np.ravel(at), "reference": reference, "by": by}
         marks = engine.figure(self._model.content, str(kind), rows and rows.stream(), keys)
         return plots.draw(marks, ax)
 
@@ -359,7 +402,7 @@ class CurveFit:
         row = self._model.table(table, curve=self.name, **keys)
         return [float(row[name][0]) for name in columns]
 
-    def _timing(self, quantity: str, **keys: float | None) -> Timing:
+    def _timing(self, quantity: str, **keys: Any) -> Timing:
         table = self._model.table("timing", curve=self.name, **keys)
         row = table["quantity"].tolist().index(quantity)
         return Timing(*(float(table[name][row]) for name in Timing._fields))

@@ -15,7 +15,7 @@ from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._results.curve import CurveFit
 from lagcut._results.rows import Digest, Rows
-from lagcut._results.wording import describe
+from lagcut._results.wording import describe, pooling
 from lagcut._table import escape
 
 
@@ -44,7 +44,7 @@ class Fit(CurveFit):
         if self.pending:
             return "<lagcut.Fit pending: compute the moments again with this fit as current>"
         curves = "; ".join(describe(self._model, curve) for curve in self.curves)
-        return f"<lagcut.Fit {curves}{self._warned()}>"
+        return f"<lagcut.Fit {curves}{pooling(self._model)}{self._warned()}>"
 
     def __str__(self) -> str:
         return str(self.summary())
@@ -64,6 +64,11 @@ class Fit(CurveFit):
     def curves(self) -> tuple[str, ...]:
         """The names of the curves or series."""
         return tuple(self._model.curves)
+
+    @property
+    def levels(self) -> tuple[str, ...]:
+        """The labels of the levels of `by`, as text; empty without it."""
+        return tuple(self._model.texts("level"))
 
     @property
     def method(self) -> str:
@@ -167,6 +172,7 @@ class Fit(CurveFit):
         group: Any = None,
         absorb: Any = None,
         random: Any = None,
+        by: Any = None,
         type: Literal["response", "link", "innovation"] = "response",
         **options: Any,
     ) -> Floats:
@@ -186,6 +192,8 @@ class Fit(CurveFit):
                 average group's intercept, with a warning.
             random: Likewise. A level that the fit saw adds its intercept. Another adds none, and
                 nor does a column that X lacks.
+            by: Likewise, one column. Each row gets its level's curve. A new level gets the
+                average, with a warning, and so do all rows where X lacks the column.
             type: "response"; "link", for the linear predictor; or "innovation", which needs the
                 response in X or as `y`.
             **options: `threads`, `progress`, and `new_levels="missing"` to get NaN in place of an
@@ -199,7 +207,8 @@ class Fit(CurveFit):
         if str(type).startswith("attribution"):
             raise InputError(f'type must not be "{type}"; call attribution')
         roles = {"covariates": covariates, "offset": offset, "time": time, "group": group}
-        arguments = options | roles | {"x": x, "absorb": absorb, "random": random, "type": type}
+        labels = {"absorb": absorb, "random": random, "by": by}
+        arguments = options | roles | labels | {"x": x, "type": type}
         if holds_dask(X):
             from lagcut._dask import predicting
 

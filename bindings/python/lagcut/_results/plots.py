@@ -37,7 +37,7 @@ def draw(marks: Columns, ax: Any) -> Any:
         from matplotlib import pyplot
 
         shape, size = (len(panels), 1), (6.4, 0.8 + 3.2 * len(panels))
-        if len(panels) > 1 and not any(names):
+        if len(panels) > 1 and len(set(names)) == 1:
             shape, size = (len(panels) // 2, 2), (9.6, 6.8)
         ax = pyplot.subplots(*shape, figsize=size, layout="constrained")[1]
     axes = np.ravel(ax)
@@ -150,7 +150,7 @@ def _axes(ax: Axes, parts: Parts) -> None:
             axis.set_major_formatter(calendar.ConciseDateFormatter(locator, zone))
         if (ticks := parts.get(("ticks", name))) is not None:
             shown = np.isfinite(ticks["x"])
-            axis.set_ticks(ticks["x"][shown], ticks["label"][shown])
+            axis.set_ticks(ticks["x"][shown], ticks["label"][shown], **_PLAIN)
             axis.set_ticks([], minor=True)
         limits.append(axis.convert_units(np.r_[own["x"], own["x2"]]))
     ax.update_datalim(np.column_stack(limits))

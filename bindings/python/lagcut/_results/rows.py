@@ -11,7 +11,8 @@ from lagcut._input.columns import Column, Fields, Floats, Matrix, Vector
 from lagcut._input.frames import as_frame
 from lagcut._input.prediction import match
 from lagcut._input.request import Keys
-from lagcut._input.roles import LABEL_ROLES, is_label
+from lagcut._input.roles import LABEL_ROLES, is_label, is_single
+from lagcut._input.vectors import read_column
 from lagcut._library import engine
 from lagcut._library.model import Model
 
@@ -20,6 +21,8 @@ _FEW_VALUES = 1 << 16
 # Up to this many rows the digest is made with the fit, which can then let go of the data.
 _FEW_ROWS = 100_000
 _SHOWN_CURVES = 100
+# Up to this many values, all curves are kept, so that those of any level can be drawn.
+_LEVEL_VALUES = 1 << 22
 _SENTINEL_ROWS = 64
 _PLOT_ROLES = ("covariates", "offset", "time", "group", *LABEL_ROLES)
 
@@ -30,7 +33,8 @@ class Digest:
     response: Floats | None
     filtered: Floats | str  # the innovations, or why there are none
     curves: dict[str, Column]  # for each of the model's: its first few rows, or a whole series
-    roles: dict[str, Column]  # the time, group and weights, where the rows have them
+    roles: dict[str, Column]  # the time, group, weights and by, where the rows have them
+    first_by: dict[str, Column]  # the levels of the first few rows
 
     def observed(self) -> Floats:
         if self.response is None:
@@ -50,7 +54,7 @@ class Digest:
         elif kind == "diagnostics":
             columns = {"fitted": Vector(self.fitted), "innovation": Vector(self.innovations())}
         rows = next(iter(columns.values())).rows
-        return Fields(columns | (self.roles if rows == len(self.fitted) else {}), rows)
+        return Fields(columns | (self.roles if rows == len(self.fitted) else self.first_by), rows)
 
 
 def digest(model: Model, table: Fields, keys: Keys) -> Digest:
@@ -69,15 +73,27 @@ def digest(model: Model, table: Fields, keys: Keys) -> Digest:
             filtered = results["prediction"]
         except InputError as error:  # the fitted values stand without them
             filtered = str(error)
-    shown = slice(None if model.number("series") else _SHOWN_CURVES)
+    by_level = model.text("by") and table.rows * table.width <= _LEVEL_VALUES
+    shown = slice(None if model.number("series") or by_level else _SHOWN_CURVES)
     placed = {spec["name"]: spec["columns"][0] for spec in keys.get("curves", ())}
     curves = {}
     for i, curve in enumerate(model.curves, 1):
         column = table.columns[placed.get(curve, model.text("column", curve))]
         curves[f"x{i}"] = _copied(column, shown, len(model.numbers("lags", curve)))
-    names = {role: keys.get(role) or model.text(role) for role in ("time", "group", "weights")}
+    names = {r: keys.get(r) or model.text(r) for r in ("time", "group", "weights", "by")}
     roles = {role: table.columns[n].detached() for role, n in names.items() if n in table.columns}
-    return Digest(fitted, response, filtered, curves, roles)
+    return Digest(fitted, response, filtered, curves, roles, _first_levels(roles))
+
+
+def _first_levels(roles: dict[str, Column]) -> dict[str, Column]:
+    rows = slice(_SHOWN_CURVES)
+    return {"by": read_column(roles["by"].cells()[rows], "by")} if "by" in roles else {}
+
+
+def describes_rows(by: Any, data: Any) -> bool:
+    """Whether a plot's by gives the level of each row of data, as opposed to the one to draw."""
+    frame = as_frame(data)
+    return not is_single(by) or (isinstance(by, str) and frame is not None and frame.has(by))
 
 
 def to_plot(

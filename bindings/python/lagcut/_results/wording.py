@@ -13,3 +13,9 @@ def describe(model: Model, curve: str) -> str:
     interval = f"{start}{'beyond ' if beyond > _TAIL else ''}{upper:.4g}"
     shape = "nonlinear, " if model.bends(curve) else ""
     return f"{curve}: {shape}cutoff {cutoff:.4g}{unit} (95% interval {interval})"
+
+
+def pooling(model: Model) -> str:
+    """Say that the figures are those of an average, if they are."""
+    count = len(model.texts("level"))
+    return f", averaged over {count} level{'s' * (count > 1)} of {model.text('by')}" * (count > 0)
