@@ -1,9 +1,10 @@
 # nolint start: object_name_linter.
 autoplot.lagcut <- function(object, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-                            ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL) {
+                            ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL,
+                            by = NULL) {
   check_no_dots(...)
   caller <- parent.frame()
-  panels <- figure_panels(object, kind, curve, level, band, ratio, data, at, reference, caller)
+  panels <- figure_panels(object, kind, curve, level, band, ratio, data, at, reference, caller, by)
   panels <- unlogged(unlogged(panels, "x"), "y")
   single <- length(panels) == 1L
   axes <- lapply(c(x = "x", y = "y", colour = "colour"), function(role) lapply(panels, `[[`, role))

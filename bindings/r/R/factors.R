@@ -1,6 +1,6 @@
 # The roles that take columns of labels. Each has one name as an argument, as a key of the engine's
 # requests and as rows of its models. A prediction may go without their columns.
-label_roles <- c("absorb", "random")
+label_roles <- c("absorb", "random", "by")
 
 # The columns of a role, from a formula's `parts` or from its argument: for each, its name,
 # expression and value, as from masked_argument().
@@ -24,13 +24,13 @@ evaluate_labels <- function(expression, role, data, scope) {
 }
 
 # a + b, c(a, b) and the like list columns, and are never arithmetic on their labels. The engine
-# combines absorbed columns itself. Random ones stay apart, so a:b and a/b are as in lme4.
+# combines absorbed columns itself. Others stay apart, so a:b and a/b are as in lme4.
 label_terms <- function(expression, role) {
   if (role == "random" && is_bar(expression)) {
     check_intercept_only(expression)
     return(label_terms(expression[[3L]], role))
   }
-  if (role == "random" && joins_columns(expression, c(":", "*", "/"))) {
+  if (role != "absorb" && joins_columns(expression, c(":", "*", "/"))) {
     return(lapply(labels(stats::terms(stats::as.formula(call("~", expression)))), str2lang))
   }
   if (!joins_columns(expression, c("+", ":", "*", "(", "c", "list", "cbind"))) {

@@ -2,8 +2,8 @@
 # in ggplot2.
 
 # A list of panels. Each has its `layers`, and its axes `x`, `y` and `colour`.
-figure_panels <- function(fit, kind, curve, level, band, ratio, data, at, reference, caller) {
-  marks <- figure_marks(fit, kind, curve, level, band, ratio, data, at, reference, caller)
+figure_panels <- function(fit, kind, curve, level, band, ratio, data, at, reference, caller, by) {
+  marks <- figure_marks(fit, kind, curve, level, band, ratio, data, at, reference, caller, by)
   unname(lapply(split(marks, marks$panel), function(own) {
     part <- function(mark, role = "") own[own$mark == mark & own$role == role, ]
     axes <- lapply(c(x = "x", y = "y", colour = "colour"), function(role) {
@@ -26,18 +26,19 @@ figure_panels <- function(fit, kind, curve, level, band, ratio, data, at, refere
 }
 
 figure_marks <- function(fit, kind, curve = NULL, level = 0.95, band = "posterior", ratio = FALSE,
-                         data = NULL, at = NULL, reference = NULL, caller = parent.frame()) {
+                         data = NULL, at = NULL, reference = NULL, caller = parent.frame(),
+                         by = NULL) {
   if (!is.character(kind) || length(kind) != 1L || is.na(kind)) {
     stop_input("kind must be one string, such as \"slope\", not ", deparse1(kind))
   }
   # As is usual for plot(), a kind ignores a level or a band that it has no use for.
-  banded <- kind %in% c("slope", "cumulative", "exposure")
+  banded <- kind %in% c("slope", "cumulative", "exposure", "levels")
   if (is.numeric(at)) at <- sort(unique(at), na.last = TRUE)
   options <- as_options(list(
     curve = curve, level = if (banded || kind == "cutoff") level, band = if (banded) band,
-    ratio = ratio, at = at, reference = reference
+    ratio = ratio, at = at, reference = reference, by = by
   ))
-  rows <- warning_once(figure_rows(fit, kind, data, caller))
+  rows <- warning_once(figure_rows(fit, kind, data, caller, by))
   time <- fit$columns$time
   options$labels <- list(
     x = if (identical(names(fit$curves), "x")) argument_label(fit, "x"), y = response_label(fit),
@@ -47,11 +48,12 @@ figure_marks <- function(fit, kind, curve = NULL, level = 0.95, band = "posterio
 }
 
 # The columns of rows that a kind shows, or NULL.
-figure_rows <- function(fit, kind, data, caller) {
+figure_rows <- function(fit, kind, data, caller, by) {
   if (kind == "residuals") {
     fitted <- unname(stats::fitted(fit))
     rows <- list(fitted = fitted, y = fitted + unname(fit$residuals))
     rows$weights <- fit$weights
+    if (!is.null(by)) rows$by <- observed_rows(fit, NULL, caller)$by[[1L]]
     return(rows)
   }
   if (kind == "diagnostics") {
@@ -66,6 +68,7 @@ figure_rows <- function(fit, kind, data, caller) {
   }
   if (length(inputs$time) > 0L) rows$time <- as_time(inputs$time[[1L]], "time")
   if (length(inputs$group) > 0L) rows$group <- as_labels(inputs$group[[1L]], "group")
+  if (length(inputs$by) > 0L) rows$by <- by_converter(inputs$by)(inputs$by[[1L]], "by")
   rows
 }
 
@@ -78,13 +81,14 @@ curve_rows <- function(fit, data, caller) {
   if (is.null(fit$design) || is.atomic(data) && !stats::is.ts(data)) {
     # Only the curves are drawn, so nothing else need be there.
     absent <- Filter(function(role) !any(fit$columns[[role]] %in% names(data)), c("time", "group"))
-    fit$columns[c("covariates", "offset", label_roles, absent)] <- list(NULL)
+    fit$columns[c("covariates", "offset", setdiff(label_roles, "by"), absent)] <- list(NULL)
     inputs <- new_inputs(fit, data)
   } else {
     design <- fit$design
     design$variables[names(design$roles)] <- lapply(design$roles, list)
     roles <- intersect(c("curves", "time", "group"), names(design$variables))
     inputs <- evaluate_variables(design, as_variables(data, "data"), roles)
+    inputs$by <- new_labels(fit, "by", as_variables(data, "data"), NULL)
   }
   inputs$curves <- Map(function(values, curve, name) {
     if (is_series(curve)) as_measurements(values, name) else as_curve(values, name)

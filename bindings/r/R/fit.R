@@ -13,6 +13,8 @@ new_fit <- function(model, call = NULL, design = NULL) {
     p_effect = by_curve("p_effect"),
     p_beyond = by_curve("p_beyond"),
     p_nonlinear = by_curve("p_nonlinear"),
+    p_differ = by_curve("p_differ"),
+    levels = whole[["level"]],
     smoothing = by_curve("smoothing"),
     shrinkage = by_curve("shrinkage"),
     intercept = whole[["intercept"]],

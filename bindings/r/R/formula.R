@@ -11,7 +11,7 @@ formula_request <- function(frame, caller, options, whole) {
   for (role in c("time", "group", "weights", "offset", "subset")) {
     roles[[role]] <- masked_argument(role, frame, data, caller)
   }
-  parts <- split_formula(frame$formula)
+  parts <- split_formula(frame$formula, logical_bars(frame$formula, data))
   labels <- lapply(stats::setNames(nm = label_roles), label_variables, parts, frame, data, caller)
   design <- read_formula(parts$main, data, c(roles, do.call(c, unname(labels))))
   design$formula <- join_formula(design$formula, parts$random, parts$absorb)
@@ -74,7 +74,8 @@ read_formula <- function(formula, data, roles) {
   }
   with_curve <- colSums(factors[is_curve, , drop = FALSE]) > 0L
   if (any(attr(terms, "order")[with_curve] > 1L)) {
-    stop_input("past() in an interaction is not supported; multiply inside it, as in past(x * z)")
+    crossed <- with_curve & attr(terms, "order") > 1L
+    stop_interaction(variables[!is_curve & rowSums(factors[, crossed, drop = FALSE]) > 0L])
   }
   if (any(factors[1L, ] > 0L)) stop_input("the response cannot also be a covariate")
 
@@ -91,6 +92,14 @@ read_formula <- function(formula, data, roles) {
     roles = lapply(roles[names(roles) %in% c("time", "group", "offset")], `[[`, "expression"),
     settings = lapply(curves, `[[`, "options"),
     terms = keep_terms(terms, !with_curve)
+  )
+}
+
+stop_interaction <- function(others) {
+  other <- c(vapply(others, deparse1, ""), "z")[1L]
+  stop_input(
+    "past() in an interaction is not supported; for a curve for each level, pass by = ", other,
+    ", or for a number, multiply inside it, as in past(x * ", other, ")"
   )
 }
 

@@ -1,7 +1,8 @@
 lagcut <- function(x, ...) UseMethod("lagcut")
 
 lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-                           time = NULL, group = NULL, ..., absorb = NULL, random = NULL) {
+                           time = NULL, group = NULL, ..., absorb = NULL, random = NULL,
+                           by = NULL) {
   # As in lagcut(data = d, formula = f), where the first argument is not the formula.
   if (missing(y) && "formula" %in% ...names()) UseMethod("lagcut", y ~ x)
   labels <- mget(label_roles)
@@ -15,7 +16,7 @@ lagcut.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL,
 # nolint start: object_name_linter.
 lagcut.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
                            offset = NULL, subset = NULL, na.action = NULL, ...,
-                           absorb = NULL, random = NULL) {
+                           absorb = NULL, random = NULL, by = NULL) {
   request <- formula_request(environment(), parent.frame(), list(...), whole = TRUE)
   fit_rows(request, generic_call(match.call(), parent.frame()))
 }

@@ -4,6 +4,7 @@ print.lagcut <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
     writeLines(pending_message)
     return(invisible(x))
   }
+  if (!is.null(x$levels)) print_levels(x)
   cutoffs <- lagcut_table(x, "interval")
   units <- vapply(x$curves, lag_unit, "")
   if (any(nzchar(units))) cutoffs <- cbind(cutoffs[1:4], unit = units, cutoffs[-(1:4)])
@@ -20,6 +21,15 @@ print.lagcut <- function(x, digits = max(3L, getOption("digits") - 3L), ...) {
   for (name in names(x$curves)[!is.na(x$p_nonlinear)]) print_bend(x, name, digits)
   for (message in x$warnings) writeLines(strwrap(paste("Warning:", message), exdent = 2L))
   invisible(x)
+}
+
+print_levels <- function(fit) {
+  count <- length(fit$levels)
+  cat(
+    "The average of ", count, ngettext(count, " level of ", " levels of "),
+    given_name(fit$columns$by), ". p_differ: ",
+    toString(paste(round(fit$p_differ, 3L), "for", names(fit$curves))), ".\n", sep = ""
+  )
 }
 
 print_timing <- function(fit, name, digits) {
@@ -136,7 +146,7 @@ formula.lagcut <- function(x, ...) {
   x$formula
 }
 
-terms.lagcut <- function(x, ...) stats::terms(split_formula(stats::formula(x))$main, ...)
+terms.lagcut <- function(x, ...) stats::terms(formula_parts(x)$main, ...)
 
 labels.lagcut <- function(object, ...) labels(stats::terms(object))
 

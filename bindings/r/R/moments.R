@@ -2,7 +2,7 @@ moments <- function(x, ...) UseMethod("moments")
 
 moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
                             time = NULL, group = NULL, current = NULL, ...,
-                            absorb = NULL, random = NULL) {
+                            absorb = NULL, random = NULL, by = NULL) {
   if (missing(y) && "formula" %in% ...names()) UseMethod("moments", y ~ x)
   labels <- mget(label_roles)
   request <- matrix_request(x, y, lags, covariates, weights, offset, time, group, labels, list(...))
@@ -17,7 +17,7 @@ moments.default <- function(x, y, lags = NULL, covariates = NULL, weights = NULL
 # nolint start: object_name_linter.
 moments.formula <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
                             offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...,
-                            absorb = NULL, random = NULL) {
+                            absorb = NULL, random = NULL, by = NULL) {
   request <- formula_request(environment(), parent.frame(), list(...), whole = FALSE)
   reduce_rows(request, current)
 }

@@ -30,8 +30,8 @@ print.lagcut_attribution <- function(x, digits = max(3L, getOption("digits") - 3
   invisible(x)
 }
 
-# The rows of `data`, or the fit's own where that is NULL: their `names`, `time` and `group`, and a
-# function to `predict` them with some options. Its own come with their `curves`.
+# The rows of `data`, or the fit's own where that is NULL: their `names`, `time`, `group` and `by`,
+# and a function to `predict` them with some options. Its own come with their `curves`.
 observed_rows <- function(fit, data, caller) {
   if (fit$pending) stop_input(pending_message)
   if (is.null(data)) {
@@ -39,6 +39,7 @@ observed_rows <- function(fit, data, caller) {
     return(list(
       names = request$row_names, time = request$columns[request$options[["time"]]],
       group = request$columns[request$options[["group"]]],
+      by = request$columns[request$options[["by"]]],
       curves = request$columns[vapply(request$options$curves, function(own) own$columns[1L], "")],
       predict = function(options) predict_own(fit, request, as_options(options))
     ))
@@ -54,7 +55,7 @@ observed_rows <- function(fit, data, caller) {
   inputs$y <- stats::setNames(list(response), fit$columns$response)
   inputs$weights <- new_weights(fit, variables)
   list(
-    names = row_labels(data), time = inputs$time, group = inputs$group,
+    names = row_labels(data), time = inputs$time, group = inputs$group, by = inputs$by,
     predict = function(options) predict_inputs(fit, inputs, as_options(options))
   )
 }

@@ -26,6 +26,7 @@ as_options <- function(options) {
 
 as_option <- function(value, key) {
   if (key == "family" && (is.function(value) || is.list(value))) return(family_name(value))
+  if (key %in% c("by", "against")) value <- as_level(value, key)
   if (inherits(value, c("difftime", "Duration", "Period", "Date", "POSIXt"))) {
     return(as_duration(value, key))
   }
@@ -36,6 +37,15 @@ as_option <- function(value, key) {
   }
   if (is.object(value) && typeof(value) %in% c("double", "integer")) value <- as_number(value, key)
   value
+}
+
+# One level of by, as the engine spells those of its class.
+as_level <- function(value, key) {
+  if (is.null(value)) return(NULL)
+  if (length(value) != 1L || is.na(value)) stop_input(key, " must be one level of the fit's by")
+  if (inherits(value, "POSIXt")) return(format(as.POSIXct(value), "%Y-%m-%dT%H:%M:%OS6Z", "UTC"))
+  if (inherits(value, c("Date", "integer64"))) return(label_text(value))
+  as_column(dated_label(value), key)
 }
 
 # Any other class may store something other than its value, or keep its unit elsewhere.

@@ -1,9 +1,10 @@
 plot.lagcut <- function(x, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-                        ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL) {
+                        ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL, by = NULL) {
   for (name in intersect(c("type", "which"), ...names())) {
     stop_input(name, " does not apply; choose the plot with kind, as in kind = \"residuals\"")
   }
-  panels <- figure_panels(x, kind, curve, level, band, ratio, data, at, reference, parent.frame())
+  caller <- parent.frame()
+  panels <- figure_panels(x, kind, curve, level, band, ratio, data, at, reference, caller, by)
   several <- length(panels) > 1L
   margins <- if (several) c(4.1, 4.6, 2.1, 1.1) else graphics::par("mar")
   if (any(vapply(panels, is_coloured, NA))) margins[4L] <- max(margins[4L], 7.5)
@@ -12,8 +13,18 @@ plot.lagcut <- function(x, kind = "slope", curve = NULL, level = 0.95, band = "p
     before <- graphics::par(c(layout, list(mar = margins)))
     on.exit(graphics::par(before))
   }
-  for (panel in panels) plot_panel(panel, list(...))
+  for (panel in panels) {
+    if (several) graphics::par(mar = replace(margins, 2L, max(margins[2L], name_lines(panel) + 2)))
+    plot_panel(panel, list(...))
+  }
   invisible(x)
+}
+
+# The lines of margin that the names of levels take, or 0 for a panel without them.
+name_lines <- function(panel) {
+  if (panel$y$key != "level" || is.null(panel$y$ticks)) return(0)
+  inches <- max(graphics::strwidth(names(panel$y$ticks), "inches"))
+  min(inches, graphics::par("fin")[1L] / 3) / graphics::par("csi") + 1
 }
 
 plot_panel <- function(panel, user) {
@@ -33,7 +44,7 @@ open_plot <- function(panel, user) {
   arguments <- list(las = 1L, bty = "l", log = "")
   # Long tick labels, or a title of two lines, need the room that level labels take.
   wide <- max(nchar(c(format(pretty(panel$y$limits)), names(panel$y$ticks)))) > 4L
-  if (wide || grepl("\n", panel$y$label)) arguments$las <- 0L
+  if (wide && name_lines(panel) == 0 || grepl("\n", panel$y$label)) arguments$las <- 0L
   arguments$mgp <- c(if (arguments$las == 0L) 2.1 else 2.9, 0.7, 0)
   for (name in c("x", "y")) {
     axis <- panel[[name]]
@@ -42,10 +53,14 @@ open_plot <- function(panel, user) {
     if (!is.null(axis$ticks)) arguments[[paste0(name, "axt")]] <- "n"
     if (axis$scale == "log") arguments$log <- paste0(arguments$log, name)
   }
+  named <- name_lines(panel) > 0
   arguments[names(user)] <- user
+  title <- arguments$ylab
+  if (named) arguments$ylab <- ""
   arguments$type <- "n"
   corners <- list(on_axis(panel$x$limits, panel$x), panel$y$limits)
   do.call(graphics::plot, c(corners, arguments), quote = TRUE)
+  if (named) graphics::title(ylab = title, line = name_lines(panel) + 0.3)
   for (side in 1:2) {
     name <- c("x", "y")[side]
     ticks <- panel[[name]]$ticks

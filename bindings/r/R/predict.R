@@ -2,7 +2,7 @@
 predict.lagcut <- function(object, newdata = NULL, type = "response", covariates = NULL,
                            offset = NULL, time = NULL, group = NULL, ..., se.fit = FALSE,
                            interval = "none", level = 0.95, weights = NULL, absorb = NULL,
-                           random = NULL) {
+                           random = NULL, by = NULL) {
   options <- c(list(type = check_choice(type, c("response", "link"), "type")), run_options(...))
   check_flag(se.fit, "se.fit")
   if (!missing(level) && missing(interval)) stop_input("level needs interval")

@@ -21,12 +21,27 @@ new_request <- function(inputs, options, settings, series, rename) {
     if (length(columns) == 0L) next
     convert <- switch(role, covariates = as_column, time = as_time, as_measurements)
     if (role %in% c("group", label_roles)) convert <- as_labels
+    if (role == "by") convert <- by_converter(columns)
     for (j in seq_along(columns)) columns[[j]] <- convert(columns[[j]], names(columns)[j])
     request <- add_columns(request, columns)
     request$options[[role]] <- request$added
   }
   request
 }
+
+# Users see the labels of by, so its dates stay dates.
+by_converter <- function(columns) {
+  if (length(columns) > 1L) {
+    stop_input("by must be one column, but has ", length(columns), "; combine them, as in by = a:b")
+  }
+  function(values, name) {
+    values <- dated_label(values)
+    if (inherits(values, c("Date", "POSIXt"))) as_time(values, name) else as_labels(values, name)
+  }
+}
+
+# Months and quarters go as they are printed.
+dated_label <- function(values) if (is_calendar(values)) label_text(values) else values
 
 fit_request <- function(inputs, options, settings) {
   spread <- spread_over_curves(options, settings)

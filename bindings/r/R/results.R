@@ -10,24 +10,28 @@ table_columns <- function(fit, name, ...) {
   call_engine("table", options = as_options(list(...)), first = fit$model, text = name)
 }
 
-cutoff <- function(fit, curve = NULL) {
+cutoff <- function(fit, curve = NULL, by = NULL) {
   check_fit(fit)
-  if (is.null(curve)) fit$cutoff else lagcut_table(fit, "interval", curve = curve)$cutoff
+  if (is.null(curve) && is.null(by)) return(fit$cutoff)
+  rows <- lagcut_table(fit, "interval", curve = curve, by = by)
+  if (nrow(rows) > 1L) stats::setNames(rows$cutoff, rows$curve) else rows$cutoff
 }
 
-onset <- function(fit, curve = NULL) {
-  rows <- timing_rows(fit, "onset", curve = curve)
+onset <- function(fit, curve = NULL, by = NULL) {
+  rows <- timing_rows(fit, "onset", curve = curve, by = by)
   if (nrow(rows) > 1L) stats::setNames(rows$estimate, rows$curve) else rows$estimate
 }
 
-reach <- function(fit, share = 0.9, level = 0.95, curve = NULL, at = NULL, reference = NULL) {
+reach <- function(fit, share = 0.9, level = 0.95, curve = NULL, at = NULL, reference = NULL,
+                  by = NULL) {
   timing_rows(
-    fit, "reach", share = share, level = level, curve = curve, at = at, reference = reference
+    fit, "reach", share = share, level = level, curve = curve, at = at, reference = reference,
+    by = by
   )
 }
 
-peak <- function(fit, level = 0.95, curve = NULL, at = NULL, reference = NULL) {
-  timing_rows(fit, "peak", level = level, curve = curve, at = at, reference = reference)
+peak <- function(fit, level = 0.95, curve = NULL, at = NULL, reference = NULL, by = NULL) {
+  timing_rows(fit, "peak", level = level, curve = curve, at = at, reference = reference, by = by)
 }
 
 timing_rows <- function(fit, quantity, ...) {
@@ -35,40 +39,45 @@ timing_rows <- function(fit, quantity, ...) {
   list2DF(table[table$quantity == quantity, c("curve", "estimate", "lower", "upper")])
 }
 
-slope <- function(fit, t = NULL, curve = NULL, at = NULL, reference = NULL) {
-  table <- band(fit, t, kind = "none", curve = curve, at = at, reference = reference)
+slope <- function(fit, t = NULL, curve = NULL, at = NULL, reference = NULL, by = NULL,
+                  against = NULL) {
+  table <- band(
+    fit, t, kind = "none", curve = curve, at = at, reference = reference, by = by, against = against
+  )
   if (!is.null(curve) || length(fit$curves) == 1L) return(table$slope)
   split(table$slope, factor(table$curve, names(fit$curves)))
 }
 
 band <- function(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL, at = NULL,
-                 reference = NULL) {
+                 reference = NULL, by = NULL, against = NULL) {
   lagcut_table(
-    fit, "slope", t = t, level = level, kind = kind, curve = curve, at = at, reference = reference
+    fit, "slope", t = t, level = level, kind = kind, curve = curve, at = at, reference = reference,
+    by = by, against = against
   )
 }
 
 cumulative_effect <- function(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL,
-                              at = NULL, reference = NULL) {
+                              at = NULL, reference = NULL, by = NULL, against = NULL) {
   lagcut_table(
     fit, "cumulative", t = t, level = level, kind = kind, curve = curve, at = at,
-    reference = reference
+    reference = reference, by = by, against = against
   )
 }
 
 total_effect <- function(fit, level = 0.95, kind = "posterior", curve = NULL, at = NULL,
-                         reference = NULL) {
+                         reference = NULL, by = NULL, against = NULL) {
   lagcut_table(
-    fit, "total", level = level, kind = kind, curve = curve, at = at, reference = reference
+    fit, "total", level = level, kind = kind, curve = curve, at = at, reference = reference,
+    by = by, against = against
   )
 }
 
-minimum <- function(fit, level = 0.95, curve = NULL) {
-  lagcut_table(fit, "minimum", level = level, curve = curve)
+minimum <- function(fit, level = 0.95, curve = NULL, by = NULL) {
+  lagcut_table(fit, "minimum", level = level, curve = curve, by = by)
 }
 
 contrast <- function(fit, history, baseline = NULL, level = 0.95, curve = NULL,
-                     kind = "posterior") {
+                     kind = "posterior", by = NULL, against = NULL) {
   check_fit(fit)
   if (missing(history)) stop_input("history is missing; pass a number, or one for each lag")
   for (name in curve) check_choice(name, names(fit$curves), "curve")
@@ -76,7 +85,7 @@ contrast <- function(fit, history, baseline = NULL, level = 0.95, curve = NULL,
   lags <- if (length(own) == 1L) own[[1L]]$lags
   lagcut_table(
     fit, "contrast", history = by_lag(history, lags), baseline = by_lag(baseline, lags),
-    level = level, curve = curve, kind = kind
+    level = level, curve = curve, kind = kind, by = by, against = against
   )
 }
 
@@ -89,9 +98,11 @@ by_lag <- function(values, lags) {
   unname(if (length(found) == length(values) && !anyNA(found)) values[found] else values)
 }
 
-draws <- function(fit, n = 1000, t = NULL, seed = 0, curve = NULL, at = NULL, reference = NULL) {
+draws <- function(fit, n = 1000, t = NULL, seed = 0, curve = NULL, at = NULL, reference = NULL,
+                  by = NULL) {
   table <- lagcut_table(
-    fit, "draws", count = n, t = t, seed = seed, curve = curve, at = at, reference = reference
+    fit, "draws", count = n, t = t, seed = seed, curve = curve, at = at, reference = reference,
+    by = by
   )
   matrices <- lapply(split(table, factor(table$curve, unique(table$curve))), function(rows) {
     lags <- rows$lag[rows$draw == 1]

@@ -31,14 +31,15 @@ own_request <- function(fit, caller, argument = "data") {
 }
 
 matrix_call_request <- function(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-                                time = NULL, group = NULL, ..., absorb = NULL, random = NULL) {
+                                time = NULL, group = NULL, ..., absorb = NULL, random = NULL,
+                                by = NULL) {
   matrix_request(x, y, lags, covariates, weights, offset, time, group, mget(label_roles), list(...))
 }
 
 # nolint start: object_name_linter.
 formula_call_request <- function(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
                                  offset = NULL, subset = NULL, na.action = NULL, ...,
-                                 absorb = NULL, random = NULL) {
+                                 absorb = NULL, random = NULL, by = NULL) {
   formula_request(environment(), parent.frame(), list(...), whole = TRUE)
 }
 # nolint end

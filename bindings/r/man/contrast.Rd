@@ -9,9 +9,9 @@
 }
 \usage{
 contrast(fit, history, baseline = NULL, level = 0.95, curve = NULL,
-    kind = "posterior")
+    kind = "posterior", by = NULL, against = NULL)
 
-minimum(fit, level = 0.95, curve = NULL)
+minimum(fit, level = 0.95, curve = NULL, by = NULL)
 }
 \arguments{
 \item{fit}{a \code{\link{lagcut}} fit.}
@@ -22,6 +22,7 @@ minimum(fit, level = 0.95, curve = NULL)
 \item{curve}{the name of one curve. The default is all of them.}
 \item{kind}{as in \code{\link{total_effect}}: \code{"given_effect"} gives the size that is never
   shrunk to zero.}
+\item{by, against}{levels, as in \code{\link{slope}}.}
 }
 \value{
 A data frame with a row for each curve, and the columns \code{curve}, \code{estimate}, \code{se}

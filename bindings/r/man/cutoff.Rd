@@ -4,7 +4,7 @@
 \title{The Cutoff and Its Interval}
 \description{The lag beyond which a predictor has no effect, in the unit of the lags.}
 \usage{
-cutoff(fit, curve = NULL)
+cutoff(fit, curve = NULL, by = NULL)
 
 \method{confint}{lagcut}(object, parm = "cutoff", level = 0.95, ...)
 }
@@ -16,6 +16,7 @@ cutoff(fit, curve = NULL)
   \code{reach} or \code{peak} keeps its name; \code{lagcut_table(fit, "timing")} has the lags.}
 \item{level}{the interval's probability.}
 \item{...}{must be empty.}
+\item{by}{one level of a fit with \code{by}, as in \code{\link{slope}}.}
 }
 \details{
 The interval comes from the cutoff's posterior distribution. Its upper end leans on the smoothness

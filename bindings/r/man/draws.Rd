@@ -7,7 +7,8 @@
 \code{\link{coef}}. Both allow for the uncertain cutoff.
 }
 \usage{
-draws(fit, n = 1000, t = NULL, seed = 0, curve = NULL, at = NULL, reference = NULL)
+draws(fit, n = 1000, t = NULL, seed = 0, curve = NULL, at = NULL, reference = NULL,
+    by = NULL)
 
 \method{vcov}{lagcut}(object, ..., t = NULL, complete = TRUE)
 }
@@ -16,7 +17,7 @@ draws(fit, n = 1000, t = NULL, seed = 0, curve = NULL, at = NULL, reference = NU
 \item{n, seed}{the number of draws and their seed. \code{set.seed()} has no effect on them.}
 \item{t}{lags. The default of \code{draws} is those of the fit. With them, \code{vcov} covers each
   curve's slope at those lags in place of its coefficients.}
-\item{curve, at, reference}{as in \code{\link{slope}}.}
+\item{curve, at, reference, by}{as in \code{\link{slope}}.}
 \item{complete}{whether to keep aliased covariates, as \code{NA}.}
 \item{...}{must be empty.}
 }

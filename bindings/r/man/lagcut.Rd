@@ -13,11 +13,11 @@ a time series.
 lagcut(x, ...)
 
 \method{lagcut}{default}(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
-       time = NULL, group = NULL, ..., absorb = NULL, random = NULL)
+       time = NULL, group = NULL, ..., absorb = NULL, random = NULL, by = NULL)
 
 \method{lagcut}{formula}(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
        offset = NULL, subset = NULL, na.action = NULL, ...,
-       absorb = NULL, random = NULL)
+       absorb = NULL, random = NULL, by = NULL)
 }
 \arguments{
 \item{x}{a matrix or data frame with a curve in each row, or a named list of them. With the option
@@ -32,7 +32,8 @@ lagcut(x, ...)
 \item{formula}{a formula with one or more \code{\link{past}} terms. Other terms, and
   \code{offset()}, are as in \code{\link{lm}}. A dot stands for the columns with no other role.
   What follows a \code{|} is \code{absorb}, as in \code{y ~ past(x, 30) | site}, and a term
-  \code{(1 | year)} is \code{random}. Random slopes are refused.}
+  \code{(1 | year)} is \code{random}. Random slopes are refused, but \code{(a | b)} of two
+  logical variables is a covariate.}
 \item{data}{a data frame, a list, or a multivariate \code{ts}, \code{zoo} or \code{xts}.}
 \item{time}{the time of each row of a series: numbers, \code{Date}, \code{POSIXct}, \code{POSIXlt},
   \code{yearmon}, \code{yearqtr} or dates as text with one reading, in any order; or \code{"index"}, for that of a
@@ -52,6 +53,9 @@ lagcut(x, ...)
   \code{absorb}, are separate factors. With a formula, \code{a:b} has a level for each combination,
   and \code{a/b} is \code{a + a:b}. \code{\link{lagcut_table}} gives the standard deviations and
   the intercepts.}
+\item{by}{a column whose levels each get a curve, pooled as far as the data allow, and their own
+  intercept, noise, trend and season. Covariates' effects are shared. A level is one series, or those
+  of its \code{group}s. With a formula, \code{a:b} has a level for each combination.}
 \item{...}{options, by name: see below.}
 }
 \section{Options}{
@@ -116,6 +120,8 @@ elements are
   probability that the effect outlasts the window.}
 \item{p_nonlinear}{for each curve, the probability that its effect bends; \code{NA} without
   \code{nonlinear}. Below one half, the fit is the linear one.}
+\item{levels, p_differ}{with \code{by}: the labels as text, and for each curve the probability that
+  the levels differ in it. The other elements describe their average.}
 \item{smoothing, shrinkage}{each curve's chosen penalties.}
 \item{coefficients}{the intercept and the covariates, named as by \code{\link{lm}}, then each
   curve's spline coefficients. Text covariates take their first value in the C locale's order as the

@@ -21,13 +21,15 @@ lagcut_table(fit, name, ...)
   \item{\code{"cutoff"}}{the probability of each cutoff.}
   \item{\code{"tuning"}}{each fit that was tried, with its score and any reason for which it was taken.}
   \item{\code{"covariates"}}{estimates, standard errors, tests and intervals.}
+  \item{\code{"levels"}}{the rows, total effect and reach of each level of \code{by}.}
   \item{\code{"random"}}{each random factor's number of levels and standard deviation.}
   \item{\code{"intercepts"}}{the intercept of each level of \code{random}, with its standard error.}
   \item{\code{"warnings"}}{the code and message of each warning.}
   \item{\code{"model"}}{every other figure, one in each row.}
 }}
 \item{...}{those of \code{curve}, \code{t}, \code{level}, \code{share}, \code{kind}, \code{at},
-  \code{reference}, \code{history}, \code{baseline}, \code{count} and \code{seed} that the table takes.}
+  \code{reference}, \code{history}, \code{baseline}, \code{count}, \code{seed}, \code{by} and
+  \code{against} that the table takes.}
 }
 \value{A data frame.}
 \examples{

@@ -15,18 +15,18 @@ moments(x, ...)
 
 \method{moments}{default}(x, y, lags = NULL, covariates = NULL, weights = NULL, offset = NULL,
         time = NULL, group = NULL, current = NULL, ...,
-        absorb = NULL, random = NULL)
+        absorb = NULL, random = NULL, by = NULL)
 
 \method{moments}{formula}(formula, data = NULL, time = NULL, group = NULL, weights = NULL,
         offset = NULL, subset = NULL, na.action = NULL, current = NULL, ...,
-        absorb = NULL, random = NULL)
+        absorb = NULL, random = NULL, by = NULL)
 
 \method{lagcut}{lagcut_moments}(x, ...)
 
 \method{+}{lagcut_moments}(e1, e2)
 }
 \arguments{
-\item{x, y, lags, covariates, weights, offset, time, group, formula, data, subset, na.action, absorb, random}{as in
+\item{x, y, lags, covariates, weights, offset, time, group, formula, data, subset, na.action, absorb, random, by}{as in
   \code{\link{lagcut}}.}
 \item{current}{the pending fit of the pass before, or \code{NULL} in the first.}
 \item{e1, e2}{moments of the same model.}
@@ -45,7 +45,7 @@ saved, and sent to other processes.
 With \code{part}, the passes end at the fit and the warnings of all rows in memory. The rows may be
 cut anywhere, even inside a series or an absorbed group, and every option but \code{bootstrap} works.
 
-Without \code{part}, a Gaussian fit takes one pass, unless it has \code{absorb}, \code{random},
+Without \code{part}, a Gaussian fit takes one pass, unless it has \code{absorb}, \code{random}, \code{by},
 \code{robust = TRUE}, \code{trend} or \code{nonlinear}. It skips the checks that need rows, and takes
 \code{robust = "auto"} for \code{FALSE}. Split a panel between groups.
 To split one series, start each later part \code{max_lag} + 6 steps early, and give the count of

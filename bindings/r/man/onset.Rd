@@ -9,11 +9,13 @@ farthest from zero, and the \emph{reach} the lag by which a share of the effect,
 has arrived. All are in the unit of the lags.
 }
 \usage{
-onset(fit, curve = NULL)
+onset(fit, curve = NULL, by = NULL)
 
-reach(fit, share = 0.9, level = 0.95, curve = NULL, at = NULL, reference = NULL)
+reach(fit, share = 0.9, level = 0.95, curve = NULL, at = NULL, reference = NULL,
+    by = NULL)
 
-peak(fit, level = 0.95, curve = NULL, at = NULL, reference = NULL)
+peak(fit, level = 0.95, curve = NULL, at = NULL, reference = NULL,
+    by = NULL)
 }
 \arguments{
 \item{fit}{a \code{\link{lagcut}} fit.}
@@ -21,6 +23,7 @@ peak(fit, level = 0.95, curve = NULL, at = NULL, reference = NULL)
 \item{share}{the share of the area under the slope's absolute value.}
 \item{level}{the interval's probability.}
 \item{at, reference}{for an effect that bends, values of the predictor, as in \code{\link{slope}}.}
+\item{by}{one level of a fit with \code{by}, as in \code{\link{slope}}.}
 }
 \details{
 Quote the reach for an effect that fades: the data show no end to it, so its

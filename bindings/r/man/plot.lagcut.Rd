@@ -4,7 +4,7 @@
 \description{Draws a fit with base graphics, in a panel for each curve.}
 \usage{
 \method{plot}{lagcut}(x, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-     ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL)
+     ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL, by = NULL)
 }
 \arguments{
 \item{x}{a \code{\link{lagcut}} fit.}
@@ -17,6 +17,7 @@
   \item{\code{"cumulative"}}{the same for the cumulative effect.}
   \item{\code{"cutoff"}}{the cutoff's distribution. Bars outside the window are the probabilities of
     no effect and of one that outlasts it; they are broken off where they would flatten the rest.}
+  \item{\code{"levels"}}{the curves of the levels of \code{by} around their average, and their totals.}
   \item{\code{"tuning"}}{the score of each fit that was tried.}
   \item{\code{"curves"}}{the first 100 curves, or the series.}
   \item{\code{"residuals"}}{residuals against fitted values: deviance residuals, unless the family
@@ -37,6 +38,7 @@
   several. The slopes of an effect that bends are by default at the 1st, 10th, 90th and 99th
   percentiles. The exposure and surface of a fit without \code{nonlinear}
   need \code{at}.}
+\item{by}{the one level to draw, as in \code{\link{slope}}.}
 \item{...}{graphical parameters, such as \code{main}, \code{xlim} or \code{col}.}
 }
 \value{\code{x}, invisibly.}

@@ -6,7 +6,7 @@
 \method{predict}{lagcut}(object, newdata = NULL, type = "response", covariates = NULL,
         offset = NULL, time = NULL, group = NULL, ..., se.fit = FALSE,
         interval = "none", level = 0.95, weights = NULL, absorb = NULL,
-        random = NULL)
+        random = NULL, by = NULL)
 }
 \arguments{
 \item{object}{a \code{\link{lagcut}} fit.}
@@ -14,7 +14,7 @@
   curve, also a matrix or data frame of curves, or a vector holding one curve or the series,
   unless the formula transforms it. The default is the rows of the fit.}
 \item{type}{\code{"response"}, or \code{"link"} for the linear predictor.}
-\item{covariates, offset, time, group, absorb, random}{those values, where \code{newdata} does not hold them.}
+\item{covariates, offset, time, group, absorb, random, by}{those values, where \code{newdata} does not hold them.}
 \item{se.fit}{whether to give the standard error of each mean.}
 \item{interval}{\code{"none"}, \code{"confidence"} for the mean, or \code{"prediction"} for a new
   observation.}
@@ -27,7 +27,8 @@ A series takes its windows from \code{newdata} alone, so include the \code{max_l
 first row of interest. Under \code{before}, include each series from its start. A row of an absorbed
 group that the fit did not see gets the average group's intercept, with a warning. A random
 level that the fit saw adds its intercept. A new level or an absent column adds none, and widens a
-prediction interval by the intercepts' variance. Standard errors
+prediction interval by the intercepts' variance. With \code{by}, each row gets its level's curve, and
+a new level or an absent column the average. Standard errors
 and intervals allow for the uncertain cutoff. Without \code{newdata}, they evaluate the data in the
 fit's call again.
 }

@@ -10,13 +10,14 @@
 the window, which gives the response to a lasting rise of one unit.
 }
 \usage{
-slope(fit, t = NULL, curve = NULL, at = NULL, reference = NULL)
+slope(fit, t = NULL, curve = NULL,
+    at = NULL, reference = NULL, by = NULL, against = NULL)
 band(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL,
-    at = NULL, reference = NULL)
+    at = NULL, reference = NULL, by = NULL, against = NULL)
 cumulative_effect(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL,
-    at = NULL, reference = NULL)
+    at = NULL, reference = NULL, by = NULL, against = NULL)
 total_effect(fit, level = 0.95, kind = "posterior", curve = NULL,
-    at = NULL, reference = NULL)
+    at = NULL, reference = NULL, by = NULL, against = NULL)
 }
 \arguments{
 \item{fit}{a \code{\link{lagcut}} fit.}
@@ -30,6 +31,9 @@ total_effect(fit, level = 0.95, kind = "posterior", curve = NULL,
   \code{reference}. A linear effect scales by their difference, and is per unit without \code{at}.
   With \code{nonlinear}, \code{reference} is by default the median, and otherwise 0. Where the effect
   bends, \code{at} is by default the 90th percentile.}
+\item{by, against}{levels of a fit with \code{by}, as values of its column or as in
+  \code{fit$levels}. The effect is that of \code{by}, less that of any \code{against}. The default is
+  the average of the levels.}
 }
 \value{
 \code{slope} gives a vector; for several curves, a named list of vectors. Outside the window it is

@@ -14,7 +14,7 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \method{augment}{lagcut}(x, data = NULL, newdata = NULL, type.predict = "response",
         type.residuals = "response", ...)
 \method{autoplot}{lagcut}(object, kind = "slope", curve = NULL, level = 0.95, band = "posterior",
-         ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL)
+         ratio = FALSE, data = NULL, ..., at = NULL, reference = NULL, by = NULL)
 }
 \arguments{
 \item{x, object}{a \code{\link{lagcut}} fit.}
@@ -32,7 +32,7 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \item{type.residuals}{the \code{type} of \code{\link{residuals.lagcut}}.}
 \item{kind}{for \code{tidy}, that of the effects, as in \code{\link{total_effect}}; for
   \code{autoplot}, as in \code{\link{plot.lagcut}}.}
-\item{curve, level, band, ratio}{as in \code{\link{plot.lagcut}}.}
+\item{curve, level, band, ratio, by}{as in \code{\link{plot.lagcut}}.}
 \item{at, reference}{values of the predictor, as in \code{\link{slope}}.}
 \item{...}{must be empty, except for \code{glance}, which ignores it.}
 }

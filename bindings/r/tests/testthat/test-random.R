@@ -110,3 +110,17 @@ test_that("random slopes and misplaced bars are refused", {
   expect_refusal(lagcut(flow ~ past(rain, 8) + (1 | site), broods, random = year), "twice")
   expect_length(fit_broods(flow ~ past(rain, 8) + I(temp > 1 | nest > 3))$columns$covariates, 1L)
 })
+
+test_that("a bar between two logical variables is a covariate", {
+  flagged <- transform(broods, warm = temp > 1, late = nest > 3, either = temp > 1 | nest > 3)
+  fit <- lagcut(flow ~ past(rain, 8) + (warm | late), flagged)
+  expected <- lagcut(flow ~ past(rain, 8) + either, flagged)
+  expect_same_fit(fit, expected)
+  expect_true("warm | lateTRUE" %in% names(coef(fit)))
+  expect_equal(predict(fit, flagged), predict(expected, flagged))
+  expect_same_fit(update(fit, . ~ . + temp), update(expected, . ~ . + temp))
+  expect_same_fit(
+    lagcut(flow ~ past(rain, 8) + temp:(warm | nest > 3) + (1 | late), flagged),
+    lagcut(flow ~ past(rain, 8) + temp:either, flagged, random = late)
+  )
+})
