@@ -101,6 +101,13 @@ CASES = {
         {"y": "y", "x": "x", "max_lag": 10, "time": "day", "group": "town", "absorb": "town"},
         says="The series share their errors",
     ),
+    "levels": Case(
+        "panel.csv",
+        lambda data: lagcut.fit_series(data, "flow", "rain", 10, time="date", by="site"),
+        "lagcut(flow ~ past(rain, max_lag = 10), data, date, by = site)",
+        {"y": "flow", "x": "rain", "max_lag": 10, "time": "date", "by": "site"},
+        says="P(levels differ)",
+    ),
     "surface": Case(
         "chicago.csv",
         lambda data: lagcut.fit_series(data, "death", "temp", 15, time="date", **SURFACE),

@@ -58,6 +58,9 @@ def verdicts(row: Row, result: dict[str, Any]) -> list[Line]:
         found = f"{extra:.0f} MB"
         work = "… extra memory" if row.peer else f"{row.work}: extra memory"
         lines.append(Line(work, "", "", "", found, f"≤ {most:g} MB", extra <= most))
+    if most := row.peak_megabytes:
+        peak_of_process = f"{after:.0f} MB", f"≤ {most:g} MB", after <= most
+        lines.append(Line("… the process's peak memory", "", "", "", *peak_of_process))
     if most := row.memory_growth:
         growth = after / before - 1
         sizes = f"{after:.0f} MB", f"{before:.0f} MB"

@@ -15,6 +15,7 @@ class Row:
     # The most that peak memory may rise: in MB during the first fit, or as a share of the peer's.
     extra_megabytes: float | None = None
     memory_growth: float | None = None
+    peak_megabytes: float | None = None  # the most that the whole process may hold
     worker_megabytes: float | None = None  # the most that any worker of a cluster may hold
     threads: int = 1
     file: str = ""
@@ -78,6 +79,23 @@ ROWS = (
         "the units alone",
         slower=3,
         most_rounds=3,
+    ),
+    Row(
+        "levels",
+        PYTHON,
+        "1,000 levels of `by`, 300 rows each",
+        "100 levels",
+        slower=12,
+        peak_megabytes=300,
+        most_rounds=2,
+    ),
+    Row(
+        "levels-gam",
+        R,
+        "12 levels of `by`, 300 rows each",
+        "`mgcv::gam`, REML, with a curve for each",
+        faster=10,
+        most_rounds=1,
     ),
     Row(
         "bootstrap",

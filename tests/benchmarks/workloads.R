@@ -51,6 +51,21 @@ bootstrap <- function(file, rounds) {
   interleave(timer(work, 1), timer(fit_gam, simulated(100)), rounds)
 }
 
+# gam takes a curve for each level as a term whose history is zero in the rows of the others.
+by_levels <- function(rounds, count = 12, rows = 300, max_lag = 30) {
+  set.seed(1)
+  level <- rep(seq_len(count), each = rows)
+  x <- do.call(rbind, replicate(count, embed(rnorm(rows + max_lag), max_lag + 1), FALSE))
+  signal <- drop(x[, 1:10] %*% seq(0.5, 0, length.out = 10))
+  y <- rnorm(count, 1, 0.3)[level] * signal + rnorm(nrow(x))
+  own <- setNames(lapply(seq_len(count), function(j) x * (level == j)), paste0("x", seq_len(count)))
+  data <- c(list(y = y, level = factor(level), lag = col(x) - 1), own)
+  formula <- reformulate(c("level", sprintf('s(lag, by = %s, bs = "ps", k = 10)', names(own))), "y")
+  work <- function(data) confint(lagcut(x, y, by = level, threads = 1, progress = FALSE), "cutoff")
+  peer <- function(data) mgcv::gam(formula, data = data, method = "REML")
+  interleave(timer(work, 1:5), timer(peer, list(data)), rounds)
+}
+
 # Chicago's days, with a cubic spline of time with 98 intervals.
 read_days <- function(file) {
   days <- read.csv(file, stringsAsFactors = TRUE)
@@ -96,6 +111,7 @@ seconds <- suppressWarnings(
     adaptive = small(100, rounds, smoother = "ad"),
     even = small(100, rounds, profile = "even"),
     "fit-500" = small(500, rounds),
+    "levels-gam" = by_levels(rounds),
     bootstrap = bootstrap(arguments[3], rounds),
     chicago = chicago(arguments[3], rounds),
     surface = surface(arguments[3], rounds)

@@ -204,11 +204,24 @@ def absorbed(columns: list[str], against: list[str] | None, rounds: int) -> Resu
     return interleave(timer(work), timer(partial(plain, absorb=against)), rounds)
 
 
+def levels(rounds: int) -> Result:
+    def work(count: int) -> Callable[[], None]:
+        random = np.random.default_rng(1)
+        x, sizes = random.standard_normal((count, 300)), random.normal(1, 0.3, (count, 1))
+        y = sizes * lfilter(np.linspace(0.5, 0, 10), [1], x) + random.standard_normal(x.shape)
+        data = {"x": x.ravel(), "y": y.ravel(), "level": np.repeat(np.arange(count), 300)}
+        return partial(fit, data, "y", "x", 30, call=lagcut.fit_series, by="level")
+
+    many, few = work(1000), work(100)
+    return peak_around(many) | interleave(timer(many), timer(few, calls=3), rounds)
+
+
 WORKLOADS: dict[str, Callable[[int], Result]] = {
     "odet": odet,
     "surface": surface,
     "curves": many_curves,
     "factor": factor,
+    "levels": levels,
     "absorb": partial(absorbed, ["group"], None),
     "additive": partial(absorbed, ["group", "period"], ["group"]),
     "c-avx2": partial(large, "C"),

@@ -19,7 +19,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 BUILD = ROOT / "build"
 DATA_FILE = re.compile(
-    r"\b(truck|truck_speed|gas_furnace|odet|chicago|dti|groundwater|chick_\w+|drug_cohort)\.csv"
+    r"\b(truck|truck_speed|gas_furnace|odet|rivers|chicago|dti|groundwater|chick_\w+|drug_cohort)\.csv"
 )
 # What stands before a block that may not warn, and before one that may.
 GUARDS = {
