@@ -100,6 +100,8 @@ def test_a_level_is_found_by_its_value(towns, labels, categorical):
         assert fit.total_effect(by=label).estimate == pytest.approx(size, abs=0.2)
     assert sorted(round(fit.total_effect(by=label).estimate) for label in fit.levels) == [4, 6]
     assert np.nanstd(fit.residuals) < 0.35
+    if column.dtype.kind in "bM":
+        np.testing.assert_allclose(fit.predict(data.assign(town=column)), fit.fitted_values)
 
 
 def test_dates_are_the_same_levels_in_any_unit(towns):
@@ -182,6 +184,8 @@ def test_mistakes_are_named(towns, pooled):
         fit_towns(towns, ["town", "day"])
     with pytest.raises(lagcut.InputError, match='by must be a level of "town"'):
         pooled.slope(by="north")
+    with pytest.raises(lagcut.InputError, match="pass only its rows"):
+        pooled.attribution(towns, by=3)
     plain = fit_towns(towns[:DAYS], None)
     assert plain.levels == ()
     assert np.isnan(plain.p_differ)

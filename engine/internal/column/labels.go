@@ -34,7 +34,22 @@ func spell(c *frame.Column, value int64) string {
 		each := int64(time.Second / max(c.Tick, 1))
 		at = time.Unix(value/each, value%each*int64(c.Tick))
 	}
+	return spellTime(at)
+}
+
+func spellTime(at time.Time) string {
 	return strings.TrimSuffix(at.UTC().Format("2006-01-02 15:04:05.999999999"), " 00:00:00")
+}
+
+// Respelled writes a boolean or a time that came as text as Labelled would have.
+func Respelled(label string) string {
+	if lower := strings.ToLower(label); lower == "true" || lower == "false" {
+		return lower
+	}
+	if at, isTime := labelTime(label); isTime {
+		return spellTime(at)
+	}
+	return label
 }
 
 // SameLabel reports whether two texts spell the same number, boolean or time.
@@ -43,9 +58,7 @@ func SameLabel(a, b string) bool {
 		y, ok := labelNumber(b)
 		return ok && x == y && (x < 1<<53 && x > -1<<53 || strings.ContainsAny(a+b, ".eE"))
 	}
-	x, isTime := labelTime(a)
-	y, ok := labelTime(b)
-	return isTime && ok && x.Equal(y)
+	return Respelled(a) == Respelled(b)
 }
 
 func labelNumber(label string) (float64, bool) {

@@ -1,11 +1,13 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"math"
 	"slices"
 
+	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/parallel"
 	"lagcut/engine/internal/rows"
@@ -19,9 +21,10 @@ func (p *prediction) ofLevels(ctx context.Context, b *rows.Block) ([][]float64, 
 	if err != nil {
 		return nil, err
 	}
-	known, places := map[string]*Level{}, map[int]int{}
+	known, respelled, places := map[string]*Level{}, map[string]*Level{}, map[int]int{}
 	for i := range p.Pool.Levels {
-		known[p.Pool.Levels[i].Label] = &p.Pool.Levels[i]
+		level := &p.Pool.Levels[i]
+		known[level.Label], respelled[column.Respelled(level.Label)] = level, level
 	}
 	for row := range b.Rows {
 		places[b.Source(row)] = row
@@ -33,8 +36,9 @@ func (p *prediction) ofLevels(ctx context.Context, b *rows.Block) ([][]float64, 
 	labels := slices.Sorted(maps.Keys(members))
 	found := make([]findings, len(labels))
 	err = parallel.For(ctx, p.threads, len(labels), func(_, i int) error {
-		own, sources := p.ofLevel(known[labels[i]]), members[labels[i]]
-		if known[labels[i]] == nil {
+		level := cmp.Or(known[labels[i]], respelled[column.Respelled(labels[i])])
+		own, sources := p.ofLevel(level), members[labels[i]]
+		if level == nil {
 			if found[i].Strangers = len(sources); p.NewLevels == "missing" {
 				return nil
 			}

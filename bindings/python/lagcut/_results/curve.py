@@ -9,7 +9,7 @@ from lagcut._errors import InputError, UnavailableError
 from lagcut._input import prediction, streams
 from lagcut._input.columns import Floats
 from lagcut._input.request import Keys
-from lagcut._input.roles import holds_dask
+from lagcut._input.roles import holds_dask, is_single
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._library.output import Columns
@@ -307,6 +307,8 @@ class CurveFit:
         """
         if not holds_dask(data) and streams.is_stream(data):
             raise InputError("attribution needs all rows at once; load the data into memory")
+        if (by := columns.get("by")) is not None and is_single(by) and not isinstance(by, str):
+            raise InputError("by must give each row's level; for one level, pass only its rows")
         own = {"curve": self.name, "reference": reference, "between": between, "level": level}
         arguments = columns | own | {"y": y, "type": "attribution"}
         if holds_dask(data):

@@ -193,7 +193,7 @@ class Fit(CurveFit):
             random: Likewise. A level that the fit saw adds its intercept. Another adds none, and
                 nor does a column that X lacks.
             by: Likewise, one column. Each row gets its level's curve. A new level gets the
-                average, with a warning, and so do all rows where X lacks the column.
+                average, with a warning. Where X lacks the column, all rows get the average.
             type: "response"; "link", for the linear predictor; or "innovation", which needs the
                 response in X or as `y`.
             **options: `threads`, `progress`, and `new_levels="missing"` to get NaN in place of an
