@@ -29,8 +29,7 @@ def shared():
     folder = Path(os.environ.get("LAGCUT_DATA", ROOT.parent / "shared" / "data"))
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no data sets in {folder}")
-    read = pd.read_csv  # which a test may replace by this
-    return lambda name, **options: read(folder / name, **options)
+    return lambda name, **options: pd.read_csv(folder / name, **options)
 
 
 @pytest.fixture(scope="session")

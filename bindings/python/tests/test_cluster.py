@@ -20,7 +20,7 @@ import lagcut
 ROOT = Path(__file__).parents[3]
 PAGE = (ROOT / "docs" / "recipes.md").read_text(encoding="utf-8")
 OPENING, *SECTIONS = re.split(r"^## ", PAGE, flags=re.MULTILINE)
-RECIPES = {section.splitlines()[0]: section for section in SECTIONS}
+RECIPES = {section.splitlines()[0]: section for section in SECTIONS if "```" in section}
 
 
 @pytest.fixture(scope="module")
@@ -44,15 +44,21 @@ def assert_same_sizes(got, want):
             assert close.all(), f"{column} of {table}"
 
 
-@pytest.mark.parametrize("recipe", RECIPES)
-def test_a_recipe_gives_its_answer_in_memory(client, shared, monkeypatch, recipe):
+def in_parts(data):
+    if isinstance(data, dict):
+        return {name: in_parts(curves) for name, curves in data.items()}
+    return dd.from_pandas(data, npartitions=3, sort=False)
+
+
+@pytest.fixture
+def twice(client, monkeypatch):
+    """Make each fit of the test on the cluster too, and hold it to the one in memory."""
     compared = []
 
     def both(call):
         def fit(data, *arguments, **options):
             expected = call(data, *arguments, **options)
-            lazy = dd.from_pandas(pd.DataFrame(data), npartitions=3, sort=False)
-            assert_same_sizes(call(lazy, *arguments, **options), expected)
+            assert_same_sizes(call(in_parts(data), *arguments, **options), expected)
             compared.append(expected)
             return expected
 
@@ -60,11 +66,52 @@ def test_a_recipe_gives_its_answer_in_memory(client, shared, monkeypatch, recipe
 
     monkeypatch.setattr(lagcut, "fit", both(lagcut.fit))
     monkeypatch.setattr(lagcut, "fit_series", both(lagcut.fit_series))
+    yield
+    assert compared
+
+
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_a_recipe_gives_its_answer_in_memory(twice, monkeypatch, recipe):
     monkeypatch.setattr(lagcut.Fit, "plot", lambda *_, **__: None)
-    monkeypatch.setattr(pd, "read_csv", shared)
     blocks = re.findall(r"^```python\n(.*?)^```", OPENING + RECIPES[recipe], re.M | re.S)
     exec("".join(blocks), {})
-    assert compared
+
+
+# The next tests hold the figures that the recipes quote for the public data.
+
+
+def test_the_odet(twice, shared):
+    fit = lagcut.fit_series(shared("odet.csv"), "flow", "rain", 150, time="date", season="1 year")
+    assert fit.total_effect().estimate == pytest.approx(0.85, abs=0.025)
+    assert 45 <= fit.reach().estimate <= 75
+    assert list(fit.table("warnings")["code"]) == ["nonlinear"]
+
+
+def test_chicago(twice, shared):
+    options = {"family": "quasipoisson", "nonlinear": True, "trend": 98, "season": 7}
+    fit = lagcut.fit_series(shared("chicago.csv"), "death", "temp", 30, time="date", **options)
+    ratios = np.exp(fit.table("exposure", at=[-15, 30], reference=20)["effect"])
+    assert ratios == pytest.approx([1.2, 1.4], abs=0.05)
+    assert fit.minimum().estimate == pytest.approx(26, abs=1)
+    assert not fit.warnings
+
+
+def test_the_public_chicks(twice, shared):
+    chicks, weather = shared("chick_mass.csv"), shared("chick_climate.csv")
+    may = pd.to_datetime(chicks["Date"].str[-4:] + "-05-20")
+    fit = lagcut.fit(lagcut.histories(weather, "Temp", "Date", may, 150), chicks["Mass"])
+    estimate, _, lower, upper = fit.total_effect()
+    assert (estimate, lower, upper) == pytest.approx((-4.8, -5.5, -3.7), abs=0.05)
+    assert not fit.warnings
+
+
+def test_the_public_cohort(twice, shared):
+    roles = {"time": "Stop", "group": "Id", "absorb": "Stop", "covariates": ["sex", "age"]}
+    cohort = shared("drug_cohort.csv")
+    fit = lagcut.fit_series(cohort, "Event", "dose", 89, before=0, family="poisson", **roles)
+    estimate, _, lower, upper = fit.total_effect()
+    assert (estimate, lower, upper) == pytest.approx((1.02, 0.70, 1.28), abs=0.005)
+    assert "window" in fit.table("warnings")["code"]
 
 
 def test_columns_of_a_merged_frame_keep_their_rows(client, curves, fitted, same):
