@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -43,6 +44,18 @@ func echo(n int, size float64, seed uint64) *frame.Batch {
 		y[i] += size * (x[i] + x[i-1])
 	}
 	return batchOf(n, frame.Numbers("x", x), frame.Numbers("y", y))
+}
+
+func TestALegendRoundsTheReachAsTheSummaryDoes(t *testing.T) {
+	s := sample(t, 2, 100, 21, 1)
+	m := fit(t, `{}`, s.Lags, curveBatch(s))
+	printed := regexp.MustCompile(`90% reach +(\S+) \(95% interval (.*)\)`).FindStringSubmatch(summaryOf(m))
+	labels := slices.Compact(words(must(tryFigure(t, m, "slope", `{}`)).Column("label")))
+	for _, want := range []string{"90% reach " + printed[1], "95% interval " + printed[2]} {
+		if !slices.Contains(labels, want) {
+			t.Errorf("no label is %q: %q", want, labels)
+		}
+	}
 }
 
 func TestEveryMarkLiesWithinItsAxes(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/option"
+	"lagcut/engine/internal/text"
 )
 
 // timing is a lag with its interval: the onset, peak, reach or cutoff.
@@ -18,7 +19,15 @@ var timingStyles = map[string]struct{ symbol, colour string }{
 	"onset": {"circle", green}, "peak": {"triangle", ink}, "reach": {"diamond", purple}, "cutoff": {"square", orange},
 }
 
-func (t timing) String() string { return t.name + " " + short(t.estimate) + " (" + t.interval + ")" }
+func (t timing) String() string { return t.name + " " + t.spell(t.estimate) + " (" + t.interval + ")" }
+
+// spell rounds a lag as the summary does, which gives a cutoff in full.
+func (t timing) spell(lag float64) string {
+	if t.quantity != "cutoff" {
+		lag = text.RoundLag(lag, t.upper-t.lower)
+	}
+	return short(lag)
+}
 
 // timings returns those that have an interval, for the effect at a value or per unit.
 func (c subject) timings(at []float64) ([]timing, error) {
@@ -29,7 +38,8 @@ func (c subject) timings(at []float64) ([]timing, error) {
 	var timings []timing
 	for row, estimate := range rows.numbers("estimate") {
 		name, lower, upper := rows.text("quantity", row), rows.numbers("lower")[row], rows.numbers("upper")[row]
-		t := timing{name, name, estimate, lower, upper, short(lower) + " to " + short(upper)}
+		t := timing{quantity: name, name: name, estimate: estimate, lower: lower, upper: upper}
+		t.interval = t.spell(lower) + " to " + t.spell(upper)
 		switch name {
 		case "reach":
 			t.name = percent(rows.numbers("share")[row]) + " reach"
@@ -97,7 +107,7 @@ func (c subject) shade(p *panel, t timing) {
 
 func leadLine(t timing) layer {
 	return layer{
-		mark: vline, role: t.quantity, label: t.name + " " + short(t.estimate), key: t.name,
+		mark: vline, role: t.quantity, label: t.name + " " + t.spell(t.estimate), key: t.name,
 		colour: timingStyles[t.quantity].colour, style: "dashed", size: 1.5, x: one(t.estimate),
 	}
 }

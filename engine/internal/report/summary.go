@@ -131,10 +131,8 @@ func summariseCurve(ctx context.Context, s *model.Inference, r *page, curve int)
 	}
 }
 
-// lagInWords gives a lag to two digits of its interval's width, and at least to whole units:
-// rounding to tens would take an early lag to 0 and a late one past the window.
 func lagInWords(e estimated, c *layout.Curve) string {
-	round := func(lag float64) float64 { return text.Round(lag, min(e.upper-e.lower, 10)) }
+	round := func(lag float64) float64 { return text.RoundLag(lag, e.upper-e.lower) }
 	return fmt.Sprintf("%s (95%% interval %s to %s)", c.WithUnit(round(e.estimate)), text.Digits(round(e.lower), 5), text.Digits(round(e.upper), 5))
 }
 

@@ -19,6 +19,10 @@ func Round(x, uncertainty float64) float64 {
 	return math.Round(x/unit) * unit
 }
 
+// RoundLag rounds a lag to two digits of its interval's width, and at most to whole units: rounding
+// to tens would take an early lag to 0 and a late one past the window.
+func RoundLag(lag, width float64) float64 { return Round(lag, min(width, 10)) }
+
 // Within formats a value to the second digit of its uncertainty, and to at most seven digits.
 // An exact zero stays "0".
 func Within(x, uncertainty float64) string {
