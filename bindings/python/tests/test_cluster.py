@@ -96,6 +96,15 @@ def test_chicago(twice, shared):
     assert not fit.warnings
 
 
+def test_eight_rivers(twice, shared):
+    rivers = shared("rivers.csv").query("date >= '2014'")
+    fit = lagcut.fit_series(rivers, "flow", "rain", 100, time="date", season="1 year", by="river")
+    estimate, _, lower, upper = fit.total_effect()
+    assert (estimate, lower, upper) == pytest.approx((0.61, 0.55, 0.67), abs=0.005)
+    shares = fit.table("levels")["effect"]
+    assert (shares.min(), shares.max()) == pytest.approx((0.22, 0.83), abs=0.005)
+
+
 def test_the_public_chicks(twice, shared):
     chicks, weather = shared("chick_mass.csv"), shared("chick_climate.csv")
     may = pd.to_datetime(chicks["Date"].str[-4:] + "-05-20")
