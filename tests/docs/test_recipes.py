@@ -9,14 +9,14 @@ import pytest
 import lagcut
 
 PAGE = (Path(__file__).parents[2] / "docs" / "recipes.md").read_text(encoding="utf-8")
-NUMBER = r"[−\d.]*\d"
+NUMBER = r"[-\d.]*\d"
 
 
 def stated(table, pattern):
     """Return the numbers that stand for each # of the pattern, in a table's row of the page."""
-    row = re.search(rf"^\| `{table}` .*", PAGE, re.MULTILINE)[0]
+    row = re.search(rf"^\| `{table}` .*", PAGE, re.MULTILINE)[0].replace("\N{MINUS SIGN}", "-")
     found = re.search(pattern.replace("#", f"({NUMBER})"), row)
-    return [float(number.replace("−", "-")) for number in found.groups()]
+    return [float(number) for number in found.groups()]
 
 
 @pytest.fixture(scope="module")
