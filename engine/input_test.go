@@ -59,7 +59,7 @@ func TestBadOptionsAreNamed(t *testing.T) {
 		`{"family": "poisson", "streaming": true}`:       "a stream can be read only once",
 		`{"family": "binomial", "y": "w"}`:               `response column "w" must be from 0 to 1 for family="binomial", but row`,
 		`{"bootstrap": 100000, "intervals": 1000}`:       "bootstrap must be at most 19980 with 1001 coefficients, not 100000",
-		`{"group": "site", "robust": false}`:             "time and group apply only to a series",
+		`{"group": "site", "robust": false}`:             "group applies only to a series",
 		`{"weighting": "frequency"}`:                     "needs weights",
 		`{"weights": "z"}`:                               `weights column "z" must be 0 or more, but row`,
 		`{"lags": [0, 1, 2]}`:                            "lags has 3 values but X has 4 columns",

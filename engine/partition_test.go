@@ -124,6 +124,11 @@ func newStudy(seed uint64) *study {
 	s.maybe(0.2, "nonlinear", true)
 	s.maybe(0.5, "covariates", "z", []string{"z", "kind"})
 	s.maybe(0.25, "weights", "w")
+	if s.request["time"] != nil && seed%3 == 2 {
+		if s.request["step"] = "row"; s.request["season"] != nil {
+			s.request["season"] = "1 week"
+		}
+	}
 	s.draw(series, groups, []int{900, 900, 900, 5200}[s.IntN(4)]/groups)
 	if s.request["absorb"] != nil && s.maybe(0.5, "additive", true) {
 		s.request["absorb"] = [][]string{{"site", "stratum"}, {"stratum", "site", "kind"}, {"kind", "stratum"}, {"site", "day"}}[s.IntN(3+groups/25)]

@@ -130,7 +130,7 @@ func TestHistoriesMatchTimesOfAnyForm(t *testing.T) {
 		{days, text(""), "", "NaN"},
 		{days, text("1970-01-02 14:30"), "", "at holds 1970-01-02 14:30:00 in row 1, which is not a step"},
 		{months, text("2020-01-31"), "", "not a step"},
-		{weekdays, text("1970-01-03"), `, "step": "weekday"`, "not a step"},
+		{weekdays, text("1970-01-03"), `, "step": "weekday"`, "1"},
 		{numbers, frame.Numbers("time", []float64{0.25}), "", "not a step"},
 		{numbers, text("1970-01-02"), "", "at holds dates"},
 		{days, frame.Numbers("time", []float64{1}), "", "at holds numbers"},

@@ -10,23 +10,6 @@ import (
 	"lagcut/engine/internal/text"
 )
 
-// location reads an IANA name or an offset. A zone that this system does not know is UTC.
-func location(name string) *time.Location {
-	if name == "" {
-		return nil
-	}
-	for _, layout := range [...]string{"-07:00", "-0700", "-07"} {
-		if at, err := time.Parse(layout, name); err == nil {
-			_, offset := at.Zone()
-			return time.FixedZone("", offset)
-		}
-	}
-	if zone, err := time.LoadLocation(name); err == nil {
-		return zone
-	}
-	return time.UTC
-}
-
 // instant returns a dated row's time in its own zone, and wall-clock time as UTC.
 func (t *times) instant(row int) time.Time {
 	at := time.Unix(t.ticks[row]*int64(t.tick/time.Second), 0)
@@ -51,10 +34,11 @@ func wall(at time.Time) time.Time {
 // dayOf counts the days of the local calendar since 1970.
 func dayOf(at time.Time) float64 { return math.Floor(float64(wall(at).Unix()) / day) }
 
-// weekdayOf counts the weekdays since 1970, which began on a Thursday.
+// weekdayOf counts the weekdays since 1970, which began on a Thursday. A weekend counts as its Friday.
 func weekdayOf(at time.Time) float64 {
 	sinceMonday := dayOf(at) + 3
-	return sinceMonday - 2*math.Floor(sinceMonday/7) - 3
+	weeks := math.Floor(sinceMonday / 7)
+	return 5*weeks + min(sinceMonday-7*weeks, 4) - 3
 }
 
 func monthOf(at time.Time) float64 {
@@ -66,8 +50,9 @@ func onWeekend(at time.Time) bool {
 	return at.Weekday() == time.Saturday || at.Weekday() == time.Sunday
 }
 
-func (s Span) isWeekday() bool {
-	return slices.Contains([]string{"weekday", "weekdays", "1 weekday"}, strings.ToLower(strings.TrimSpace(s.Duration)))
+// isOne reports whether a span is one of a unit that has no length, such as a weekday or a row.
+func (s Span) isOne(unit string) bool {
+	return slices.Contains([]string{unit, unit + "s", "1 " + unit}, strings.ToLower(strings.TrimSpace(s.Duration)))
 }
 
 func (l *Timeline) refuseWeekends() error {
@@ -82,6 +67,9 @@ func (l *Timeline) refuseWeekends() error {
 
 // stepsBetween counts the steps from a row to a later one, if that is a whole number.
 func (l *Timeline) stepsBetween(before, row int) (int, bool) {
+	if l.Clock.ByRow() {
+		return max(1, l.rows.place(row)-l.rows.place(before)), l.times.compare(before, row) != 0
+	}
 	if l.Clock.Scale == Weekdays {
 		steps := weekdayOf(l.times.instant(row)) - weekdayOf(l.times.instant(before))
 		return int(min(steps, 1<<40)), steps >= 1
@@ -99,7 +87,7 @@ func (c Clock) count(t *times, row int) float64 {
 	case Months:
 		return monthOf(t.instant(row))
 	case Seconds:
-		return float64(t.ticks[row]) * t.tick.Seconds()
+		return t.seconds(row)
 	default:
 		return t.number(row)
 	}
@@ -107,7 +95,7 @@ func (c Clock) count(t *times, row int) float64 {
 
 // Places returns each row's time in steps, on a scale that all groups and all data
 // with this clock share: dates count from 1970 and numbers from 0. Rows without a
-// time column count from the start of their group. A row that is left out has NaN.
+// time column, or whose step is the row, count from the start of their group. A row that is left out has NaN.
 func (l *Timeline) Places() []float64 {
 	r := l.rows
 	places := slices.Repeat([]float64{math.NaN()}, r.Count)
@@ -117,6 +105,8 @@ func (l *Timeline) Places() []float64 {
 		// Counting on from a group's first row keeps steps whole where clocks change or times jitter.
 		switch {
 		case steps > 0:
+		case l.Clock.ByRow():
+			start = float64(r.place(row))
 		case l.times != nil:
 			start = l.Clock.count(l.times, row) / l.Clock.Step
 		case r.Groups == nil:

@@ -27,9 +27,13 @@ const (
 	Months  Scale = "month" // of the calendar
 	// Weekdays run from Monday to Friday, and Monday follows Friday.
 	Weekdays Scale = "weekday"
+	// Under these, each row of a group is one step after the last, however far apart their times are.
+	DatedRows    Scale = "row"
+	NumberedRows Scale = "numbered row"
 )
 
 const (
+	hour  = 3600
 	day   = 86400.0
 	month = 30.436875 * day
 )
@@ -39,6 +43,24 @@ type Clock struct {
 	Scale Scale
 	Step  float64
 }
+
+// ByRow reports whether the steps are the rows in time order.
+func (c Clock) ByRow() bool { return c.Scale == DatedRows || c.Scale == NumberedRows }
+
+// Calendar returns the clock of trends and seasons. Rows cannot be counted on from a fit's to
+// those of new data, so where they are the steps, patterns go by the time itself.
+func (c Clock) Calendar() Clock {
+	switch c.Scale {
+	case DatedRows:
+		return Clock{Seconds, hour}
+	case NumberedRows:
+		return Clock{Numbers, 1}
+	default:
+		return c
+	}
+}
+
+func (c Clock) numeric() bool { return c.Scale == Numbers || c.Scale == NumberedRows }
 
 // Spacing returns the distance between lags, in the unit they are reported in:
 // a numeric time's own, and otherwise steps.
@@ -76,6 +98,9 @@ func (c Clock) Unit(time string) string {
 	case c.Scale == "":
 		return "steps"
 	case c.Scale == Numbers:
+		if at := slices.IndexFunc(units, func(u unit) bool { return u.heads(time) }); at >= 0 {
+			return units[at].name + "s"
+		}
 		return "units of " + time
 	case count == 1:
 		return name + "s"
@@ -103,6 +128,9 @@ func (c Clock) named() (float64, string) {
 	if c.Scale == Weekdays {
 		return c.Step, "weekday"
 	}
+	if c.ByRow() {
+		return c.Step, "row"
+	}
 	for _, u := range units {
 		if count := c.length() / u.seconds; count > 0.5 && math.Abs(count-math.Round(count)) < 1e-9*count {
 			return math.Round(count), u.name
@@ -125,7 +153,7 @@ func (c Clock) signedSteps(elapsed float64) (int, bool) {
 		slack = 3700 // a change of the clocks
 	case Months:
 		slack = 4.7 * day // months differ, and so do their working days
-	case Numbers, Seconds, Weekdays:
+	default:
 	}
 	count := math.Round(elapsed / c.length())
 	return int(max(-1<<40, min(count, 1<<40))), math.Abs(elapsed-count*c.length()) <= slack
@@ -152,6 +180,9 @@ func (c Clock) Steps(option string, s Span) (float64, error) {
 		seconds, err := s.seconds(option, c.Scale == Weekdays)
 		if err != nil {
 			return 0, err
+		}
+		if c.ByRow() {
+			return 0, fault.Input(`%s is the duration %v, but with step="row" lags count rows; give a number`, option, s)
 		}
 		if c.Scale == "" || c.Scale == Numbers {
 			return 0, fault.Input("%s is the duration %v, which needs a time column of dates or timestamps; pass one as time, or give a number", option, s)
@@ -212,6 +243,12 @@ func (s Span) seconds(option string, working bool) (float64, error) {
 func (u unit) spelled(word string) bool {
 	names := append(strings.Fields(u.spellings), u.name)
 	return slices.Contains(names, word) || len(word) > 2 && slices.Contains(names, strings.TrimSuffix(word, "s"))
+}
+
+// heads reports whether a column's name is that of the unit.
+func (u unit) heads(column string) bool {
+	word := strings.TrimSuffix(strings.ToLower(strings.TrimSpace(column)), "s")
+	return word == u.name || (word == "yr" || word == "wk" || word == "hr") && u.spelled(word)
 }
 
 // clocksNear returns the clocks that a typical elapsed time could stand for,

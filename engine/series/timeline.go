@@ -68,6 +68,18 @@ type Rows struct {
 	Step  *Span
 
 	Spelling string // that of a Timeline of other rows, for text that allows two readings
+	Zone     string // that of a Timeline of other rows, in which these are to count
+
+	// Places has the steps of rows that were picked from others, where the clock is ByRow.
+	// They are all 0 in a group that is whole.
+	Places []int64
+}
+
+func (r Rows) place(row int) int {
+	if r.Places == nil {
+		return 0
+	}
+	return int(r.Places[row])
 }
 
 // number returns a row's in messages.
@@ -101,7 +113,7 @@ func Arrange(ctx context.Context, r Rows) (*Timeline, error) {
 	if err != nil || l.times == nil {
 		return l, err
 	}
-	if l.times.packedDates(l) {
+	if byRow := r.Clock.ByRow() || r.Step != nil && r.Step.isOne("row"); !byRow && l.times.packedDates(l) {
 		return nil, fault.Input(`time column %s holds numbers that spell dates, such as %s; convert it to dates (format "%%Y%%m%%d" or "%%Y%%m")`,
 			text.Quote(l.times.name), l.Time(0))
 	}
@@ -179,9 +191,9 @@ func (l *Timeline) findBreaks(r Rows) {
 func (l *Timeline) clocks(r Rows) ([]Clock, error) {
 	dated, name := l.times.dated(), text.Quote(l.times.name)
 	switch {
-	case r.Clock.Scale != "" && dated && r.Clock.Scale == Numbers:
+	case r.Clock.Scale != "" && dated && r.Clock.numeric():
 		return nil, fault.Input("time column %s held numbers in the fit but holds dates here", name)
-	case r.Clock.Scale != "" && !dated && r.Clock.Scale != Numbers && l.Rows > 0:
+	case r.Clock.Scale != "" && !dated && !r.Clock.numeric() && l.Rows > 0:
 		return nil, fault.Input("time column %s held dates in the fit but holds numbers here", name)
 	case r.Clock.Scale != "":
 		return []Clock{r.Clock}, nil
@@ -203,11 +215,16 @@ func (l *Timeline) clocks(r Rows) ([]Clock, error) {
 }
 
 func (l *Timeline) givenClocks(step Span) ([]Clock, error) {
+	if step.isOne("row") && l.times.dated() {
+		return []Clock{{DatedRows, 1}}, nil
+	} else if step.isOne("row") {
+		return []Clock{{NumberedRows, 1}}, nil
+	}
 	dated := step.Duration != ""
 	if dated != l.times.dated() && l.Rows > 0 { // an empty column may have any type
-		return nil, fault.Input("step must be a duration for dates and a number for numbers, not %v for time column %s", step, text.Quote(l.times.name))
+		return nil, fault.Input(`step must be a duration for dates, a number for numbers, or "row", not %v for time column %s`, step, text.Quote(l.times.name))
 	}
-	if step.isWeekday() {
+	if step.isOne("weekday") {
 		return []Clock{{Weekdays, 1}}, nil
 	}
 	length := step.Number
@@ -305,7 +322,7 @@ func (l *Timeline) irregular(r Rows, before, row int) error {
 	if days := l.Clock.length() / day; l.Clock.Scale == Seconds && r.Step == nil && r.Clock.Scale == "" && days > 1 {
 		step = "its usual step is about " + text.Digits(days, 3) + " days"
 	}
-	return fault.Input("time column %s is not regular: %s, but %s are at %s and %s; resample the series to one step. "+
+	return fault.Input(`time column %s is not regular: %s, but %s are at %s and %s; resample the series to one step, or pass step="row" to take the rows as steps. `+
 		"If these are the times of the response alone, keep every step of the predictor, with the response missing in between, or build the windows with histories",
 		name, step, where, l.times.format(before), l.times.format(row))
 }

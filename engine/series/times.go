@@ -22,6 +22,7 @@ type times struct {
 	zone     *time.Location // nil for wall-clock time
 	offsets  []int32        // of text with a zone: each row's own, in seconds east of UTC
 	spelling string         // of text
+	shownIn  *time.Location // if set, what the clocks show is taken as a time of this zone
 }
 
 func readTimes(r Rows) (*times, error) {
@@ -53,6 +54,7 @@ func readTimes(r Rows) (*times, error) {
 	default:
 		return nil, fault.Input("time column %s must hold numbers, dates, timestamps or text that spells dates", text.Quote(c.Name))
 	}
+	t.countIn(r.Zone)
 	return t, nil
 }
 

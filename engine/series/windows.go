@@ -13,7 +13,8 @@ import (
 
 // Windows looks a record up at other times. For each row of wanted it sets lags[j][row] to the
 // value first+j steps earlier: NaN in a gap, after the record or in an unknown group, and before
-// ahead of the group's first row. Both must have times, and number their groups alike.
+// ahead of the group's first row. Among weekdays or rows, a time between two steps counts as the
+// earlier. Both must have times, and number their groups alike.
 func (l *Timeline) Windows(ctx context.Context, values []float64, before float64, wanted Rows, first int, lags [][]float64) error {
 	at, err := readTimes(wanted)
 	if err != nil {
@@ -25,15 +26,17 @@ func (l *Timeline) Windows(ctx context.Context, values []float64, before float64
 			return ctx.Err()
 		}
 		from, to := s.extent(wanted.group(row))
-		if from == to || !at.known(row) {
+		step := nowhere
+		if from < to && at.known(row) {
+			if step, err = s.locate(row, from, to); err != nil {
+				return err
+			}
+		}
+		if step == nowhere {
 			for _, lag := range lags {
 				lag[row] = math.NaN()
 			}
 			continue
-		}
-		step, err := s.locate(row, from, to)
-		if err != nil {
-			return err
 		}
 		step -= first
 		after, _ := slices.BinarySearch(s.steps[from:to], step+1)
@@ -53,18 +56,25 @@ func (l *Timeline) Windows(ctx context.Context, values []float64, before float64
 	return nil
 }
 
+// nowhere is the step of a time that cannot be placed.
+const nowhere = math.MinInt
+
 // seeker finds wanted times on the grid of a record.
 type seeker struct {
 	line      *Timeline
 	wanted    *times
 	steps     []int // at each position of the record, from the start of its group
 	midnights bool  // every wanted time is one
+	weekends  bool  // a record whose steps are its rows has some on those
 }
 
 func newSeeker(l *Timeline, wanted *times, count int) *seeker {
 	s := &seeker{line: l, wanted: wanted, steps: l.steps(), midnights: wanted.dated()}
 	for row := 0; s.midnights && row < count; row++ {
 		s.midnights = !wanted.known(row) || isMidnight(wanted.instant(row))
+	}
+	for position := 0; l.Clock.Scale == DatedRows && !s.weekends && position < l.Rows; position++ {
+		s.weekends = onWeekend(l.times.instant(l.Row(position)))
 	}
 	return s
 }
@@ -100,7 +110,22 @@ func (s *seeker) locate(row, from, to int) (int, error) {
 		return 0, fault.Input("at holds %s in row %d, which is not a step of time column %s: its step is %v, and its nearest time is %s; round at to the record's times",
 			s.wanted.format(row), row+1, text.Quote(record.name), l.Clock, l.Time(position))
 	}
+	if steps == nowhere {
+		return nowhere, nil
+	}
 	return s.steps[position] + steps, nil
+}
+
+// rowsBack returns the steps from the nearest row to the last one on or before a time, given the
+// time since it. Past the record's end nothing says how many rows have gone by.
+func rowsBack(since float64, past bool) int {
+	switch {
+	case since < 0:
+		return -1
+	case since > 0 && past:
+		return nowhere
+	}
+	return 0
 }
 
 // nearest returns the position that a time is closest to, given the time since each row.
@@ -124,6 +149,9 @@ func (s *seeker) findNumber(row, from, to int) (position, steps int, whole bool)
 		return rough
 	}
 	position = s.nearest(from, to, since)
+	if s.line.Clock.ByRow() {
+		return position, rowsBack(since(s.line.Row(position)), position == to-1), true
+	}
 	steps, whole = s.line.Clock.signedSteps(since(s.line.Row(position)))
 	return position, steps, whole
 }
@@ -149,6 +177,9 @@ func (s *seeker) findDate(row, from, to int) (position, steps int, whole bool) {
 		}
 	}
 	position = s.nearest(from, to, since)
+	for clock.ByRow() && position+1 < to && since(s.line.Row(position+1)) >= 0 { // a date's last row
+		position++
+	}
 	stamp, elapsed := record.instant(s.line.Row(position)), since(s.line.Row(position))
 	switch {
 	case zoned && !isDate:
@@ -158,7 +189,11 @@ func (s *seeker) findDate(row, from, to int) (position, steps int, whole bool) {
 		elapsed = secondsBetween(stamp, time.Date(year, month, date, at.Hour(), at.Minute(), at.Second(), at.Nanosecond(), stamp.Location()))
 	}
 	if clock.Scale == Weekdays {
-		return position, int(weekdayOf(at) - weekdayOf(stamp)), !onWeekend(at)
+		return position, int(weekdayOf(at) - weekdayOf(stamp)), true
+	}
+	if clock.ByRow() {
+		closed := onWeekend(at) && !s.weekends && weekdayOf(at) == weekdayOf(stamp)
+		return position, rowsBack(elapsed, position == to-1 && !closed), true
 	}
 	steps, whole = clock.signedSteps(elapsed)
 	// The last day of a month is close to the first of the next, but is not that month.

@@ -4,6 +4,7 @@ package column
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/fault"
@@ -16,6 +17,8 @@ import (
 type Index struct {
 	Batch     *frame.Batch
 	positions map[string]int // −1 for a name that occurs twice
+
+	TickLabels bool // Combined labels times by their ticks
 }
 
 // NewIndex indexes a batch.
@@ -28,7 +31,7 @@ func NewIndex(batch *frame.Batch) Index {
 		}
 		positions[name] = position
 	}
-	return Index{batch, positions}
+	return Index{Batch: batch, positions: positions}
 }
 
 // Has reports whether there is a column of that name.
@@ -62,12 +65,28 @@ func (x Index) Find(option, name string) (*frame.Column, error) {
 	case len(x.Batch.Columns) == 1 && strings.ContainsAny(names()[0], ";\t|"):
 		return nil, fault.Input("the data has no column %s for %s; its only column is %s, so read the file with its own separator",
 			text.Quote(name), option, text.Quote(names()[0]))
+	case x.Hint(name) != "":
+		return nil, fault.Input("the data has no column %s for %s%s", text.Quote(name), option, x.Hint(name))
 	case slices.Contains(names(), "Unnamed: 1"): // pandas' name for an empty cell of the header
 		return nil, fault.Input("the data has no column %s for %s; it has %s, so if the file has lines above its header, skip them",
 			text.Quote(name), option, text.List(names(), "and"))
 	default:
 		return nil, fault.Input("the data has no column %s for %s; it has %s", text.Quote(name), option, text.List(names(), "and"))
 	}
+}
+
+// Hint ends a message about an absent column, if another differs from it only in case, space or punctuation.
+func (x Index) Hint(name string) string {
+	bare := func(name string) string {
+		return strings.Join(strings.FieldsFunc(strings.ToLower(name), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }), "")
+	}
+	wanted := bare(name)
+	for _, own := range x.Names() {
+		if strings.ContainsFunc(wanted, unicode.IsLetter) && bare(own) == wanted {
+			return "; did you mean " + text.Quote(own) + "?"
+		}
+	}
+	return ""
 }
 
 func checkLength(c *frame.Column, rows int) error {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/fault"
@@ -125,7 +126,7 @@ func AsCategories(c *frame.Column, label string) (Categories, error) {
 		result.Codes = recode(c.Int64, c.Missing, func(row int, v int64) int32 {
 			own, seen := known[v]
 			if !seen {
-				own = code(c.Whole(row))
+				own = code(wholeLabel(c, row))
 				known[v] = own
 			}
 			return own
@@ -143,6 +144,18 @@ func AsCategories(c *frame.Column, label string) (Categories, error) {
 		})
 	}
 	return result, nil
+}
+
+// wholeLabel names a value in Int64. An instant has one name, in UTC, whatever its unit and zone.
+func wholeLabel(c *frame.Column, row int) string {
+	if c.Kind != frame.Time || c.Tick <= 0 {
+		return c.Whole(row)
+	}
+	at := time.Unix(c.Int64[row]*int64(c.Tick/time.Second), 0)
+	if perSecond := int64(time.Second / c.Tick); perSecond > 0 {
+		at = time.Unix(c.Int64[row]/perSecond, c.Int64[row]%perSecond*int64(c.Tick))
+	}
+	return strings.TrimSuffix(at.UTC().Format("2006-01-02 15:04:05.999999999"), " 00:00:00")
 }
 
 // recode asks once for the code of each run of equal values. Missing rows get −1.
@@ -192,6 +205,9 @@ func (x Index) Combined(option string, names []string) (Categories, error) {
 		c, err := x.Find(option, name)
 		if err != nil {
 			return all, err
+		}
+		if x.TickLabels && c.Kind == frame.Time {
+			c = &frame.Column{Kind: frame.Integer, Int64: c.Int64, Missing: c.Missing}
 		}
 		own, err := AsCategories(c, layout.Label(option, name))
 		if err != nil {

@@ -23,10 +23,13 @@ type Layout struct {
 	Covariates []Covariate
 	Clock      series.Clock
 	Spelling   string // of the dates in Time, if that is text
+	Zone       string // of the times in Time, as series.Timeline gives it; empty if that is unknown
 	Missing    string
 
 	Dates            []string `saved:"-"` // columns that may show the times of rows that have no Time
 	NewLevelsMissing bool     `saved:"-"` // a prediction is missing at an unknown level, and no error
+	FitZone          string   `saved:"-"` // in which the times of a prediction count
+	TickLabels       bool     `saved:"-"` // times are labelled by their ticks, as in the levels that version 2 saved
 }
 
 // The values of Layout.Missing.
@@ -89,7 +92,7 @@ func (c *Curve) WithUnit(lag float64) string {
 }
 
 // plurals are the units that a clock gives.
-var plurals = strings.Fields("steps units seconds minutes hours days weekdays weeks months quarters years")
+var plurals = strings.Fields("steps rows units seconds minutes hours days weekdays weeks months quarters years")
 
 // Reference returns the value that effects are measured from, unless one is given: the
 // median where the effect was allowed to bend, and otherwise 0.
@@ -177,6 +180,9 @@ func (l *Layout) OwnHistories() (own []int) {
 func (l *Layout) HasSeries() bool {
 	return slices.ContainsFunc(l.Curves, func(c Curve) bool { return c.Series })
 }
+
+// CountsRows reports whether a row's step is its place in its group, which its time does not give.
+func (l *Layout) CountsRows() bool { return l.Time == "" || l.Clock.ByRow() }
 
 // HasPattern reports whether there is a trend or a season.
 func (l *Layout) HasPattern() bool {

@@ -10,6 +10,7 @@ import (
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/rows"
+	"lagcut/engine/series"
 )
 
 // Moments is all that a fit needs of some rows.
@@ -48,6 +49,7 @@ func (a *Moments) Add(b *Moments) (*Moments, error) {
 	}
 	sum := Moments{Settings: settings, Layout: a.Layout, Current: a.Current, Tally: a.Tally}
 	sum.Layout.Spelling = cmp.Or(a.Layout.Spelling, b.Layout.Spelling)
+	sum.Layout.Zone = series.SharedZone(a.Layout.Zone, b.Layout.Zone)
 	sum.Tally.Merge(b.Tally)
 	for _, part := range []*Moments{a, b} {
 		if err := sum.Sums.Merge(&sum.Layout, &part.Sums); err != nil {

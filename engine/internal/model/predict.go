@@ -102,7 +102,7 @@ func (p *prediction) finish(each *frame.Batch) *frame.Batch {
 	if f.Strangers > 0 && p.NewLevels != "missing" {
 		f.Warning = cmp.Or(f.Warning, "the fit has no curve for the level of "+text.Count(f.Strangers, "row")+", so the average of its levels is used")
 	}
-	if f.Unknown > 0 && p.NewLevels != "missing" && p.Type != "innovation" && !p.attributes() {
+	if f.Unknown > 0 && p.NewLevels != "missing" && p.warnsOfIntercepts() {
 		f.Warning = cmp.Or(f.Warning, "the fit has no intercept for the absorbed group of "+text.Count(f.Unknown, "row")+", so the average group's is used")
 	}
 	if p.Type == attributionTotal {
@@ -113,6 +113,15 @@ func (p *prediction) finish(each *frame.Batch) *frame.Batch {
 		return withText(WithWarning(each, strings.TrimSuffix(lack+"; "+f.Warning, "; ")), "warning_code", "weights")
 	}
 	return WithWarning(each, f.Warning)
+}
+
+// warnsOfIntercepts reports whether the results depend on the absorbed ones. An earlier model
+// keeps to the warnings that it gave.
+func (p *prediction) warnsOfIntercepts() bool {
+	if p.attributes() {
+		return p.Settings.Family == family.Binomial && !p.earlier()
+	}
+	return p.Type != "innovation" || !p.earlier()
 }
 
 func (p *prediction) attributes() bool { return strings.HasPrefix(p.Type, "attribution") }
@@ -143,7 +152,7 @@ func (p *prediction) match(index column.Index) (err error) {
 		return err
 	}
 	l := p.layout
-	l.NewLevelsMissing = p.NewLevels == "missing"
+	l.NewLevelsMissing, l.TickLabels = p.NewLevels == "missing", p.earlier()
 	if p.attributes() || p.Type == "innovation" || p.Type == forecast {
 		l.Response = cmp.Or(p.Y, fit.Response)
 	}

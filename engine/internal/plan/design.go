@@ -11,6 +11,7 @@ import (
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/pattern"
 	"lagcut/engine/internal/text"
+	"lagcut/engine/series"
 )
 
 // intercepts adds the covariates whose levels each get an intercept: one of all absorbed
@@ -50,12 +51,15 @@ func (d *Draft) patterns() error {
 		l.Covariates = append(l.Covariates, layout.Covariate{Name: "trend", Pattern: &pattern.Pattern{Size: o.Trend}})
 	}
 	for _, span := range o.Season {
-		period, err := l.Clock.Steps("season", span)
+		if l.Clock.Scale == series.DatedRows && span.Duration == "" {
+			return fault.Input(`with step="row" a season follows the calendar, so it must be a duration such as "1 week" or "1 year", not %v`, span)
+		}
+		period, err := l.Clock.Calendar().Steps("season", span)
 		if err != nil {
 			return err
 		}
 		if period < 2 {
-			return fault.Input("season must be at least two steps (of %v), not %v", l.Clock, span)
+			return fault.Input("season must be at least two steps (of %v), not %v", l.Clock.Calendar(), span)
 		}
 		season := pattern.Season(period)
 		l.Covariates = append(l.Covariates, layout.Covariate{Name: "season(" + cmp.Or(span.Duration, text.Number(span.Number)) + ")", Pattern: &season})

@@ -34,7 +34,16 @@ func NewDraft(index column.Index, o *option.Options) (*Draft, error) {
 	if l.Time == "" && !s.Unchecked && (l.HasSeries() || s.AR != 0 || timed(&o.Data)) { // the rows count as steps
 		l.Dates = DateColumns(o.Dates, index)
 	}
-	return &Draft{l, s, curves, &o.Data}, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
+	d := &Draft{l, s, curves, &o.Data}
+	if d.TimeIsSpare() && (!s.Adapts() || o.Streaming) {
+		l.Time, l.Group = "", ""
+	}
+	return d, cmp.Or(s.Check(l), checkOrdering(o, &s, l))
+}
+
+// TimeIsSpare reports a time that only the search for dependent errors could use.
+func (d *Draft) TimeIsSpare() bool {
+	return d.Layout.Time != "" && !d.Layout.HasSeries() && d.Settings.AR == 0 && !d.Settings.Robust && !timed(d.Data) && !d.Predicts()
 }
 
 // Prediction is where the passes of a prediction end.
@@ -73,11 +82,11 @@ func (d *Draft) Finish(run option.Run) (*Plan, error) {
 
 func checkOrdering(o *option.Options, s *Settings, l *layout.Layout) error {
 	switch {
-	case s.AR == 0 && !l.HasSeries() && l.Time+l.Group != "" && !s.Robust && (!s.Adapts() || o.Streaming) && !timed(&o.Data):
-		return fault.Input("time and group apply only to a series (max_lag) or to autoregressive errors (ar), and with trend, season or robust")
+	case s.AR == 0 && !l.HasSeries() && l.Group != "" && !s.Robust && (!s.Adapts() || o.Streaming) && !timed(&o.Data):
+		return fault.Input("group applies only to a series (max_lag) or to autoregressive errors (ar), and with trend, season or robust")
 	case o.Streaming && !l.HasSeries() && (NeedsPasses(o) != "" || timed(&o.Data)):
 		return fault.Input("%s needs all rows at once, but a stream is read in parts; load the data into memory", cmp.Or(NeedsPasses(o), "season"))
-	case o.Step != nil && l.Time == "":
+	case o.Step != nil && o.Time == "":
 		return fault.Input("step applies only with time")
 	case o.History > 0 && (o.Part > 0 || NeedsPasses(o) != ""):
 		return fault.Input("history does not apply with %s; number the parts with part, and the fit finds the rows that they share", cmp.Or(NeedsPasses(o), "part"))

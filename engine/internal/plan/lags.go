@@ -60,11 +60,12 @@ func defaultLags(c *layout.Curve, count int, byName bool) ([]float64, error) {
 	return lags, nil
 }
 
-// CheckLags refuses lags that are repeated, of an extreme span, or negative where no leads are allowed.
-func CheckLags(lags []float64, leads bool) error {
+// CheckLags refuses lags that are repeated, of an extreme span, or for a curve none above 0:
+// those are more likely times before the present than leads.
+func CheckLags(lags []float64, series bool) error {
 	_, sorted := basis.Ascending(lags)
-	if sorted[0] < 0 && !leads {
-		return fault.Input("lags must be 0 or more, not %s; lag 0 is the present and lags grow into the past", text.Number(sorted[0]))
+	if sorted[0] < 0 && sorted[len(sorted)-1] <= 0 && !series {
+		return fault.Input("lags must be 0 or more, not %s; lag 0 is the present and lags grow into the past. Negative lags are leads, which need some lags above 0 beside them", text.Number(sorted[0]))
 	}
 	window := sorted[len(sorted)-1] - sorted[0]
 	for i, lag := range sorted[1:] {

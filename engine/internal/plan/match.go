@@ -17,7 +17,7 @@ import (
 // Match returns the layout of a fit, pointed at the columns of new data. With timed, the
 // order of the rows matters whatever the curves are.
 func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool) (*layout.Layout, error) {
-	l := &layout.Layout{Offset: cmp.Or(in.Offset, fit.Offset), Covariates: slices.Clone(fit.Covariates), Bends: fit.Bends, Clock: fit.Clock, Spelling: fit.Spelling, Missing: layout.Drop}
+	l := &layout.Layout{Offset: cmp.Or(in.Offset, fit.Offset), Covariates: slices.Clone(fit.Covariates), Bends: fit.Bends, Clock: fit.Clock, Spelling: fit.Spelling, FitZone: fit.Zone, Missing: layout.Drop}
 	if fit.Missing == layout.Interpolate {
 		l.Missing = layout.Interpolate
 	}
@@ -88,7 +88,7 @@ func checkPresent(l *layout.Layout, index column.Index) error {
 	if len(absent) == 0 {
 		return nil
 	}
-	return fault.Input("the data lacks %s that the model needs: %s", text.Count(len(absent), "column"), text.List(absent, "and"))
+	return fault.Input("the data lacks %s that the model needs: %s%s", text.Count(len(absent), "column"), text.List(absent, "and"), index.Hint(absent[0]))
 }
 
 // UnknownCurve refuses a name that no curve has.

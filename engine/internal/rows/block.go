@@ -100,7 +100,7 @@ func newBlock(l *layout.Layout, batch *frame.Batch, before int) (*Block, error) 
 		b.Curves = append(b.Curves, strips)
 	}
 	for _, covariate := range l.Covariates {
-		values, err := readCovariate(index, covariate, l.Response != "")
+		values, err := readCovariate(index, covariate, l)
 		if err != nil {
 			return nil, err
 		}
@@ -109,7 +109,8 @@ func newBlock(l *layout.Layout, batch *frame.Batch, before int) (*Block, error) 
 	return b, nil
 }
 
-func readCovariate(index column.Index, covariate layout.Covariate, fitting bool) (values Values, err error) {
+func readCovariate(index column.Index, covariate layout.Covariate, l *layout.Layout) (values Values, err error) {
+	index.TickLabels = l.TickLabels
 	if covariate.Absorbs != nil {
 		values.Categories, err = index.Combined(covariate.Option(), covariate.Absorbs)
 		return values, err
@@ -125,7 +126,7 @@ func readCovariate(index column.Index, covariate layout.Covariate, fitting bool)
 		values.Numbers, err = column.Numbers(own, covariate.Label())
 		return values, err
 	}
-	if fitting {
+	if l.Response != "" {
 		if err := column.CheckLevels(own, covariate.Label()); err != nil {
 			return values, err
 		}

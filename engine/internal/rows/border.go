@@ -21,7 +21,7 @@ type Division struct {
 	Sets   []string // the absorbed sets that have rows in several parts
 	Loose  bool     // the rows of a set need not lie together, as in a prediction
 
-	// Offsets has, where no column has the times, the rows that a group has before a part.
+	// Offsets has, where steps count rows, the rows that a group has before a part.
 	Offsets struct{ Part, Group, Rows []int }
 }
 
@@ -53,34 +53,34 @@ var errStranger = fault.Input("these rows were not among the parts of the first 
 
 // layPart lays the rows of a part, and returns the first of two layings if any lie on the border.
 func (o *Ordered) layPart(ctx context.Context, p *plan.Plan, v *Division, id int) (plain *Block, err error) {
-	mixed := o.join(v, id)
+	o.join(v, id)
 	if len(v.Sets) > 0 || slices.Contains(o.shared, true) && p.InTime() {
 		o.spare = make([]bool, o.Batch.Rows)
 		for row := range o.spare {
-			o.spare[row] = o.group(row) >= 0 && mixed[o.group(row)]
+			o.spare[row] = o.group(row) >= 0 && o.mixed[o.group(row)]
 		}
 		if err := o.Lay(ctx); err != nil {
 			return nil, err
 		}
 		plain = o.reader.blocks[0]
-		if o.spare, err = o.border(plain, p, v, mixed); err != nil {
+		if o.spare, err = o.border(plain, p, v); err != nil {
 			return nil, err
 		}
 	}
 	return plain, o.layFor(ctx, p)
 }
 
-// join notes which groups the part shares, and returns which of them are mixed.
-func (o *Ordered) join(v *Division, id int) (mixed []bool) {
+// join notes which groups the part shares, and which of them are mixed.
+func (o *Ordered) join(v *Division, id int) {
 	labels := o.Labels()
 	codes := make(map[string]int, len(labels))
 	for code, label := range labels {
 		codes[label] = code
 	}
-	o.shared, mixed = make([]bool, len(labels)), make([]bool, len(labels))
+	o.shared, o.mixed = make([]bool, len(labels)), make([]bool, len(labels))
 	for i, label := range v.Groups {
 		if code, found := codes[label]; found {
-			o.shared[code], mixed[code] = true, v.Mixed[i]
+			o.shared[code], o.mixed[code] = true, v.Mixed[i]
 		}
 	}
 	for i, own := range v.Offsets.Part {
@@ -91,13 +91,12 @@ func (o *Ordered) join(v *Division, id int) (mixed []bool) {
 			o.offsets[codes[v.Groups[v.Offsets.Group[i]]]] = float64(v.Offsets.Rows[i])
 		}
 	}
-	return mixed
 }
 
 // border returns which of the data's rows lie on the border, given the block of this part alone.
 // In a shared group, only the rows between the first and the last that it can show to be usable
 // are sure of their windows and of the errors before them.
-func (o *Ordered) border(b *Block, p *plan.Plan, v *Division, mixed []bool) ([]bool, error) {
+func (o *Ordered) border(b *Block, p *plan.Plan, v *Division) ([]bool, error) {
 	line, usable, outer := o.Timeline, make([]bool, o.Batch.Rows), make([]bool, o.Batch.Rows)
 	for row := range b.Rows {
 		if b.Usable(row) {
@@ -116,7 +115,7 @@ func (o *Ordered) border(b *Block, p *plan.Plan, v *Division, mixed []bool) ([]b
 			last--
 		}
 		for position := from; position < to; position++ {
-			outer[line.Row(position)] = mixed[group] || position <= first+max(p.Depth(), 1) || position >= last
+			outer[line.Row(position)] = o.mixed[group] || position <= first+max(p.Depth(), 1) || position >= last
 		}
 	})
 	if at := o.layout.Absorbed(); at >= 0 && !v.Loose {

@@ -39,6 +39,15 @@ type Runs struct {
 	First, Rows []int // the step of its first row, and their number
 }
 
+// span returns the steps that the runs cover, were none left out within them.
+func (r Runs) span() float64 {
+	first, last := math.MaxInt, 0
+	for i, own := range r.First {
+		first, last = min(first, own), max(last, own+r.Rows[i]-1)
+	}
+	return float64(max(last-first, 1))
+}
+
 // run is one of them in a block.
 type run struct {
 	group          int32
@@ -83,7 +92,8 @@ func (extentPass) Answer(_ context.Context, d Data, b *Block) (e *Extent, err er
 	for _, r := range b.runs() {
 		e.Runs.Group, e.Runs.First = append(e.Runs.Group, o.Labels()[r.group]), append(e.Runs.First, o.step(b.Source(r.from)))
 		if e.Runs.Rows, e.Counted = append(e.Runs.Rows, r.rows), e.Counted+r.rows; d.Layout.HasTrend() {
-			e.From, e.To = min(e.From, o.Places()[b.Source(r.from)]), max(e.To, o.Places()[b.Source(r.to-1)])
+			times := o.Batch.Column(placesColumn).Float64
+			e.From, e.To = min(e.From, times[b.Source(r.from)]), max(e.To, times[b.Source(r.to-1)])
 		}
 	}
 	if !d.Settings.Unchecked {
@@ -191,5 +201,9 @@ func (e *Extent) trend(l *layout.Layout, size int) pattern.Pattern {
 		from = 0
 	}
 	to = max(to, from+1)
-	return pattern.Trend(from, to, cmp.Or(size, pattern.Freedom(to-from, float64(l.Window()), e.Counted)))
+	steps := to - from
+	if l.Clock.ByRow() {
+		steps = e.Runs.span()
+	}
+	return pattern.Trend(from, to, cmp.Or(size, pattern.Freedom(steps, float64(l.Window()), e.Counted)))
 }

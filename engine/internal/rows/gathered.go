@@ -19,7 +19,7 @@ import (
 const (
 	numberColumn = "\x00number" // of the row in all the data, from 0
 	spareColumn  = "\x00spare"  // 1 for a row that is only the neighbour of others
-	stepColumn   = "\x00step"   // the row's place in its group, where no column has the times
+	stepColumn   = "\x00step"   // the row's place in its group, where no time gives it
 )
 
 // stepClock is that of stepColumn.
@@ -113,8 +113,13 @@ func (b *Block) gather(names []string, rows []int, wanted func(source int) bool)
 		}
 		return 1
 	})
-	if b.order != nil && b.layout.Time == "" {
-		steps := g.with(stepColumn, rows, b.order.step)
+	if o := b.order; o != nil && b.layout.CountsRows() {
+		steps := g.with(stepColumn, rows, func(row int) int {
+			if b.layout.Time != "" && o.mixed != nil && o.group(row) >= 0 && o.mixed[o.group(row)] {
+				return 0 // the border has the whole group, and counts it
+			}
+			return o.step(row)
+		})
 		steps.Kind, steps.Tick = frame.Time, time.Second
 	}
 	return g
@@ -141,16 +146,19 @@ func (g *Gathered) Merge(_ *layout.Layout, other *Gathered) error {
 }
 
 // sorted returns the rows in the order of the data, each once. A row that came both as
-// wanted and as spare is wanted.
+// wanted and as spare is wanted, and has the step that the border counted.
 func (g *Gathered) sorted() *Gathered {
 	batch, order := g.batch(), make([]int, g.Rows)
-	numbers, spare := integers(batch, numberColumn), integers(batch, spareColumn)
+	numbers, spare, steps := integers(batch, numberColumn), integers(batch, spareColumn), integers(batch, stepColumn)
 	for row := range order {
 		order[row] = row
 	}
 	slices.SortFunc(order, func(a, b int) int {
 		if numbers[a] != numbers[b] || spare == nil {
 			return cmp.Compare(numbers[a], numbers[b])
+		}
+		if spare[a] == spare[b] && steps != nil {
+			return cmp.Compare(steps[b], steps[a])
 		}
 		return cmp.Compare(spare[a], spare[b])
 	})

@@ -107,14 +107,17 @@ func (j *Journal) open(ctx context.Context, r *reply) (err error) {
 	if j.Division.Parts = parts; len(j.Division.firstRows()) < len(parts) {
 		return fault.Input("two parts have the same number, or the same rows and no number; give each its own with part")
 	}
-	if j.Opening, err = Pack(r.Request); r.Survey == nil || err != nil {
+	if r.Survey == nil {
 		j.Entries = []entry{{r.Kind, r.Answer}}
-		return err
+	} else {
+		j.Census, j.Ordered, j.Clock, j.Division.Loose = r.Survey.census(draft), true, draft.Layout.Clock, draft.Predicts()
 	}
-	j.Census = r.Survey.census(draft)
-	if j.Ordered, j.Clock, j.Division.Loose = true, draft.Layout.Clock, draft.Predicts(); !draft.Predicts() {
-		j.Clock, err = r.Survey.clock(ctx, &j.Division, draft.Layout, draft.Data.Step)
+	if j.Ordered && !draft.Predicts() {
+		if j.Clock, err = r.Survey.clock(ctx, &j.Division, draft); err != nil {
+			return err
+		}
 	}
+	j.Opening, err = Pack(r.Request)
 	return err
 }
 

@@ -75,7 +75,7 @@ func (b *Block) share(ctx context.Context) error {
 
 // levelsOf numbers the times or the histories of the usable rows.
 func (b *Block) levelsOf(c layout.Covariate) column.Categories {
-	key := func(row int) int64 { return int64(b.order.step(b.Source(row))) }
+	key := func(row int) int64 { return int64(b.order.moment(b.Source(row))) }
 	if c.Shared == layout.History {
 		key = b.fingerprints(slices.IndexFunc(b.layout.Curves, func(own layout.Curve) bool { return own.Name == c.Name }))
 	}

@@ -26,7 +26,8 @@ type Ordered struct {
 	// Where these are only some of the rows:
 	spare   []bool    // for each row, that it counts elsewhere; nil for none
 	shared  []bool    // for each group, that some of its rows count elsewhere; nil for none
-	offsets []float64 // for each group without a time, its rows in earlier parts; nil for none
+	mixed   []bool    // for each group, that its parts overlap in time; nil for none
+	offsets []float64 // for each group whose steps count rows, its rows in earlier parts; nil for none
 	places  []float64 // once they are needed
 }
 
@@ -36,7 +37,7 @@ func (r *Reader) Order(ctx context.Context, l *layout.Layout, step *series.Span)
 		rows.Step = step
 		return series.Arrange(ctx, rows)
 	})
-	if err != nil && o != nil && o.Timeline != nil { // the times are sorted, but not regular
+	if o.irregular(err) {
 		if apart := o.apart(); apart != "" {
 			err = fault.Input("%s", apart)
 		}
@@ -44,30 +45,44 @@ func (r *Reader) Order(ctx context.Context, l *layout.Layout, step *series.Span)
 	return o, err
 }
 
-func (r *Reader) order(ctx context.Context, l *layout.Layout, arrange func(context.Context, series.Rows) (*series.Timeline, error)) (*Ordered, error) {
+// irregular reports whether the error of Order is that the times, though sorted, keep to no step.
+func (o *Ordered) irregular(err error) bool { return err != nil && o != nil && o.Timeline != nil }
+
+// arranger is series.Sort or series.Arrange.
+type arranger func(context.Context, series.Rows) (*series.Timeline, error)
+
+func (r *Reader) order(ctx context.Context, l *layout.Layout, arrange arranger) (*Ordered, error) {
 	dates := slices.DeleteFunc(slices.Clone(l.Dates), func(name string) bool { return !r.Columns().Has(name) })
 	batch, err := r.Collect(ctx, append(l.Names(), dates...))
 	if err != nil {
 		return nil, err
 	}
-	index, o := column.NewIndex(batch), &Ordered{reader: r, layout: l, Batch: batch}
-	rows := series.Rows{Count: batch.Rows, FirstRow: r.FirstRow, Numbers: integers(batch, numberColumn), Clock: l.Clock, Spelling: l.Spelling}
+	r.Ordered = &Ordered{reader: r, layout: l, Batch: batch}
+	return r.Ordered, r.Ordered.arrange(ctx, arrange)
+}
+
+// arrange makes the timeline.
+func (o *Ordered) arrange(ctx context.Context, arrange arranger) (err error) {
+	l, batch, index := o.layout, o.Batch, column.NewIndex(o.Batch)
+	rows := series.Rows{
+		Count: batch.Rows, FirstRow: o.reader.FirstRow, Numbers: integers(batch, numberColumn), Places: integers(batch, stepColumn),
+		Clock: l.Clock, Spelling: l.Spelling, Zone: l.FitZone,
+	}
 	if l.Time != "" {
 		if rows.Time, err = index.Find("time", l.Time); err != nil {
-			return nil, err
+			return err
 		}
 	} else if rows.Time = batch.Column(stepColumn); rows.Time != nil {
 		rows.Clock = stepClock
 	}
 	if names := l.Series(); len(names) > 0 {
 		if o.groups, err = index.Combined("group", names); err != nil {
-			return nil, err
+			return err
 		}
 		rows.Groups, rows.GroupNames = o.groups.Codes, o.groups.Levels
 	}
 	o.Timeline, err = arrange(ctx, rows)
-	r.Ordered = o
-	return o, err
+	return err
 }
 
 // group returns the code of a row's group. Without a column of them all rows are in one.
@@ -106,7 +121,7 @@ func (o *Ordered) startsGroup(position int) bool {
 	return position == 0 || codes != nil && codes[line.Row(position)] != codes[line.Row(position-1)]
 }
 
-// Places returns each data row's time in steps, or NaN. Fits and predictions share its scale.
+// Places returns each data row's time in steps, or NaN.
 func (o *Ordered) Places() []float64 {
 	if o.places == nil {
 		o.places = o.Timeline.Places()
@@ -122,12 +137,20 @@ func (o *Ordered) step(row int) int {
 	place, timed := o.Timeline.Place(row)
 	switch {
 	case timed:
-	case o.groups.Codes == nil:
+	case o.groups.Codes == nil && o.layout.Time == "":
 		return o.reader.FirstRow + row
 	default:
 		place = o.Places()[row]
 	}
 	return int(math.Floor(place + 1/math.E)) // no clock ticks at that share of a step
+}
+
+// moment returns a whole number that the rows of one time share, in any group and any part.
+func (o *Ordered) moment(row int) int {
+	if o.layout.Clock.ByRow() {
+		return int(o.Timeline.Moment(row))
+	}
+	return o.step(row)
 }
 
 // Lay puts the rows on their time grid as the reader's one block, once the layout has its lags.

@@ -130,7 +130,7 @@ func (r *reply) open(ctx context.Context, reader *Reader, o *option.Options, fir
 		if err != nil {
 			return err
 		}
-		draft.Layout.Spelling = ordered.Timeline.Spelling
+		draft.Layout.Spelling, draft.Layout.Zone = ordered.Timeline.Spelling, ordered.Timeline.Zone()
 		id, err := identify(ordered, o.Part)
 		if err == nil {
 			r.Parts = []part{{id, reader.rows}}
@@ -254,6 +254,7 @@ func (r *reply) merge(other *reply) error {
 			return err
 		}
 		own.Layout.Spelling = cmp.Or(own.Layout.Spelling, theirs.Layout.Spelling)
+		own.Layout.Zone = series.SharedZone(own.Layout.Zone, theirs.Layout.Zone)
 		if len(theirs.Layout.Dates) > len(own.Layout.Dates) { // a column that is blank in a part shows no dates there
 			own.Layout.Dates = theirs.Layout.Dates
 		}

@@ -15,8 +15,16 @@ const placesColumn = "\x00places"
 // addPlaces gives ordered rows the column that a trend or a season is a function of.
 func (o *Ordered) addPlaces() {
 	if o.layout.HasPattern() && o.Batch.Column(placesColumn) == nil {
-		o.Batch = &frame.Batch{Rows: o.Batch.Rows, Columns: append(slices.Clip(o.Batch.Columns), frame.Numbers(placesColumn, o.Places()))}
+		o.Batch = &frame.Batch{Rows: o.Batch.Rows, Columns: append(slices.Clip(o.Batch.Columns), frame.Numbers(placesColumn, o.calendar()))}
 	}
+}
+
+// calendar returns each row's time on the clock of patterns, which fits and predictions share.
+func (o *Ordered) calendar() []float64 {
+	if o.layout.Clock.ByRow() {
+		return o.Timeline.Calendar()
+	}
+	return o.Places()
 }
 
 // PatternKeys returns the keys of a pattern's columns.

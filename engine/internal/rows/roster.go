@@ -100,7 +100,7 @@ func (b *Block) Members() (map[string][]int, error) {
 			named[levels.Levels[code]] = rows
 		}
 	}
-	if b.layout.Time == "" { // several threads will ask for them
+	if b.layout.CountsRows() { // several threads will ask for them
 		b.order.Places()
 	}
 	return named, err

@@ -76,7 +76,7 @@ func (p shocksPass) Answer(ctx context.Context, d Data, b *Block) (*Shocks, erro
 	add, w := s.Adder(), Whitening{Mean: []float64{p.Intercept}, Filter: p.Filter, sets: sets}
 	return s, ReadingOf(d.Plan).Whiten(ctx, alone(b), t, w, func(rows []int, values []float64) error {
 		for i, row := range rows {
-			add(b.order.step(b.Source(row)), values[2*i])
+			add(b.order.moment(b.Source(row)), values[2*i])
 		}
 		return ctx.Err()
 	})

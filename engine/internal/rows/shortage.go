@@ -8,6 +8,7 @@ import (
 	"lagcut/engine/internal/column"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/text"
 	"lagcut/engine/series"
 )
 
@@ -57,7 +58,12 @@ func (o *Ordered) shortage() string {
 			continue
 		}
 		if o.lacksWeekends(c.values) {
-			return fmt.Sprintf(`%s has no values on weekends, which leaves a gap every week; keep only the rows of Monday to Friday and pass step="weekday"`, c.label)
+			return fmt.Sprintf(`%s has no values on weekends, which leaves a gap every week; keep only the rows of Monday to Friday and pass step="weekday", `+
+				`or step="row" if holidays are to be skipped too`, c.label)
+		}
+		if known, steps := o.coverage(c.values); o.Timeline.Clock.Scale == series.Weekdays && steps > o.Timeline.Rows && 2*known > steps+1 {
+			return fmt.Sprintf(`%s skips %s, such as holidays, and a window that holds one is incomplete; pass step="row" to take the rows as steps, or missing="interpolate"`,
+				layout.Label("time", o.layout.Time), text.Count(steps-o.Timeline.Rows, "weekday"))
 		}
 		if known, steps := o.coverage(c.values); 2*known <= steps+1 {
 			return fmt.Sprintf("%s has a value at only %d of %d times (the step is %v); keep every step of the predictor, with the response missing where it was not measured, "+

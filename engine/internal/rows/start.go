@@ -10,6 +10,7 @@ import (
 	"lagcut/engine/internal/option"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/request"
+	"lagcut/engine/series"
 )
 
 // Start resolves a request against rows in memory. The caller closes the reader.
@@ -39,10 +40,14 @@ func resolve(ctx context.Context, reader *Reader, o *option.Options) (*plan.Plan
 		return draft.Finish(o.Run)
 	}
 	ordered, err := reader.Order(ctx, draft.Layout, o.Step)
+	if ordered.irregular(err) && draft.TimeIsSpare() && o.Step == nil {
+		draft.Layout.Time = ""
+		err = ordered.arrange(ctx, series.Arrange)
+	}
 	if err != nil {
 		return nil, err
 	}
-	draft.Layout.Clock, draft.Layout.Spelling = ordered.Timeline.Clock, ordered.Timeline.Spelling
+	draft.Layout.Clock, draft.Layout.Spelling, draft.Layout.Zone = ordered.Timeline.Clock, ordered.Timeline.Spelling, ordered.Timeline.Zone()
 	census, err := censusOf(ordered, draft)
 	if err == nil {
 		err = draft.Separate(census)

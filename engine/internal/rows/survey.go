@@ -75,11 +75,16 @@ func (v *Division) read(g *Gathered) *Reader {
 }
 
 // clock finds the step of the rows. Whether all of them keep to it shows in the next pass.
-func (s *survey) clock(ctx context.Context, v *Division, l *layout.Layout, step *series.Span) (series.Clock, error) {
+// A spare time that keeps to none leaves the draft, if the parts are known without it.
+func (s *survey) clock(ctx context.Context, v *Division, draft *plan.Draft) (series.Clock, error) {
 	if s.Leading.Rows == 0 {
 		return series.Clock{}, fault.Input("no row has both a time and a group; check how they were read")
 	}
-	o, err := v.read(&s.Leading).Order(ctx, timeAndGroup(l), step)
+	o, err := v.read(&s.Leading).Order(ctx, timeAndGroup(draft.Layout), draft.Data.Step)
+	if o.irregular(err) && draft.TimeIsSpare() && draft.Data.Step == nil && v.Parts[0].ID > 0 && !draft.Additive() {
+		draft.Layout.Time = ""
+		return series.Clock{Step: 1}, nil
+	}
 	if o == nil || o.Timeline == nil {
 		return series.Clock{}, err
 	}
@@ -104,7 +109,7 @@ func (s *survey) divide(ctx context.Context, v *Division, l *layout.Layout) (sha
 				mixed = mixed || ids[row] != ids[o.Timeline.Row(position-1)]
 				continue
 			}
-			if l.Time == "" && l.Group+l.By != "" && rows > 0 {
+			if (l.Time == "" && l.Group+l.By != "" || l.Clock.ByRow()) && rows > 0 {
 				v.Offsets.Part, v.Offsets.Group, v.Offsets.Rows = append(v.Offsets.Part, int(ids[row])), append(v.Offsets.Group, len(v.Groups)), append(v.Offsets.Rows, rows)
 			}
 			seen[ids[row]], rows = true, rows+int(counts[row])

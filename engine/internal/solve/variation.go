@@ -45,8 +45,8 @@ func tooFewRows(s *Solution, n float64, covariates int) error {
 				message += " or fewer leads"
 			}
 		}
-		if dropped.Window > 0 && s.Layout.Time != "" {
-			message += ", or check for skipped times: the step is " + s.Layout.Clock.String() + ", and without time rows are steps in order"
+		if dropped.Window > 0 && !s.Layout.CountsRows() {
+			message += ", or check for skipped times: the step is " + s.Layout.Clock.String() + `, and step="row" takes the rows as steps`
 		}
 	}
 	return fault.Input("%s", message)

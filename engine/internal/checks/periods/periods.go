@@ -66,5 +66,9 @@ func calendar(clock series.Clock, span float64) (periods []Period) {
 }
 
 func plainPeriod(clock series.Clock, steps float64) Period {
-	return Period{steps, "a pattern that repeats every " + text.Digits(steps, 6) + " steps", text.Digits(steps*clock.Spacing(), 6)}
+	p := Period{steps, "a pattern that repeats every " + text.Digits(steps, 6) + " steps", text.Digits(steps*clock.Spacing(), 6)}
+	if clock.ByRow() {
+		p.Option = "the time that " + p.Option + " rows take"
+	}
+	return p
 }

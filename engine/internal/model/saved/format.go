@@ -71,7 +71,7 @@ type settings struct {
 }
 
 type layout struct {
-	Response, Weights, Offset, Time, Group, By, Spelling, Missing string
+	Response, Weights, Offset, Time, Group, By, Spelling, Zone, Missing string
 
 	Curves     []curve
 	Covariates []covariate

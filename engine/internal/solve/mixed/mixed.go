@@ -116,7 +116,9 @@ func inOrder(sums *rows.LevelSums, l *layout.Layout) []level {
 	})
 	for i := 1; i < len(levels); i++ {
 		if own := &levels[i]; own.covariate == levels[i-1].covariate && l.Covariates[own.covariate].Shared == layout.Times {
-			own.gap = own.number - levels[i-1].number
+			if own.gap = own.number - levels[i-1].number; l.Clock.ByRow() {
+				own.gap = 1
+			}
 		}
 	}
 	return levels
