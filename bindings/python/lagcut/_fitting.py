@@ -149,7 +149,7 @@ def fit_series(
         absorb: Labels, or several, whose levels each get an intercept.
         random: Labels, or several, whose levels each get a random intercept.
         by: Labels whose levels each get a curve. A level is one series, or those of its groups.
-        **options: As for `fit`; and `step`, the time between rows or "weekday"; `before`, the
+        **options: As for `fit`; and `step`, a time, "weekday" or "row"; `before`, the
             predictor's value before a group's first row; `trend`, True or degrees of freedom;
             and `season`, a period or a list of them, each given as `max_lag` is.
     """

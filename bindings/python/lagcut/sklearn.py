@@ -1,6 +1,7 @@
 """Estimators for scikit-learn. Each row of X is a curve, and each column a lag."""
 
 import inspect
+import numbers
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -56,6 +57,8 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
 
     def _fit(self: _Self, X: Any, y: Any, weights: Any, **fixed: Any) -> _Self:
         X = self._checked(X, reset=True)
+        if isinstance(weights, numbers.Real):
+            weights = np.full(len(y), weights)
         check_consistent_length(X, y, weights)
         self._columns = {role: self._find_columns(X, role) for role in ("covariates", *LABEL_ROLES)}
         curves, roles = self._split(X)

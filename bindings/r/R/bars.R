@@ -100,7 +100,20 @@ update_formula <- function(old, new) {
   }
   absorb <- after$rest
   if (is.null(absorb) && "." %in% all.vars(new[[3L]])) absorb <- quote(.)
-  absorb <- do.call(substitute, list(absorb, list(. = old$absorb)))
+  absorb <- Reduce(plus, updated_terms(absorb, summands(old$absorb)))
   main <- stats::update(join_formula(old$main, old$random, NULL), new)
   join_formula(main, after$random, absorb)
+}
+
+# The terms of a sum in which a dot stands for the `old` ones, and a minus drops some.
+updated_terms <- function(terms, old) {
+  if (identical(terms, quote(.))) return(old)
+  if (!is_call_to(terms, c("+", "-", "("))) {
+    if (is.null(old) && "." %in% all.vars(terms)) stop_input("the fit has no | for a dot to repeat")
+    return(c(do.call(substitute, list(terms, list(. = Reduce(plus, old))))))
+  }
+  parts <- lapply(as.list(terms)[-1L], updated_terms, old)
+  if (!is_call_to(terms, "-")) return(unique(do.call(c, parts)))
+  kept <- if (length(parts) == 2L) parts[[1L]] else old
+  kept[!vapply(kept, deparse1, "") %in% vapply(parts[[length(parts)]], deparse1, "")]
 }

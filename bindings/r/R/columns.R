@@ -180,6 +180,8 @@ value_kind <- function(values) {
   if (is.logical(values)) "TRUE or FALSE" else ""
 }
 
+input_kinds <- function(inputs) lapply(inputs, vapply, value_kind, "")
+
 row_count <- function(values) {
   if (is.null(dim(values))) length(values) else dim(values)[1L]
 }

@@ -55,12 +55,22 @@ stop_not_formula <- function() {
 stop_absent <- function(name, data) {
   present <- names(data)
   listing <- quoted(present[seq_len(min(8L, length(present)))])
+  near <- near_match(name[1L], present)
+  if (!is.null(near)) stop_input("there is no column ", quoted(name), " in the data", near)
   stop_input(
     "there is no column ", quoted(name), " in the data",
     if (length(present) > 0L) paste(", which has", listing),
     if (length(present) > 8L) ", ...",
     misreading_advice(data)
   )
+}
+
+# Points at a name that differs only in case, space or punctuation, as the engine does.
+near_match <- function(name, present) {
+  bare <- function(text) tolower(gsub("[^[:alnum:]]", "", text))
+  present <- present[is_sendable(as.character(present)) & present != name]
+  near <- if (is_sendable(name) && grepl("[[:alpha:]]", name)) present[bare(present) == bare(name)]
+  if (length(near) > 0L) paste0("; did you mean ", quoted(near[1L]), "?")
 }
 
 # Recognises what read.csv() makes of a file with another separator, or with a title.

@@ -47,6 +47,20 @@ elapsed_unit <- function(values) {
   switch(units(values), secs = "seconds", mins = "minutes", units(values))
 }
 
+# `inputs` with each difftime in the unit that the fit had it in.
+in_fit_units <- function(inputs, fit) {
+  kinds <- c(fit$design$kinds, fit$kinds)
+  for (role in intersect(names(inputs), names(kinds))) {
+    before <- kinds[[role]][given_name(as.character(names(inputs[[role]])))]
+    for (j in which(startsWith(before, "a difftime in "))) {
+      if (inherits(inputs[[role]][[j]], "difftime")) {
+        units(inputs[[role]][[j]]) <- sub("a difftime in ", "", before[[j]], fixed = TRUE)
+      }
+    }
+  }
+  inputs
+}
+
 # zoo's months and quarters, which it stores as years.
 is_calendar <- function(values) inherits(values, c("yearmon", "yearqtr"))
 
@@ -60,6 +74,10 @@ first_days <- function(values) {
 # Gives `spread`, as from spread_over_curves(), with spans that suit its new element `time`.
 match_spans_to_time <- function(spread, time) {
   spread$time <- time
+  if (identical(spread$options[["step"]], "row")) {
+    if (is_calendar(time)) spread$time <- first_days(time)
+    return(spread)
+  }
   if (inherits(time, c("difftime", "Duration", "Period"))) {
     return(change_spans(spread, function(span) {
       seconds <- attr(span, "seconds")

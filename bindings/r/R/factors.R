@@ -33,6 +33,15 @@ label_terms <- function(expression, role) {
   if (role != "absorb" && joins_columns(expression, c(":", "*", "/"))) {
     return(lapply(labels(stats::terms(stats::as.formula(call("~", expression)))), str2lang))
   }
+  # Each of these has a level for every combination. Absorbing a:b absorbs the a of a/b too.
+  if (joins_columns(expression, c("^", "%in%", "/"))) {
+    columns <- do.call(c, lapply(as.list(expression)[-1L], label_terms, "absorb"))
+    columns <- do.call(c, lapply(columns, combined_terms))
+    return(list(Reduce(function(a, b) call(":", a, b), columns)))
+  }
+  if (is_call_to(expression, "^") && length(label_terms(expression[[2L]], role)) > 1L) {
+    stop_input(role, " cannot cross columns by a power; write a:b")
+  }
   if (!joins_columns(expression, c("+", ":", "*", "(", "c", "list", "cbind"))) {
     return(list(expression))
   }

@@ -76,7 +76,7 @@ figure_rows <- function(fit, kind, data, caller, by) {
 curve_rows <- function(fit, data, caller) {
   if (is.null(data)) return(observed_rows(fit, NULL, caller))
   if (is_indexed(data) && !is.null(fit$design) && holds_variables(fit, data)) {
-    data <- as_variables(data, "data", index = timed_by_index(fit, data))
+    data <- new_variables(fit, data, "data")
   }
   if (is.null(fit$design) || is.atomic(data) && !stats::is.ts(data)) {
     # Only the curves are drawn, so nothing else need be there.

@@ -29,7 +29,7 @@ formula_request <- function(frame, caller, options, whole) {
     stats::setNames(lapply(columns, `[[`, "value"), vapply(columns, `[[`, "", "name"))
   }))
   design$response_levels <- response_levels(values$y[[1L]])
-  design$kinds <- lapply(values[names(values) != "curves"], vapply, value_kind, "")
+  design$kinds <- input_kinds(values)
   check_rows(values)
 
   variables <- do.call(c, unname(values))
@@ -65,6 +65,7 @@ read_formula <- function(formula, data, roles) {
   terms <- stats::terms(expand_dot(formula, data, roles))
   if (attr(terms, "intercept") == 0L) stop_input("a model without an intercept is not supported")
   variables <- as.list(attr(terms, "variables"))[-1L]
+  for (variable in variables) check_not_smooth(variable, environment(formula))
   factors <- attr(terms, "factors")
   if (length(factors) == 0L) factors <- matrix(0L, length(variables), 0L)
   used <- rowSums(factors) > 0L & seq_along(variables) > 1L
@@ -100,6 +101,18 @@ stop_interaction <- function(others) {
   stop_input(
     "past() in an interaction is not supported; for a curve for each level, pass by = ", other,
     ", or for a number, multiply inside it, as in past(x * ", other, ")"
+  )
+}
+
+# mgcv's s() and the like describe a smooth, and give no values. The user's own s() may.
+check_not_smooth <- function(term, scope) {
+  name <- if (is.call(term)) sub("^mgcv::", "", deparse1(term[[1L]]))
+  if (!isTRUE(name %in% c("s", "te", "ti", "t2")) || length(term) < 2L) return()
+  found <- if (is.name(term[[1L]])) get0(name, scope, mode = "function")
+  if (!is.null(found) && environmentName(environment(found)) != "mgcv") return()
+  stop_input(
+    deparse1(term), " is not supported; for a smooth covariate, write splines::ns(",
+    deparse1(term[[2L]]), ", df = 4), or for a smooth function of time, pass trend"
   )
 }
 

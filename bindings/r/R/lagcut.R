@@ -61,6 +61,7 @@ matrix_request <- function(x, y, lags, covariates, weights, offset, time, group,
   }
   request <- fit_request(inputs, options, lapply(inputs$curves, function(curve) list()))
   request$row_names <- row_labels(x)
+  request$kinds <- input_kinds(inputs)
   request
 }
 
@@ -90,6 +91,7 @@ fit_rows <- function(request, call) {
     fit$weights <- as.double(request$columns[[options[["weights"]]]])
   }
   fit$subset <- request$subset
+  fit$kinds <- request$kinds
   raise_fit_warnings(fit)
   fit
 }

@@ -8,7 +8,7 @@ new_inputs <- function(fit, newdata, given = list()) {
   }
   if (is.matrix(newdata) && holds_variables(fit, newdata)) {
     check_same_times(c(list(newdata = newdata), given))
-    newdata <- as_variables(newdata, "newdata")
+    newdata <- new_variables(fit, newdata, "newdata")
   }
   roles <- list()
   for (role in intersect(c("offset", "time", "group"), names(given))) {
@@ -17,7 +17,7 @@ new_inputs <- function(fit, newdata, given = list()) {
   inputs <- if (!is.null(fit$design) && is.list(newdata) && is.null(given$covariates)) {
     inputs_by_formula(fit, newdata, roles)
   } else {
-    inputs_by_name(fit, newdata, roles, given$covariates)
+    in_fit_units(inputs_by_name(fit, newdata, roles, given$covariates), fit)
   }
   if (identical(fit$columns$time, row_number_column) && length(inputs$time) == 0L) {
     inputs$time <- row_numbers(row_count(inputs$curves[[1L]]), inputs$group)
@@ -28,6 +28,11 @@ new_inputs <- function(fit, newdata, given = list()) {
 
 timed_by_index <- function(fit, data) {
   identical(fit$columns$time, "index") && !"index" %in% c(names(data), colnames(data))
+}
+
+# New data's variables, among which is the index of a zoo or an xts if the fit's was.
+new_variables <- function(fit, data, name) {
+  as_variables(data, name, index = "index" %in% c(fit$columns$time, fit$design$by_row))
 }
 
 # Whether a matrix is a table of variables, such as a multivariate ts, and not one curve.
@@ -55,6 +60,7 @@ inputs_by_formula <- function(fit, newdata, given) {
   values <- evaluate_variables(design, newdata, roles)
   values[names(given)] <- given
   check_rows(values)
+  values <- in_fit_units(values, fit)
   check_kinds(values, design$kinds)
   inputs <- design_inputs(design, values)
   # The columns of a matrix may come in another order.
@@ -65,14 +71,12 @@ inputs_by_formula <- function(fit, newdata, given) {
 
 # Dates, timestamps and difftimes all become numbers, but on different scales.
 check_kinds <- function(values, kinds) {
-  for (role in c("covariates", "offset", "time")) {
+  for (role in c("covariates", "offset")) {
     for (name in intersect(names(values[[role]]), names(kinds[[role]]))) {
       column <- values[[role]][[name]]
       before <- kinds[[role]][[name]]
       now <- value_kind(column)
-      # The engine reads a time's own type, unless it is a difftime.
-      own_type <- role == "time" && !all(startsWith(c(before, now), "a difftime"))
-      if (any(own_type, !nzchar(before), now == before) || all(is.na(column))) next
+      if (!nzchar(before) || now == before || all(is.na(column))) next
       stop_input(
         "column ", quoted(name), " held ", before, " in the fit, but here holds ",
         if (nzchar(now)) now else paste(class(column)[1L], "values")

@@ -49,7 +49,7 @@ observed_rows <- function(fit, data, caller) {
     for (role in c("time", "group")) fit$columns[[role]] <- model_text(fit, role)
   }
   inputs <- new_inputs(fit, data)
-  variables <- as_variables(data, "data")
+  variables <- new_variables(fit, data, "data")
   response <- new_response(fit, variables, weighted = FALSE)$y
   if (is.null(response)) stop_absent(fit$columns$response, variables)
   inputs$y <- stats::setNames(list(response), fit$columns$response)
@@ -99,7 +99,8 @@ new_response <- function(fit, newdata, weighted) {
   if (!is.null(design)) needed <- intersect(needed, design$by_row)
   if (!all(c(needed, all.vars(weights)) %in% names(newdata))) return(NULL)
   scope <- if (is.null(design)) baseenv() else environment(design$formula)
-  y <- eval(response, newdata, scope)
+  y <- stats::setNames(list(eval(response, newdata, scope)), fit$columns$response)
+  y <- in_fit_units(list(y = y), fit)$y[[1L]]
   # New rows may have fewer levels than the fit's, or another order.
   if (is_categorical(y)) {
     if (fit$family != "binomial" || is.null(design$response_levels)) return(NULL)

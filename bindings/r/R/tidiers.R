@@ -72,7 +72,7 @@ augment.lagcut <- function(x, data = NULL, newdata = NULL, type.predict = "respo
 # NULL where `newdata` lacks the response, or the weights that this type of residual needs.
 new_residuals <- function(fit, newdata, type, fitted, scale) {
   if (!is.list(newdata) && is.null(colnames(newdata))) return(NULL)
-  newdata <- as_variables(newdata, "newdata")
+  newdata <- new_variables(fit, newdata, "newdata")
   # Rows to predict often hold a placeholder for the response, which is no reason to refuse them.
   given <- tryCatch(
     new_response(fit, newdata, weighted = type != "response"), error = function(condition) NULL

@@ -26,7 +26,7 @@ masked_argument <- function(role, frame, data, caller) {
   if (is.character(value) && length(value) == 1L && role != "subset") {
     if (!value %in% names(data)) {
       stop_input(
-        "there is no column ", quoted(value), " in the data",
+        "there is no column ", quoted(value), " in the data", near_match(value, names(data)),
         if (value == "index") "; for the index of a zoo or xts vector x, pass time = time(x)"
       )
     }

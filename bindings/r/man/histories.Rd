@@ -14,7 +14,8 @@ histories(data, x, time, at, max_lag, min_lag = 0, group = NULL, before = NULL, 
 \item{at}{the times of the outcomes; or a data frame with the column \code{time}, and with a group
   the column \code{group}, under the record's names.}
 \item{max_lag, min_lag, before}{as in \code{\link{past}}.}
-\item{...}{the options \code{step}, \code{threads} and \code{progress}.}
+\item{...}{the options \code{step}, \code{threads} and \code{progress}. With
+  \code{step = "weekday"} or \code{"row"}, a window ends at the last step on or before its time.}
 }
 \value{
 A matrix for \code{\link{past}}, with a row for each of \code{at} and its columns named by lag. A

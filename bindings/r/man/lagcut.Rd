@@ -48,7 +48,8 @@ lagcut(x, ...)
 \item{absorb}{a column whose levels each get an intercept. With several, as \code{a + b}, as their
   names or as a data frame, the option \code{additive} says how. For counts this is the
   conditional Poisson model, for matched sets conditional logistic regression, and with a set for
-  each event time Cox's model.}
+  each event time Cox's model. With a formula, \code{a^b}, \code{a/b} and \code{a \%in\% b} have a
+  level for each combination.}
 \item{random}{a column whose levels each get a random intercept. Several, given as for
   \code{absorb}, are separate factors. With a formula, \code{a:b} has a level for each combination,
   and \code{a/b} is \code{a + a:b}. \code{\link{lagcut_table}} gives the standard deviations and
@@ -83,8 +84,9 @@ The default comes first.
   where the data call for it. Both give a random intercept to rows that share a history or a panel's
   time, if the evidence supports one. The summary says what was done.}
 \item{\code{checks}}{\code{TRUE}, or \code{FALSE} to skip the checks of the data and the design.}
-\item{\code{step}}{the step of \code{time}: from the data, a number, a duration, or
-  \code{"weekday"}, under which Monday follows Friday.}
+\item{\code{step}}{the step of \code{time}: from the data, a number, a duration,
+  \code{"weekday"}, under which Monday follows Friday, or \code{"row"}, under which the rows in
+  time order are the steps, as trading days are.}
 \item{\code{ar}}{the order of autoregressive errors: \code{"auto"} for a series, else 0.}
 \item{\code{missing}}{\code{"drop"} for a series or a formula, else \code{"error"}; or
   \code{"interpolate"}.}

@@ -9,32 +9,19 @@ import (
 	"lagcut/engine/internal/text"
 )
 
-// Labelled reads the column of by. Users see its labels, so booleans are words, and times are
-// written out, in UTC and whatever their unit.
+// Labelled reads the column of by. Users see its labels, so booleans are words.
 func (x Index) Labelled(name string) (Categories, error) {
 	levels, err := x.Combined("by", []string{name})
 	c := x.Batch.Column(name)
-	if err != nil || c.Kind != frame.Logical && c.Kind != frame.Time {
+	if err != nil || c.Kind != frame.Logical {
 		return levels, err
 	}
 	for row, spelled := 0, make([]bool, len(levels.Levels)); row < len(levels.Codes); row++ {
 		if code := levels.Codes[row]; code >= 0 && !spelled[code] {
-			levels.Levels[code], spelled[code] = spell(c, c.Int64[row]), true
+			levels.Levels[code], spelled[code] = strconv.FormatBool(c.Int64[row] != 0), true
 		}
 	}
 	return levels, nil
-}
-
-func spell(c *frame.Column, value int64) string {
-	if c.Kind == frame.Logical {
-		return strconv.FormatBool(value != 0)
-	}
-	at := time.Unix(value*int64(c.Tick/time.Second), 0)
-	if c.Tick < time.Second {
-		each := int64(time.Second / max(c.Tick, 1))
-		at = time.Unix(value/each, value%each*int64(c.Tick))
-	}
-	return spellTime(at)
 }
 
 func spellTime(at time.Time) string {

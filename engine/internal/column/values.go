@@ -155,7 +155,7 @@ func wholeLabel(c *frame.Column, row int) string {
 	if perSecond := int64(time.Second / c.Tick); perSecond > 0 {
 		at = time.Unix(c.Int64[row]/perSecond, c.Int64[row]%perSecond*int64(c.Tick))
 	}
-	return strings.TrimSuffix(at.UTC().Format("2006-01-02 15:04:05.999999999"), " 00:00:00")
+	return spellTime(at)
 }
 
 // recode asks once for the code of each run of equal values. Missing rows get −1.

@@ -101,7 +101,8 @@ def _dated_levels(index: Any) -> list[Any]:
 
 
 def _reordered(first: Any, index: Any) -> bool:
-    return len(index) == len(first) and not index.equals(first) and bool(index.isin(first).all())
+    alike = len(index) == len(first) and index.nlevels == first.nlevels
+    return alike and not index.equals(first) and bool(index.isin(first).all())
 
 
 def _disagree(first: Any, second: Any) -> bool:

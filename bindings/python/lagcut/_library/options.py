@@ -4,6 +4,7 @@ import datetime
 import json
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
@@ -90,5 +91,10 @@ def _pandas_offset(offset: Any) -> str:
     if type(offset).__name__ == "DateOffset":
         parts = offset.kwds or {"days": 1}
         return " ".join(f"{count * offset.n} {unit}" for unit, count in parts.items())
-    units = {"MonthBegin": "months", "MonthEnd": "months", "Week": "weeks"}
-    return f"{offset.n} {units.get(type(offset).__name__, offset.rule_code)}"
+    name = type(offset).__name__
+    if period := re.fullmatch(
+        "(?:B|Business|CustomBusiness)?(Month|Quarter|Year)(Begin|End)", name
+    ):
+        return f"{offset.n} {period[1].lower()}s"
+    units = {"Week": "week", "BusinessDay": "weekday", "CustomBusinessDay": "row"}
+    return f"{offset.n} {units.get(name, offset.rule_code)}"

@@ -29,7 +29,7 @@ test_that("new data on another scale is refused, and a matrix's columns go by na
   fit <- lagcut(y ~ past(x) + day + wait + wet * both, data)
   changed <- function(...) predict(fit, replace(data, ...names(), list(...)))
   expect_refusal(changed(day = as.POSIXct(data$day)), "\"day\" held dates.*timestamps")
-  expect_refusal(changed(wait = `units<-`(data$wait, "mins")), "in hours.*in mins")
+  expect_equal(changed(wait = `units<-`(data$wait, "mins")), fitted(fit))
   expect_refusal(changed(wet = 5 * data$wet), "\"wet\" held TRUE or FALSE")
   expect_true(all(is.na(changed(day = NA))))
   expect_equal(changed(both = data$both[, 2:1]), fitted(fit))
@@ -37,7 +37,7 @@ test_that("new data on another scale is refused, and a matrix's columns go by na
   series <- transform(series_data(), elapsed = date - date[1])
   fit <- lagcut(flow ~ past(rain, max_lag = 10), series, time = elapsed)
   units(series$elapsed) <- "hours"
-  expect_refusal(predict(fit, series), "in days.*in hours")
+  expect_equal(predict(fit, series), fitted(fit))
 })
 
 test_that("columns that share a name are found again", {
