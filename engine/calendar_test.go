@@ -67,6 +67,15 @@ func TestPatternsOfRowsFollowTheCalendar(t *testing.T) {
 	near(t, "later rows alone", predict(t, got, take(data, between(303, 400)))[10:], all[313:], 1e-9)
 }
 
+func TestATrendOfRowsSpansThoseWithoutAResponse(t *testing.T) {
+	daily := panel(5, 1, 400, 0)
+	for row := 1; row < 399; row += 2 {
+		daily.Column("y").Float64[row] = math.NaN()
+	}
+	const request = `{"x": "x", "time": "t", "max_lag": 20, "ar": 0, "trend": true`
+	near(t, "columns", values(t, fit(t, request+`, "step": "row"}`, nil, tradingDays(daily)), "trend"), values(t, fit(t, request+"}", nil, daily), "trend"), 0)
+}
+
 func TestWindowsEndAtTheLastStepOnOrBeforeATime(t *testing.T) {
 	// A Tuesday, a Thursday, a Friday, and the next Monday and Friday.
 	record := batchOf(5, frame.Strings("time", []string{"2021-07-27", "2021-07-29", "2021-07-30", "2021-08-02", "2021-08-06"}), frame.Numbers("x", []float64{1, 2, 3, 4, 5}))

@@ -20,6 +20,7 @@ type Extent struct {
 	Runs   Runs
 	// From and To are the first and the last time of a counted row, if there is a trend.
 	From, To float64
+	LastStep int // of such a row, where steps count rows
 	Counted  int
 
 	Groups struct { // a label may stand several times
@@ -37,15 +38,6 @@ type LevelRuns struct{ Levels, Runs int }
 type Runs struct {
 	Group       []string
 	First, Rows []int // the step of its first row, and their number
-}
-
-// span returns the steps that the runs cover, were none left out within them.
-func (r Runs) span() float64 {
-	first, last := math.MaxInt, 0
-	for i, own := range r.First {
-		first, last = min(first, own), max(last, own+r.Rows[i]-1)
-	}
-	return float64(max(last-first, 1))
 }
 
 // run is one of them in a block.
@@ -94,6 +86,7 @@ func (extentPass) Answer(_ context.Context, d Data, b *Block) (e *Extent, err er
 		if e.Runs.Rows, e.Counted = append(e.Runs.Rows, r.rows), e.Counted+r.rows; d.Layout.HasTrend() {
 			times := o.Batch.Column(placesColumn).Float64
 			e.From, e.To = min(e.From, times[b.Source(r.from)]), max(e.To, times[b.Source(r.to-1)])
+			e.LastStep = max(e.LastStep, o.step(b.Source(r.to-1)))
 		}
 	}
 	if !d.Settings.Unchecked {
@@ -142,7 +135,7 @@ func (e *Extent) Merge(l *layout.Layout, other *Extent) (err error) {
 	}
 	e.Runs = Runs{append(e.Runs.Group, other.Runs.Group...), append(e.Runs.First, other.Runs.First...), append(e.Runs.Rows, other.Runs.Rows...)}
 	if other.Counted > 0 {
-		e.From, e.To = min(e.From, other.From), max(e.To, other.To)
+		e.From, e.To, e.LastStep = min(e.From, other.From), max(e.To, other.To), max(e.LastStep, other.LastStep)
 	}
 	e.Groups.Labels, e.Groups.Rows = append(e.Groups.Labels, other.Groups.Labels...), append(e.Groups.Rows, other.Groups.Rows...)
 	e.Counted += other.Counted
@@ -202,8 +195,8 @@ func (e *Extent) trend(l *layout.Layout, size int) pattern.Pattern {
 	}
 	to = max(to, from+1)
 	steps := to - from
-	if l.Clock.ByRow() {
-		steps = e.Runs.span()
+	if l.Clock.ByRow() && e.Counted > 0 {
+		steps = float64(e.LastStep - slices.Min(e.Runs.First))
 	}
 	return pattern.Trend(from, to, cmp.Or(size, pattern.Freedom(steps, float64(l.Window()), e.Counted)))
 }
