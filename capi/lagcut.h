@@ -12,6 +12,26 @@
  *  - `options`, `monitor` and `error` may be NULL. Text is UTF-8.
  *  - It may run on several threads at once, and calls the stream and the
  *    monitor on the calling thread only. They must return, not jump or throw.
+ *
+ * Any stream of record batches works, with offsets and nulls at any level. Its
+ * buffers are never written to, and a column's type is an error only if it is used:
+ *
+ *   float64, float32                   numbers, without a copy unless a null hides a
+ *                                      number or the buffer is unaligned
+ *   float16, decimal, null, integers,  numbers
+ *   boolean
+ *   duration                           seconds
+ *   string, large string, string view  text
+ *   date32, date64, timestamp          time
+ *   dictionary of any of these         categories; batches may differ in their dictionaries
+ *   fixed-size list of numbers,        a curve; a struct's fields may have empty names
+ *   struct
+ *   list, large list, list view        a curve, if all rows have one length and the first
+ *                                      batch has a row that is not null
+ *
+ * A column that must be copied may hold 2^30 values in one batch. lagcut checks
+ * lengths, offsets and buffers against each other, but cannot see that a buffer
+ * is shorter than its array says.
  */
 #ifndef LAGCUT_H
 #define LAGCUT_H
@@ -65,7 +85,8 @@ struct LagcutTable {
 };
 
 /* `poll` is called about every 50 ms while a call runs, and cancels it by
- * returning non-zero. `stage` is borrowed, and `total` is 0 when unknown. */
+ * returning non-zero. `stage` is borrowed, and `total` is 0 when unknown.
+ * A short call never polls, and nor does one that waits in the stream's get_next. */
 struct LagcutMonitor {
   int (*poll)(void *context, const char *stage, double done, double total);
   void *context;
@@ -99,7 +120,47 @@ LAGCUT_API int lagcut_table(const struct LagcutBytes *model, const char *name, c
 
 /* Lays out the plot `kind`, such as "slope" or "cutoff", as a table of marks to draw.
  * `data` is NULL unless the plot shows rows. Borrows `model`, consumes `data`; the
- * caller releases `out`. */
+ * caller releases `out`. The option "labels" is an object whose "x", "y" and "time" say
+ * what to call the only curve, the response and the time.
+ *
+ * The columns of `data`, with optional ones in brackets:
+ *   curves             x1, x2, ... for the model's curves in order, whose lags are
+ *                      matched as in a prediction [time, group, by]
+ *   residuals          fitted, y [weights, by]
+ *   diagnostics        fitted, innovation [time, group, by]
+ *   forecast           y, forecast, lower, upper [time, group]
+ *   exposure, surface  [x1, x2, ...], whose range stands in for "at" if the model has none
+ * With the option "by", only the rows that have that level in the column by are drawn.
+ *
+ * `out` has a row for each point. The rows of a layer are adjacent and look alike, and
+ * later layers lie on top. Its columns:
+ *   panel, layer  their numbers, from 1
+ *   mark          what to draw; see below
+ *   role          what it stands for, such as estimate, band, given_effect, cutoff or data
+ *   label, key    in a layer's first row, its entry in the legend, and that entry in a
+ *                 legend that panels share. Both are plain text
+ *   colour        #RRGGBB or #RRGGBBAA; empty where value gives it
+ *   style         dashed or dotted, else solid; for points circle, square, triangle,
+ *                 diamond or ring
+ *   size          a line's width or a point's diameter, in points
+ *   x, y, x2, y2  places on the axes; NaN where unused
+ *   value         a place on the colour axis, or NaN
+ *
+ * The marks:
+ *   line, points        through or at (x, y); a line breaks at NaN
+ *   band                the area from y to y2 along x
+ *   segments, boxes     from (x, y) to (x2, y2)
+ *   hline, vline, span  across the panel: at y, at x, or from x to x2
+ *   text                label, centred above (x, y)
+ *   panel               the title as label, and the curve's name as key
+ *   legend              its title as label, and as y any height that it should stay above
+ *   axis                for the role x, y or colour: its title as label, the range x to x2
+ *                       that it must hold, and as size the share to add at each end. Its
+ *                       style is linear, log, date (days since 1970) or time (seconds)
+ *   ticks               that axis's ticks at x, each with its label; NaN for none. Without
+ *                       this mark they are the host's to choose
+ *   zone                the IANA zone of a time axis, as label
+ *   palette             the evenly spaced colours of the colour axis */
 LAGCUT_API int lagcut_figure(const struct LagcutBytes *model, const char *kind,
                              struct ArrowArrayStream *data, const char *options,
                              const struct LagcutMonitor *monitor, struct LagcutTable *out,
@@ -131,8 +192,11 @@ LAGCUT_API int lagcut_smooth_curves(struct ArrowArrayStream *data, const char *o
                                     struct LagcutError *error);
 
 /* Takes a window from a regular `record` for each row of `at`, which has the column
- * "time" and, if the record has groups, "group". The result is the struct "x", with a
- * field for each lag. Consumes both streams; the caller releases `out`. */
+ * "time" and, if the record has groups, "group". The keys are "x", "time", "group",
+ * "max_lag", "min_lag", "step" and "before". The result is the struct "x", with a float64
+ * field for each lag, which is NaN where the record has no value. To fit it, pass the
+ * fields' values to lagcut_stream_add_columns. Consumes both streams; the caller
+ * releases `out`. */
 LAGCUT_API int lagcut_histories(struct ArrowArrayStream *record, struct ArrowArrayStream *at,
                                 const char *options, const struct LagcutMonitor *monitor,
                                 struct LagcutTable *out, struct LagcutError *error);

@@ -11,6 +11,9 @@ import (
 
 // lasso minimises bᵀAb − 2cᵀb + Σ g_k|b_k| exactly, by an active-set method on
 // an updated Cholesky factor. Each solve starts from the last solution.
+//
+// Coordinate descent stalls on so ill-conditioned a matrix, and the cutoff is read from exact
+// zeros.
 type lasso struct {
 	system *posterior.System
 	cross  []float64

@@ -1,5 +1,24 @@
 // Package compatibility_test holds later versions to what a release saved, gave
 // and exported. It uses public names alone.
+//
+// testdata holds each release's models, moments, pickles and RDS files, all of simulated data,
+// beside the results that it gave. Later versions must give those results, fit the moments with
+// no options as that release did, and finish its pending fits as it did. Warnings must agree in
+// their codes, and in their text where the file holds it. Summaries and plots need only work,
+// and a table may gain columns, or rows of a new quantity or term. A pickle names each class by
+// its module, private ones included, so those paths must still import.
+//
+// interface lists each release's names. One that is gone, or whose signature, default, value or
+// C layout has changed, fails. Additions pass, as does a Go type that moves behind an alias.
+//
+// A new release adds a folder of fixtures here and in engine/testdata, from write_fixtures
+// scripts that are run with its own build. It also adds a folder of lists, written from this
+// folder by
+//
+//	go test -count=1 . -interface go.txt
+//	python test_c_interface.py > c.txt
+//	python test_python_interface.py > python.txt
+//	Rscript -e 'source("helper-interface.R"); writeLines(interface_lines())' > r.txt
 package compatibility_test
 
 import (

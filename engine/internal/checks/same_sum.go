@@ -30,6 +30,9 @@ func sameSum(s *Subject, curve int) {
 }
 
 // sameSumOfRows looks at the plain sum of a long curve, where its moments hold only the quadrature's.
+//
+// Without rows, or with checks=false, a constant sum of such a curve is missed unless the
+// quadrature is the sum.
 func sameSumOfRows(s *Subject, m *sample.Model) {
 	for curve, h := range m.Histories {
 		if s.Rows.Spaces[curve].Mapping == nil || s.Settings.Quadrature == basis.Sum {

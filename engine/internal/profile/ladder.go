@@ -21,6 +21,9 @@ const (
 )
 
 // newLadder starts where the prior expects a slope that the data could not see.
+//
+// That is a χ² of 0.1, or of 1 under a fading profile. The rungs are equally likely down to
+// 0.01/n times G's diagonal.
 func newLadder(x *Axis, p Profile, data Data) ladder {
 	faintest := 0.1 // the prior's expected χ²
 	if p.Fades() {

@@ -38,6 +38,19 @@ func (d description) text(name string, values ...string) {
 	}
 }
 
+// modelRows writes the "model" table. A vector takes several rows and an empty one none, and the
+// number of a text row is NaN. These names need a word:
+//
+//	groups      the levels of each set of absorbed intercepts
+//	level       each label of by
+//	shared      "history" or "time", for random intercepts that the fit found
+//	time_scale  "number", or the "second", "day", "weekday" or "month" that counts the step.
+//	            Under step="row" it is "numbered row", or for dates "row", whose season is in hours
+//	pass        the kind of the next pass. Only "finished" and "prediction" mean anything to a caller
+//	fades       the data show no end to the effect
+//	tenth       the predictor's 10th percentile
+//	shown       the percentiles of the summary and the plots
+//	field       the name of each lag's column
 func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	d, l := description{table: t}, &s.Layout
 	d.text("method", s.Settings.Method)

@@ -159,6 +159,9 @@ func stretch(s *Solution) (steps float64) {
 // one less this leverage stands in for leaving each stretch out. It is the fit's degrees of freedom
 // for each stretch, so it fades as a record grows, and it counts only for the share of the noise
 // that gathers where the effects are learnt.
+//
+// It is an approximation. Its two constants were matched to a block jackknife on the rivers of
+// the calibration.
 func (w *sandwich) stretchLeverage(unevenness float64) float64 {
 	const (
 		mostLeverage = 0.5 // a count of columns overstates it once they rival the stretches

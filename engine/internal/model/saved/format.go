@@ -7,6 +7,15 @@ package saved
 const Version = 3
 
 // Model is a saved fit.
+//
+// A field's path is its name in snake case. Terms holds the curves and then the bends, each with
+// the G, c and s from which bands and the tuning table are computed on demand. Joint says how
+// the terms covary with each other and with the covariates, and holds the noise that robust
+// errors add. Pool has a whole model for each level of by. Only a pending model has Round or
+// Next.
+//
+// Versions 1 and 2 have no settings/given_effect, and use their stored standard_errors. Version
+// 1 has no settings/profile or joint either.
 type Model struct {
 	Settings  settings
 	Layout    layout
