@@ -60,6 +60,7 @@ type Rows struct {
 	Time       *frame.Column // nil if rows are steps in order
 	Groups     []int32       // indices into GroupNames, negative if missing; nil for one group
 	GroupNames []string
+	AbsentBy   string  // the column of a fit's levels, if the rows lack it
 	FirstRow   int     // for row numbers in messages
 	Numbers    []int64 // or those numbers, from 0, where the rows were picked from others
 
@@ -314,6 +315,9 @@ func (l *Timeline) irregular(r Rows, before, row int) error {
 	advice := "; keep one of them, or pass group if the rows belong to several series"
 	if r.Groups != nil {
 		where, advice = where+" of group "+text.Quote(r.GroupNames[r.Groups[row]]), "; keep one of them"
+	}
+	if r.AbsentBy != "" {
+		advice = "; if the rows belong to several levels of by, give their column " + text.Quote(r.AbsentBy)
 	}
 	if l.times.compare(before, row) == 0 {
 		return fault.Input("time column %s repeats %s, in %s%s", name, l.times.format(row), where, advice)

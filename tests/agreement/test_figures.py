@@ -21,7 +21,7 @@ CASES = {
         lambda data: lagcut.fit_series(
             data, "flow", "rain", 8, covariates=["crew"], time="date", group="site", missing="drop"
         ),
-        EVERY_FIT,
+        [*EVERY_FIT, "forecast"],
     ),
     "counts that bend": (
         "chicago.csv",
@@ -39,10 +39,11 @@ CASES = {
 def test_both_hosts_draw_the_same_marks(case, data_file, in_r, tmp_path, monkeypatch):
     name, code, fit_of, kinds = CASES[case]
     assert in_r("figures", data_file(name), code, tmp_path, *kinds) == {}
-    fit = fit_of(pd.read_csv(data_file(name)))
+    data = pd.read_csv(data_file(name))
+    fit = fit_of(data)
     monkeypatch.setattr(plots, "draw", lambda marks, ax: marks)
     for kind in kinds:
-        marks = fit.plot(kind)
+        marks = fit.plot(kind, data=data if kind == "forecast" else None)
         words = [column for column, values in marks.items() if values.dtype == object]
         theirs = pd.read_csv(tmp_path / f"{kind}.csv", dtype=dict.fromkeys(words, str))
         assert list(theirs) == list(marks)

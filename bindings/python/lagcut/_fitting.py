@@ -74,6 +74,8 @@ def fit(
             `group_weights`, `intervals`, `degree`, `penalty_order`, `quadrature`, `ar`, `family`,
             `missing`, `weighting`, `bootstrap`, `seed`, `unit`, `nonlinear`, `robust`, `checks`,
             `threads` and `progress`; `time` and `group`, for `ar`, `robust`, `trend` and `season`.
+            `family` is "gaussian", "binomial", "poisson", "quasipoisson" or "negative_binomial",
+            whose `shape` is estimated unless it is given.
             With several curves, `lags`, `unit`, `nonlinear`, `intervals`, `smoothing` and
             `shrinkage` may be dicts by name. `robust` is "auto", which allows for uneven,
             correlated or shared errors where the data call for it; True; or False.
@@ -135,7 +137,7 @@ def fit_series(
             other arguments name its columns, or named levels of a pandas index. With data in
             memory they may also be the values themselves.
         y: The response.
-        x: The predictor, or a list of several.
+        x: The predictor, or a list of several. The response may be one, with a `min_lag`.
         max_lag: The longest lag to consider: a number in the unit of `time` (steps, for dates
             or without `time`), a timedelta, or text such as "30 days". A dict gives each
             predictor its own.

@@ -42,6 +42,8 @@ class _Estimator(BaseEstimator):  # type: ignore[misc]
     def __setstate__(self, state: dict[str, Any]) -> None:
         # Release 0.1.0 knew only the even profile, so its estimators refit as they did then.
         later = dict.fromkeys((*LABEL_ROLES, "additive", "nonlinear", "robust", "checks"))
+        if isinstance(self, LagcutRegressor):
+            later["shape"] = None
         state = {"profile": "even"} | later | state
         if "_covariate_columns" in state:  # fitted by a release that kept each role apart
             state["_columns"] = {
@@ -175,6 +177,8 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         absorb: Likewise, the columns whose levels each get an intercept.
         random: Likewise, those whose levels each get a random intercept.
         by: Likewise, the one whose levels each get a curve. The attributes describe their average.
+        family: "gaussian", "binomial", "poisson", "quasipoisson" or "negative_binomial".
+        shape: That of the negative binomial. By default it is estimated; see `fit_.shape`.
         weighting: What `sample_weight` means. The default, "frequency", counts a row that many
             times, as scikit-learn does; "precision" is for weights of arbitrary scale. Fractions
             that sum to less than 4, too few rows to fit, are scaled to average 1.
@@ -201,6 +205,7 @@ class LagcutRegressor(RegressorMixin, _Estimator):  # type: ignore[misc]
         by: Any = None,
         additive: bool | Literal["auto"] | None = None,
         family: str | None = None,
+        shape: float | None = None,
         method: str | None = None,
         profile: str | None = None,
         tuning: str | None = None,

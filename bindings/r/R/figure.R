@@ -35,10 +35,10 @@ figure_marks <- function(fit, kind, curve = NULL, level = 0.95, band = "posterio
   banded <- kind %in% c("slope", "cumulative", "exposure", "levels")
   if (is.numeric(at)) at <- sort(unique(at), na.last = TRUE)
   options <- as_options(list(
-    curve = curve, level = if (banded || kind == "cutoff") level, band = if (banded) band,
-    ratio = ratio, at = at, reference = reference, by = by
+    curve = curve, level = if (banded || kind %in% c("cutoff", "forecast")) level,
+    band = if (banded) band, ratio = ratio, at = at, reference = reference, by = by
   ))
-  rows <- warning_once(figure_rows(fit, kind, data, caller, by))
+  rows <- warning_once(figure_rows(fit, kind, data, caller, by, level))
   time <- fit$columns$time
   options$labels <- list(
     x = if (identical(names(fit$curves), "x")) argument_label(fit, "x"), y = response_label(fit),
@@ -48,7 +48,7 @@ figure_marks <- function(fit, kind, curve = NULL, level = 0.95, band = "posterio
 }
 
 # The columns of rows that a kind shows, or NULL.
-figure_rows <- function(fit, kind, data, caller, by) {
+figure_rows <- function(fit, kind, data, caller, by, level) {
   if (kind == "residuals") {
     fitted <- unname(stats::fitted(fit))
     rows <- list(fitted = fitted, y = fitted + unname(fit$residuals))
@@ -59,6 +59,11 @@ figure_rows <- function(fit, kind, data, caller, by) {
   if (kind == "diagnostics") {
     inputs <- observed_rows(fit, data, caller)
     rows <- list(innovation = innovations(inputs), fitted = inputs$predict(list())$prediction)
+  } else if (kind == "forecast") {
+    inputs <- observed_rows(fit, data, caller, ordered = TRUE)
+    table <- inputs$predict(list(type = "forecast", interval = "observation", level = level))
+    rows <- list(y = as.double(inputs$y), forecast = table$prediction)
+    rows[c("lower", "upper")] <- table[c("lower", "upper")]
   } else if (kind == "curves") {
     inputs <- curve_rows(fit, data, caller)
     rows <- inputs$curves

@@ -20,6 +20,7 @@ new_fit <- function(model, call = NULL, design = NULL) {
     intercept = whole[["intercept"]],
     coefficients = NULL,
     sigma = whole[["sigma"]],
+    shape = whole[["shape"]],
     df = whole[["df"]],
     bic = whole[["bic"]],
     loglik = whole[["loglik"]],

@@ -132,8 +132,6 @@ scale_residuals <- function(fit, raw, fitted, weights, type) {
   )
 }
 
-family.lagcut <- function(object, ...) getExportedValue("stats", object$family)()
-
 weights.lagcut <- function(object, type = "prior", ...) {
   check_no_dots(...)
   check_choice(type, "prior", "type")
@@ -168,5 +166,9 @@ logLik.lagcut <- function(object, ...) {
   structure(object$loglik, df = parameter_count(object), nobs = object$nobs, class = "logLik")
 }
 
-# The engine's df leaves out the intercept. As in lm(), the errors' variance counts too.
-parameter_count <- function(fit) 1 + fit$df + length(fit$ar) + (fit$family == "gaussian")
+# The engine's df leaves out the intercept. As in lm(), the errors' variance counts too, and as in
+# glm.nb(), a shape that was estimated.
+parameter_count <- function(fit) {
+  shaped <- !is.null(fit[["shape"]]) && !"shape_given" %in% lagcut_table(fit, "model")$name
+  1 + fit$df + length(fit$ar) + (fit$family == "gaussian") + shaped
+}

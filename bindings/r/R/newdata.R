@@ -93,6 +93,9 @@ inputs_by_name <- function(fit, newdata, given, covariates) {
 
   inputs <- list(curves = lapply(stats::setNames(nm = curves), function(name) {
     if (name %in% names(variables)) return(as_rows(variables[[name]], fit$curves[[name]]))
+    if (is_own_history(fit$curves[[name]], fit) && fit$columns$response %in% names(variables)) {
+      return(variables[[fit$columns$response]])
+    }
     check_untransformed(fit$design$variables$curves[match(name, curves)])
     if (!is.list(newdata) && length(curves) == 1L) return(as_rows(newdata, fit$curves[[name]]))
     lag_columns(fit, name, newdata, rest = !names(variables) %in% others)

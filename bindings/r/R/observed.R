@@ -30,34 +30,48 @@ print.lagcut_attribution <- function(x, digits = max(3L, getOption("digits") - 3
   invisible(x)
 }
 
-# The rows of `data`, or the fit's own where that is NULL: their `names`, `time`, `group` and `by`,
-# and a function to `predict` them with some options. Its own come with their `curves`.
-observed_rows <- function(fit, data, caller) {
+# The rows of `data`, or the fit's own where that is NULL: their `names`, `y`, `time`, `group` and
+# `by`, and a function to `predict` them with some options. Its own come with their `curves`.
+observed_rows <- function(fit, data, caller, ordered = FALSE) {
   if (fit$pending) stop_input(pending_message)
   if (is.null(data)) {
     request <- own_request(fit, caller)
     return(list(
       names = request$row_names, time = request$columns[request$options[["time"]]],
+      y = request$columns[[request$options[["y"]]]],
       group = request$columns[request$options[["group"]]],
       by = request$columns[request$options[["by"]]],
       curves = request$columns[vapply(request$options$curves, function(own) own$columns[1L], "")],
       predict = function(options) predict_own(fit, request, as_options(options))
     ))
   }
-  # Autoregressive errors need the order of the rows, even where a prediction does not.
-  if (length(fit$ar) > 0L) {
+  inputs <- observed_inputs(fit, data, ordered = ordered)
+  list(
+    names = row_labels(data), y = inputs$y[[1L]], time = inputs$time, group = inputs$group,
+    by = inputs$by, predict = function(options) predict_inputs(fit, inputs, as_options(options))
+  )
+}
+
+# The inputs of a prediction, with the response and the weights. Autoregressive errors and forecasts
+# need the rows `ordered`, even where a prediction does not.
+observed_inputs <- function(fit, data, given = list(), weights = NULL, ordered = FALSE) {
+  if (ordered || length(fit$ar) > 0L) {
     for (role in c("time", "group")) fit$columns[[role]] <- model_text(fit, role)
   }
-  inputs <- new_inputs(fit, data)
-  variables <- new_variables(fit, data, "data")
+  inputs <- new_inputs(fit, data, given)
+  own <- inputs$curves[vapply(fit$curves, is_own_history, NA, fit)]
+  bare <- length(own) > 0L && is.atomic(data) && is.null(colnames(data))
+  variables <- if (!bare) new_variables(fit, data, "data")
   response <- new_response(fit, variables, weighted = FALSE)$y
+  if (is.null(response) && length(own) > 0L) response <- own[[1L]]
   if (is.null(response)) stop_absent(fit$columns$response, variables)
   inputs$y <- stats::setNames(list(response), fit$columns$response)
-  inputs$weights <- new_weights(fit, variables)
-  list(
-    names = row_labels(data), time = inputs$time, group = inputs$group, by = inputs$by,
-    predict = function(options) predict_inputs(fit, inputs, as_options(options))
-  )
+  inputs$weights <- new_weights(fit, variables, weights)
+  inputs
+}
+
+is_own_history <- function(curve, fit) {
+  is_series(curve) && identical(curve[["column"]], fit$columns$response)
 }
 
 model_text <- function(fit, name) {

@@ -6,10 +6,6 @@ curve_keys <- c(
   "lags", "max_lag", "min_lag", "unit", "intervals", "smoothing", "shrinkage", "before", "nonlinear"
 )
 
-canonical_links <- c(
-  gaussian = "identity", binomial = "logit", poisson = "log", quasipoisson = "log"
-)
-
 # Turns the user's options into the plain values that JSON can hold. The engine checks them.
 as_options <- function(options) {
   keys <- names(options)
@@ -20,12 +16,12 @@ as_options <- function(options) {
   if (any(keys %in% column_keys)) {
     stop_input(keys[keys %in% column_keys][1L], " is not an argument of this call")
   }
+  options <- with_family_name(options)
   for (key in keys) options[[key]] <- as_option(options[[key]], key)
   options
 }
 
 as_option <- function(value, key) {
-  if (key == "family" && (is.function(value) || is.list(value))) return(family_name(value))
   if (key %in% c("by", "against")) value <- as_level(value, key)
   if (inherits(value, c("difftime", "Duration", "Period", "Date", "POSIXt"))) {
     return(as_duration(value, key))
@@ -61,18 +57,6 @@ as_number <- function(value, key) {
     )
   }
   value
-}
-
-family_name <- function(family) {
-  if (is.function(family)) family <- family()
-  if (!inherits(family, "family")) stop_input("family must be a name or a family object")
-  link <- canonical_links[family$family]
-  if (!is.na(link) && family$link != link) {
-    stop_input(
-      "the ", family$family, " family supports only the ", link, " link, not ", quoted(family$link)
-    )
-  }
-  family$family
 }
 
 # Moves options that are given by curve, as in max_lag = list(rain = 60, temp = 10), to the curves.

@@ -1,32 +1,36 @@
+prediction_types <- c("response", "link", "forecast")
+
 # nolint start: object_name_linter.
 predict.lagcut <- function(object, newdata = NULL, type = "response", covariates = NULL,
                            offset = NULL, time = NULL, group = NULL, ..., se.fit = FALSE,
                            interval = "none", level = 0.95, weights = NULL, absorb = NULL,
                            random = NULL, by = NULL) {
-  options <- c(list(type = check_choice(type, c("response", "link"), "type")), run_options(...))
+  options <- c(list(type = check_choice(type, prediction_types, "type")), run_options(...))
   check_flag(se.fit, "se.fit")
   if (!missing(level) && missing(interval)) stop_input("level needs interval")
   interval <- interval_kind(interval)
-  spread <- se.fit || interval != "none"
-  if (spread) {
-    options$interval <- if (interval == "prediction") "observation" else "mean"
-    options$level <- level
-  }
+  options <- c(options, spread_options(type, interval, se.fit, level))
   given <- Filter(Negate(is.null), mget(
     c("covariates", "offset", "time", "group", label_roles, "weights")
   ))
   if (is.null(newdata)) {
     if (length(given) > 0L) stop_input(names(given)[1L], " needs newdata")
     fitted <- stats::fitted(object)
-    if (!spread) return(if (type == "link") stats::family(object)$linkfun(fitted) else fitted)
+    if (is.null(options$interval) && type != "forecast") {
+      return(if (type == "link") stats::family(object)$linkfun(fitted) else fitted)
+    }
     request <- own_request(object, parent.frame(), "newdata")
     table <- predict_own(object, request, as_options(options))
     return(shape_prediction(object, table, names(fitted), se.fit, interval))
   }
   given$weights <- NULL
   if (object$pending) stop_input(pending_message)
-  inputs <- new_inputs(object, newdata, given)
-  if (interval == "prediction") inputs$weights <- new_weights(object, newdata, weights)
+  if (type == "forecast") {
+    inputs <- observed_inputs(object, newdata, given, weights, ordered = TRUE)
+  } else {
+    inputs <- new_inputs(object, newdata, given)
+    if (interval == "prediction") inputs$weights <- new_weights(object, newdata, weights)
+  }
   table <- predict_inputs(object, inputs, as_options(options))
   shape_prediction(object, table, row_labels(newdata), se.fit, interval)
 }
@@ -40,6 +44,15 @@ run_options <- function(..., threads = NULL, progress = NULL, na.action = stats:
   list(threads = threads, progress = progress)
 }
 # nolint end
+
+spread_options <- function(type, interval, with_se, level) {
+  if (type == "forecast" && interval == "confidence") {
+    stop_input("a forecast is of the response itself, so its interval is \"prediction\"")
+  }
+  if (!with_se && interval == "none") return(NULL)
+  observed <- interval == "prediction" || type == "forecast"
+  list(interval = if (observed) "observation" else "mean", level = level)
+}
 
 interval_kind <- function(interval) {
   kinds <- c("none", "confidence", "prediction")

@@ -50,12 +50,28 @@ fit_request <- function(inputs, options, settings) {
     inputs$time[[1L]] <- spread$time
   }
   setting <- function(curve, key) c(spread$settings[[curve]], spread$options)[[key]]
-  new_request(
+  request <- new_request(
     encode_response(inputs, options[["family"]], options[["weighting"]]),
     spread$options, spread$settings,
     series = vapply(names(settings), function(curve) !is.null(setting(curve, "max_lag")), NA),
     rename = function(names, curve) restore_lag_names(names, curve, setting(curve, "lags"))
   )
+  join_own_histories(request, lapply(names(settings), setting, "min_lag"))
+}
+
+# The engine knows the response's own past by its column, so a history of the response's values gets
+# that column, whatever its name. Constant columns may be alike by chance.
+join_own_histories <- function(request, min_lags) {
+  y <- request$options[["y"]]
+  for (j in which(!vapply(min_lags, function(lag) is.null(lag) || isTRUE(lag == 0), NA))) {
+    pair <- request$columns[c(request$options$curves[[j]]$columns[1L], y)]
+    if (!all(vapply(pair, function(column) is.numeric(column) || is.logical(column), NA))) next
+    pair <- lapply(pair, as.double)
+    if (identical(pair[[1L]], pair[[2L]]) && isTRUE(stats::var(pair[[1L]], na.rm = TRUE) > 0)) {
+      request$options$curves[[j]]$columns <- y
+    }
+  }
+  request
 }
 
 curve_columns <- function(values, name, series, rename) {

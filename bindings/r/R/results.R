@@ -72,6 +72,14 @@ total_effect <- function(fit, level = 0.95, kind = "posterior", curve = NULL, at
   )
 }
 
+long_run <- function(fit, level = 0.95, curve = NULL, at = NULL, reference = NULL, by = NULL,
+                     against = NULL) {
+  lagcut_table(
+    fit, "long_run", level = level, curve = curve, at = at, reference = reference, by = by,
+    against = against
+  )
+}
+
 minimum <- function(fit, level = 0.95, curve = NULL, by = NULL) {
   lagcut_table(fit, "minimum", level = level, curve = curve, by = by)
 }

@@ -69,8 +69,10 @@ The default comes first.
   fade slowly; or \code{"even"}, one smoothness from the first lag. A given \code{smoothing},
   \code{tuning = "bic"}, another \code{degree} or \code{penalty_order}, and the spline and
   truncation methods imply \code{"even"}.}
-\item{\code{family}}{\code{"gaussian"}, \code{"binomial"}, \code{"poisson"} or
-  \code{"quasipoisson"}; or one of those family objects with its canonical link.}
+\item{\code{family}}{\code{"gaussian"}, \code{"binomial"}, \code{"poisson"}, \code{"quasipoisson"}
+  or \code{"negative_binomial"}; or one of those family objects with its default link.}
+\item{\code{shape}}{that of the negative binomial, whose variance is \eqn{\mu + \mu^2 / shape}. It is
+  estimated, unless it is given here or as in \code{family = MASS::negative.binomial(5)}.}
 \item{\code{max_lag}, \code{min_lag}, \code{unit}, \code{before}}{as in \code{\link{past}}.}
 \item{\code{nonlinear}}{\code{TRUE}, or the names of the curves whose effect may bend.}
 \item{\code{trend}}{a smooth function of time as a covariate: \code{TRUE}, or degrees of freedom.}
@@ -131,6 +133,7 @@ elements are
 \item{curves}{for each curve, a list with its \code{lags}, \code{knots} and \code{coefficients}.}
 \item{intercept, sigma, ar, df, bic, nobs, dropped, converged}{figures of the whole fit. \code{bic}
   is the criterion of \code{tuning = "bic"}; \code{BIC(fit)} comes from the log-likelihood.}
+\item{shape}{that of a negative binomial.}
 \item{fitted.values, residuals}{a value for each row, \code{NA} where there is none.}
 \item{warnings}{the fit's warnings, named by code.}
 }

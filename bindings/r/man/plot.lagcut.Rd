@@ -27,13 +27,15 @@
   \item{\code{"diagnostics"}}{the innovations over time, their autocorrelation, their size against
     the fitted values, and their correlation with each predictor's coming steps. Grey marks the
     95\% limits where there is no correlation.}
+  \item{\code{"forecast"}}{the latest responses of up to six series, and the forecasts after them; see
+    \code{\link{predict.lagcut}}. Where the last response is known, the forecasts one step ahead.}
 }}
 \item{curve}{names of the curves to draw. The default is all of them.}
 \item{level}{the probability of the band and of the intervals.}
 \item{band}{\code{"posterior"}, \code{"bootstrap"} or \code{"none"}.}
-\item{ratio}{whether to show a binomial or Poisson effect as an odds or rate ratio.}
-\item{data}{the data for \code{"curves"} and \code{"diagnostics"}. A fit does not keep its rows, so the
-  default is to evaluate the data in its call again.}
+\item{ratio}{whether to show an effect on a binary response or a count as an odds or rate ratio.}
+\item{data}{the data for \code{"curves"}, \code{"diagnostics"} and \code{"forecast"}. A fit does not keep
+  its rows, so the default is to evaluate the data in its call again.}
 \item{at, reference}{values of the predictor, as in \code{\link{slope}}, but \code{at} may hold
   several. The slopes of an effect that bends are by default at the 1st, 10th, 90th and 99th
   percentiles. The exposure and surface of a fit without \code{nonlinear}

@@ -13,9 +13,10 @@
 \item{newdata}{a data frame, list or \code{ts} with the fit's variables, by name. For a fit of one
   curve, also a matrix or data frame of curves, or a vector holding one curve or the series,
   unless the formula transforms it. The default is the rows of the fit.}
-\item{type}{\code{"response"}, or \code{"link"} for the linear predictor.}
+\item{type}{\code{"response"}; \code{"link"} for the linear predictor; or \code{"forecast"} for the
+  mean given the responses before the row too.}
 \item{covariates, offset, time, group, absorb, random, by}{those values, where \code{newdata} does not hold them.}
-\item{se.fit}{whether to give the standard error of each mean.}
+\item{se.fit}{whether to give the standard error of each mean, or of each forecast's error.}
 \item{interval}{\code{"none"}, \code{"confidence"} for the mean, or \code{"prediction"} for a new
   observation.}
 \item{level}{the interval's probability.}
@@ -31,6 +32,11 @@ prediction interval by the intercepts' variance. With \code{by}, each row gets i
 a new level or an absent column the average. Standard errors
 and intervals allow for the uncertain cutoff. Without \code{newdata}, they evaluate the data in the
 fit's call again.
+
+A forecast carries the autoregressive error forward, and feeds its own values to the response's own
+history. It needs the response: to look ahead, add rows that have the predictors and \code{NA} for
+the response. A row after a known response is forecast one step ahead. Its interval is
+\code{"prediction"}.
 }
 \value{
 A vector with a value for each row, in the order given. It is \code{NA} where an input is missing or
@@ -44,4 +50,10 @@ test <- simulate_curves(n = 5, seed = 2)
 fit <- lagcut(train$x, train$y)
 cbind(predicted = predict(fit, test$x), truth = test$signal)
 predict(fit, test$x, interval = "prediction")
+
+sales <- data.frame(change = diff(BJsales), lead = diff(BJsales.lead))
+sales$change[147:149] <- NA
+fit <- lagcut(change ~ past(lead, max_lag = 20), sales)
+tail(predict(fit, type = "forecast", interval = "prediction"))
+plot(fit, "forecast")
 }

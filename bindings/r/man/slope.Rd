@@ -3,11 +3,14 @@
 \alias{band}
 \alias{cumulative_effect}
 \alias{total_effect}
+\alias{long_run}
 \title{The Effect at Each Lag, and Its Sum}
 \description{
 \code{slope} gives the effect of a predictor at each lag, and \code{band} adds a pointwise band.
 \code{cumulative_effect} integrates the slope up to each lag. \code{total_effect} integrates it over
-the window, which gives the response to a lasting rise of one unit.
+the window, which gives the response to a lasting rise of one unit. Where the response's own past
+is a history, that rise feeds back, and \code{long_run} gives where it ends: the total over one less
+the total of that past. If it may never settle, an end of the interval is infinite, with a warning.
 }
 \usage{
 slope(fit, t = NULL, curve = NULL,
@@ -17,6 +20,8 @@ band(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL,
 cumulative_effect(fit, t = NULL, level = 0.95, kind = "posterior", curve = NULL,
     at = NULL, reference = NULL, by = NULL, against = NULL)
 total_effect(fit, level = 0.95, kind = "posterior", curve = NULL,
+    at = NULL, reference = NULL, by = NULL, against = NULL)
+long_run(fit, level = 0.95, curve = NULL,
     at = NULL, reference = NULL, by = NULL, against = NULL)
 }
 \arguments{
@@ -39,8 +44,8 @@ total_effect(fit, level = 0.95, kind = "posterior", curve = NULL,
 \code{slope} gives a vector; for several curves, a named list of vectors. Outside the window it is
 \code{NA}, except past a cutoff that lies inside the window, where it is 0.
 
-The others give a data frame with the columns \code{curve}, \code{lag} (not for the total),
-\code{slope} or \code{effect}, \code{se}, \code{lower} and \code{upper}.
+The others give a data frame with the columns \code{curve}, \code{lag} (not for the total or the
+long run), \code{slope}, \code{effect} or \code{estimate}, \code{se}, \code{lower} and \code{upper}.
 }
 \examples{
 fit <- lagcut(y ~ past(x), simulate_curves(seed = 1), bootstrap = 100)

@@ -47,20 +47,36 @@ func (f *figure) forecastPanel(s *sequence, columns [][]float64, from, to int) *
 	from = max(from, ahead-max(leastShown, 3*(to-ahead)))
 	p := &panel{x: s.axis, y: newAxis(f.response(), "")}
 	if s.labels != nil {
-		p.name, p.title = s.labels[s.groups[from]], s.labels[s.groups[from]]
+		p.title = s.labels[s.groups[from]]
 	}
 	of := func(column []float64, from, to int) []float64 { return lists.Pick(column, s.rows[from:to]) }
 	start, name := ahead, "forecast"
 	if ahead == to { // nothing lies ahead, so the forecasts are those of one step
 		start, name = from, "forecast, one step ahead"
 	}
-	x, bandName := s.times[start:to], percent(f.Level)+" interval"
-	interval := layer{mark: band, role: "band", label: bandName, colour: translucent(blue, 0.18), x: x, y: of(columns[2], start, to), y2: of(columns[3], start, to)}
-	estimate := layer{mark: line, role: "estimate", label: name, colour: blue, size: 1.6, x: x, y: of(forecast, start, to)}
-	if len(x) == 1 {
-		interval.mark, interval.x2, interval.size, interval.colour = segments, x, 3, translucent(blue, 0.4)
-		estimate.mark, estimate.style, estimate.size = points, "circle", 6
+	var estimates []layer
+	bandName := percent(f.Level) + " interval"
+	// Each run of rows with forecasts has its own marks, since a band cannot break.
+	for end := 0; start < to; start = end + 1 {
+		for end = start; end < to && !math.IsNaN(forecast[s.rows[end]]); {
+			end++
+		}
+		if end == start {
+			continue
+		}
+		x := s.times[start:end]
+		interval := layer{mark: band, role: "band", label: bandName, colour: translucent(blue, 0.18), x: x, y: of(columns[2], start, end), y2: of(columns[3], start, end)}
+		estimate := layer{mark: line, role: "estimate", label: name, colour: blue, size: 1.6, x: x, y: of(forecast, start, end)}
+		if len(x) == 1 {
+			interval.mark, interval.x2, interval.size, interval.colour = segments, x, 3, translucent(blue, 0.4)
+			estimate.mark, estimate.style, estimate.size = points, "circle", 6
+		}
+		p.add(interval)
+		estimates, name, bandName = append(estimates, estimate), "", ""
 	}
-	p.add(interval, layer{mark: line, role: "data", label: "observed", colour: ink, size: 1.2, x: s.times[from:ahead], y: of(y, from, ahead)}, estimate)
+	if from < ahead {
+		p.add(layer{mark: line, role: "data", label: "observed", colour: ink, size: 1.2, x: s.times[from:ahead], y: of(y, from, ahead)})
+	}
+	p.add(estimates...)
 	return p
 }

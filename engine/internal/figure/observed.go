@@ -122,6 +122,32 @@ func (f *figure) sequence() (*sequence, error) {
 	return s, nil
 }
 
+// series returns the combinations of some columns' labels, each spelled as in "north: 3".
+func (o observed) series(names []string) (column.Categories, error) {
+	all, err := o.Combined("group", names)
+	if err != nil {
+		return all, err
+	}
+	all.Levels = make([]string, len(all.Levels))
+	for i, name := range names {
+		own, err := o.Labelled(name)
+		if err != nil {
+			return all, err
+		}
+		spelled := make([]bool, len(all.Levels))
+		for row, code := range all.Codes {
+			if code < 0 || spelled[code] {
+				continue
+			}
+			if spelled[code] = true; i > 0 {
+				all.Levels[code] += ": "
+			}
+			all.Levels[code] += own.Levels[own.Codes[row]]
+		}
+	}
+	return all, nil
+}
+
 func (f *figure) timeline() (timeline *series.Timeline, groups []int32, labels []string, err error) {
 	r := series.Rows{Count: f.rows.Batch.Rows, Clock: f.model.Layout.Clock, Spelling: f.model.Layout.Spelling}
 	if f.rows.has("time") {
@@ -130,10 +156,7 @@ func (f *figure) timeline() (timeline *series.Timeline, groups []int32, labels [
 		}
 	}
 	if names := slices.DeleteFunc([]string{"by", "group"}, func(name string) bool { return !f.rows.has(name) }); len(names) > 0 {
-		levels, err := f.rows.Combined("group", names)
-		if !f.rows.has("group") {
-			levels, err = f.rows.Labelled("by")
-		}
+		levels, err := f.rows.series(names)
 		if err != nil {
 			return nil, nil, nil, err
 		}

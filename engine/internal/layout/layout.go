@@ -28,6 +28,7 @@ type Layout struct {
 
 	Dates            []string `saved:"-"` // columns that may show the times of rows that have no Time
 	NewLevelsMissing bool     `saved:"-"` // a prediction is missing at an unknown level, and no error
+	AbsentBy         string   `saved:"-"` // the fit's column of levels, where new rows lack it
 	FitZone          string   `saved:"-"` // in which the times of a prediction count
 	TickLabels       bool     `saved:"-"` // times are labelled by their ticks, as in the levels that version 2 saved
 }

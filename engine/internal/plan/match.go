@@ -28,6 +28,8 @@ func Match(in *option.Inputs, fit *layout.Layout, index column.Index, timed bool
 		l.By = fit.By
 	} else if in.By != "" && fit.By == "" {
 		return nil, fault.Input("by does not apply, since the fit has one curve for all rows")
+	} else if in.By == "" {
+		l.AbsentBy = fit.By
 	}
 	if in.Time != "" && fit.Time == "" {
 		return nil, fault.Input("time does not apply, since the fit took its rows as steps in order")

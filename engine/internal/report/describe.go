@@ -99,6 +99,9 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	if s.Predictor.Shape > 0 {
 		d.numbers("shape", s.Predictor.Shape)
 	}
+	if s.Settings.Shape > 0 {
+		d.numbers("shape_given", 1)
+	}
 	d.numbers("df", s.DF)
 	d.numbers("bic", s.BIC)
 	d.numbers("loglik", s.LogLik)

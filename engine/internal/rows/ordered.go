@@ -66,7 +66,7 @@ func (o *Ordered) arrange(ctx context.Context, arrange arranger) (err error) {
 	l, batch, index := o.layout, o.Batch, column.NewIndex(o.Batch)
 	rows := series.Rows{
 		Count: batch.Rows, FirstRow: o.reader.FirstRow, Numbers: integers(batch, numberColumn), Places: integers(batch, stepColumn),
-		Clock: l.Clock, Spelling: l.Spelling, Zone: l.FitZone,
+		Clock: l.Clock, Spelling: l.Spelling, AbsentBy: l.AbsentBy, Zone: l.FitZone,
 	}
 	if l.Time != "" {
 		if rows.Time, err = index.Find("time", l.Time); err != nil {

@@ -26,7 +26,7 @@ _FITTED_ROLES = ("covariate", "offset", "time", "group", "response", "weights", 
 
 def predict(model: Model, data: Any, arguments: Keys, *names: str) -> list[Floats]:
     """Return some of the engine's columns of results, as Dask arrays."""
-    ordered = _counts_steps(model) or arguments.get("type") == "innovation"
+    ordered = _counts_steps(model) or arguments.get("type") in ("innovation", "forecast")
     parts = _split(model, data, arguments, ordered)
     ready = _prepare(model, parts, arguments) if ordered else None
     return _arrays(model, parts, ready, names)

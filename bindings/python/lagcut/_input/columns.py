@@ -57,6 +57,20 @@ def differ_in_numbers(first: Column, second: Column) -> bool:
         return False
 
 
+def is_copy(first: Column, second: Column) -> bool:
+    """Whether two vectors hold the same numbers. Constant ones may do so by chance, so do not."""
+    if first.is_curve or second.is_curve or differ_in_numbers(first, second):
+        return False
+    try:
+        return all(_varies(column.numbers(slice(None))) for column in (first, second))
+    except (TypeError, ValueError):
+        return False
+
+
+def _varies(values: Floats) -> bool:
+    return bool(np.fmin.reduce(values, initial=np.inf) < np.fmax.reduce(values, initial=-np.inf))
+
+
 def _readable(values: NDArray[Any]) -> bool:
     """Whether the engine can read these values where they lie."""
     return values.dtype in (np.float64, np.float32) and values.flags.aligned

@@ -26,7 +26,7 @@ from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._library.output import Columns
 
-_TYPES_WITH_RESPONSE = ("innovation", "attribution", "attribution_total")
+_TYPES_WITH_RESPONSE = ("innovation", "forecast", "attribution", "attribution_total")
 
 
 def predict(model: Model, data: Any, arguments: Keys) -> Columns:
@@ -58,6 +58,8 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
         data = _one_row(data) if single else _as_rows(data)
     elif is_instance(data, "pandas", "Series") and len(model.curves) == 1:
         data = data.to_frame(model.text("column", model.curves[0]))
+    if series and arguments.get("type") == "forecast":
+        arguments = _with_own_histories(model, data, arguments)
     check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
     fitted = [model.text("column", curve) for curve in model.curves] + model.texts("covariate")
     x = fitted if arguments.get("x") is None else arguments["x"]
@@ -88,6 +90,27 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     keys |= {role: gathering.vector(role, value) for role, value in values.items()}
     keys |= {role: _labels(gathering, model, role, v, rows) for role, v in labelled.items()}
     return gathering.table(columns[0][0]), with_one_by(keys)
+
+
+def _with_own_histories(model: Model, data: Any, arguments: Keys) -> Keys:
+    """Let the response and its own history stand for each other, so that one of them will do."""
+    own, frame, y = model.own_histories(), as_frame(data), arguments.get("y")
+    if not own:
+        return arguments
+    if frame is None:
+        return arguments | {"y": data if y is None else y}
+    x = _by_curve(model, arguments.get("x"))
+    if y is None:
+        y = x.get(own[0], _series_column(model, frame, own[0]))
+    others = {curve: _series_column(model, frame, curve) for curve in model.curves}
+    return arguments | {"y": y, "x": others | x | dict.fromkeys(own, y)}
+
+
+def _series_column(model: Model, frame: Frame, curve: str) -> str:
+    """Return a series' column. The response's own history may also go by the curve's name."""
+    column = model.text("column", curve)
+    renamed = not frame.has(column) and frame.has(curve) and curve in model.own_histories()
+    return curve if renamed else column
 
 
 def _take_fitted(gathering: Gathering, model: Model, arguments: Keys) -> None:
@@ -201,7 +224,7 @@ def _curve(gathering: Gathering, model: Model, data: Any, curve: str, series: bo
             return [gathering.vector("x", data, curve)]
         return [gathering.add(curve, read_value(data, curve))]
     if series:
-        return [gathering.take(model.text("column", curve), "x")]
+        return [gathering.take(_series_column(model, frame, curve), "x")]
     for name in (curve, model.text("column", curve)):
         if frame.has(name) and frame.holds_curves(name):
             return [gathering.take(name, "x")]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from lagcut._errors import InputError, warn
-from lagcut._input.columns import Fields
+from lagcut._input.columns import Fields, is_copy
 from lagcut._input.frames import Frame, as_frame, read_value
 from lagcut._input.indexes import check_dates, check_row_order
 from lagcut._input.roles import (
@@ -56,6 +56,7 @@ def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
         gathering.lone_curve = "X"
     curves = _curves(gathering, data, arguments)
     keys["covariates"] = gathering.covariate_values(covariates) if named is None else named
+    gathering.response_predicts = series
     keys |= {role: gathering.vector(role, v) for role, v in given.items() if role not in keys}
     keys |= {r: gathering.label_values(r, v) for r, v in labelled.items() if keys[r] is None}
     table = gathering.table(next(iter(curves), ""))
@@ -64,7 +65,31 @@ def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
             f"a series is held in memory, so it may have at most {_MOST_STEPS} rows, but has "
             f"{table.rows}; fit it in parts, with Dask or moments"
         )
+    if series:
+        keys["y"] = _join_own_histories(gathering, table, curves, keys["y"], arguments)
     return table, _with_curves(with_one_by(arguments | keys), curves)
+
+
+def _join_own_histories(
+    gathering: Gathering, table: Fields, curves: Curves, y: str, arguments: Keys
+) -> str:
+    """Give the response and each history of its values one column, and return that column's name.
+
+    That is how the engine knows the response's own past. The name is one that the data has, if any.
+    """
+    for curve, (column, *more) in curves.items():
+        start = arguments.get("min_lag")
+        if isinstance(start, Mapping):
+            start = {str(name): value for name, value in start.items()}.get(curve)
+        from_now = start is None or (isinstance(start, int | float) and start == 0)
+        if from_now or more or gathering.absent or column == y:
+            continue
+        if is_copy(table.columns[column], table.columns[y]):
+            named = column in gathering.taken or y.rstrip("_") == column
+            if named and y not in gathering.taken and [y] not in curves.values():
+                y = column
+            curves[curve] = [y]
+    return y
 
 
 def used_values(data: Any, arguments: Keys) -> dict[str, Any]:

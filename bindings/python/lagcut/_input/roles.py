@@ -66,6 +66,7 @@ class Gathering:
         self._indexed = indexed  # values whose pandas index may serve as the time
         self.frame = frame
         self.lone_curve = "x"  # the name of a curve that the user did not name
+        self.response_predicts = False  # as it does in a series' forecasts
         self.taken: set[str] = set()
         self._columns: dict[str, Column] = {}
         self.absent = False  # whether a column was asked for that the frame lacks
@@ -134,7 +135,7 @@ class Gathering:
         )
 
     def _add_vector(self, role: str, column: Column, name: str | None, own: str) -> str:
-        predicts = role not in ("y", "weights")
+        predicts = self.response_predicts if role == "y" else role != "weights"
         name = name or (role if predicts and self._poses(own, column) else own)
         return self.add(name, column, predicts)
 

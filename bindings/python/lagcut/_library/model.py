@@ -57,6 +57,10 @@ class Model:
     def bends(self, curve: str) -> bool:
         return self.number("nonlinear", curve) == 1
 
+    def own_histories(self) -> list[str]:
+        """Return the curves whose column is the response's."""
+        return [c for c in self.curves if self.text("column", c) == self.text("response")]
+
     def _select(self, column: str, name: str, curve: str) -> NDArray[Any]:
         values, rows, _ = self._describe()
         return values[column][rows.get((name, curve), [])]

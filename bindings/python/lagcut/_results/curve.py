@@ -18,6 +18,7 @@ from lagcut._results.estimates import (
     Contrast,
     CumulativeEffect,
     Estimate,
+    LongRun,
     Timing,
     TotalEffect,
 )
@@ -40,6 +41,7 @@ PlotKind = Literal[
     "residuals",
     "diagnostics",
     "levels",
+    "forecast",
 ]
 
 _EFFECT = ("effect", "se", "lower", "upper")
@@ -240,6 +242,24 @@ class CurveFit:
         keys = {"level": level, "kind": kind, "at": at, "reference": reference}
         return TotalEffect(*self._row("total", _EFFECT, by=by, against=against, **keys))
 
+    def long_run(
+        self,
+        level: float = 0.95,
+        *,
+        at: float | None = None,
+        reference: float | None = None,
+        by: Any = None,
+        against: Any = None,
+    ) -> LongRun:
+        """Return where the response settles after a lasting rise of one, or to `at`.
+
+        This is the total effect over one less the total of the response's own history, and without
+        such a history the total effect itself. Where the response may never settle, an end of the
+        interval is infinite, with a warning.
+        """
+        keys = {"level": level, "at": at, "reference": reference, "by": by, "against": against}
+        return LongRun(*self._row("long_run", LongRun._fields, **keys))
+
     def cumulative(
         self,
         t: ArrayLike | None = None,
@@ -342,11 +362,11 @@ class CurveFit:
     def table(self, name: str, **keys: Any) -> Table:
         """Return a table of results.
 
-        `name` is "slope", "cumulative", "total", "interval", "timing", "cutoff", "exposure",
-        "surface", "minimum", "contrast", "draws", "leads", "tuning", "covariates", "covariance",
-        "random", "intercepts", "levels", "warnings" or "model". Where they apply, the keys are
-        `curve`, `t`, `level`, `share`, `kind`, `at`, `reference`, `history`, `baseline`, `count`,
-        `seed`, `by` and `against`.
+        `name` is "slope", "cumulative", "total", "long_run", "interval", "timing", "cutoff",
+        "exposure", "surface", "minimum", "contrast", "draws", "leads", "tuning", "covariates",
+        "covariance", "random", "intercepts", "levels", "warnings" or "model". Where they apply, the
+        keys are `curve`, `t`, `level`, `share`, `kind`, `at`, `reference`, `history`, `baseline`,
+        `count`, `seed`, `by` and `against`.
         """
         if self._curve is not None and name not in _WHOLE_TABLES:
             keys = {"curve": self._curve} | keys
@@ -373,20 +393,20 @@ class CurveFit:
             kind: "slope", with its band, onset, peak, 90% reach and cutoff; "cutoff", its
                 distribution; "cumulative"; "exposure", the summed effect against the
                 predictor's value; "surface", the slope by lag and value; "tuning"; "levels",
-                the curves and totals of `by`; "curves"; "residuals"; or
-                "diagnostics", four panels on the innovations.
+                the curves and totals of `by`; "curves"; "residuals"; "diagnostics", four panels
+                on the innovations; or "forecast", the latest responses and what follows them.
             ax: Where to draw: one for each curve or panel. By default a new figure.
             level: The level of the band and of the intervals.
             band: "posterior", "bootstrap" or "none".
-            ratio: Show odds ratios (binomial) or rate ratios (Poisson) in place of their logs.
+            ratio: Show odds ratios (binomial) or rate ratios (counts) in place of their logs.
             at: Values of the predictor: a line for each in "slope" and "cumulative", and the
                 grid of "exposure" and "surface". An effect that bends has a line at its 1st,
                 10th, 90th and 99th percentiles.
             reference: The value against which their effects are shown.
             by: The level to draw. With `data`, it may instead be each row's level, or the name of
                 their column.
-            data: For the last three kinds, rows as `predict` takes them. A fit that was
-                loaded, unpickled, or made from a stream, moments or Dask needs them.
+            data: For the last four kinds, rows as `predict` takes them. "forecast" needs them, and
+                so does a fit that was loaded, unpickled, or made from a stream, moments or Dask.
             y: The response for `data`, unless that holds it under the name it had in the fit.
             **columns: `covariates`, `offset`, `time`, `group`, `absorb` and `random` for `data`.
         """
@@ -394,7 +414,7 @@ class CurveFit:
 
         if data is not None and describes_rows(by, data):
             columns, by = columns | {"by": by}, None
-        rows = to_plot(self._model, self._rows, str(kind), at, data, y, columns)
+        rows = to_plot(self._model, self._rows, str(kind), at, level, data, y, columns)
         keys: Keys = {"curve": self._curve, "level": level, "band": band, "ratio": bool(ratio)}
         keys |= {"at": None if at is None else np.ravel(at), "reference": reference, "by": by}
         marks = engine.figure(self._model.content, str(kind), rows and rows.stream(), keys)

@@ -23,6 +23,23 @@ class CumulativeEffect(NamedTuple):
     upper: Floats
 
 
+class LongRun(NamedTuple):
+    """Where a lasting rise in a history ends, with its standard error and interval."""
+
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+
+
+class Forecast(NamedTuple):
+    """Each row's expected response given those before it, with an interval for the response."""
+
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+
+
 class Timing(NamedTuple):
     """A lag with its posterior interval; NaN where there is probably no effect."""
 

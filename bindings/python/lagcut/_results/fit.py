@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike
 from lagcut._errors import InputError, UnavailableError
 from lagcut._input import prediction
 from lagcut._input.columns import Floats
+from lagcut._input.request import Keys
 from lagcut._input.roles import holds_dask
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._results.curve import CurveFit
+from lagcut._results.estimates import Forecast
 from lagcut._results.rows import Digest, Rows
 from lagcut._results.wording import describe, pooling
 from lagcut._table import escape
@@ -101,6 +103,11 @@ class Fit(CurveFit):
         return self._model.number("sigma")
 
     @property
+    def shape(self) -> float:
+        """The negative binomial's shape: its variance is mean + mean² / shape. Otherwise NaN."""
+        return self._model.number("shape")
+
+    @property
     def r_squared(self) -> float:
         """The share of the response's variation that the fit explains, as in the summary."""
         return self._model.number("r_squared")
@@ -148,7 +155,7 @@ class Fit(CurveFit):
 
     @property
     def innovations(self) -> Floats:
-        """The residuals after the error filter; Pearson's for the binomial and Poisson families."""
+        """The residuals after the error filter; Pearson's unless the family is Gaussian."""
         return self._digest().innovations().copy()
 
     def covariance(self, t: ArrayLike | None = None) -> Floats:
@@ -209,11 +216,7 @@ class Fit(CurveFit):
         roles = {"covariates": covariates, "offset": offset, "time": time, "group": group}
         labels = {"absorb": absorb, "random": random, "by": by}
         arguments = options | roles | labels | {"x": x, "type": type}
-        if holds_dask(X):
-            from lagcut._dask import predicting
-
-            return predicting.predict(self._model.complete(), X, arguments, "prediction")[0]
-        return prediction.predict(self._model.complete(), X, arguments)["prediction"]
+        return self._predict(X, arguments, "prediction")[0]
 
     def predict_interval(
         self,
@@ -233,13 +236,29 @@ class Fit(CurveFit):
         if kind not in ("mean", "observation"):
             raise InputError(f'kind must be "mean" or "observation", but is {kind!r}')
         keys = arguments | {"interval": kind, "level": level}
-        if holds_dask(data):
-            from lagcut._dask import predicting
+        lower, upper = self._predict(data, keys, "lower", "upper")
+        return lower, upper
 
-            lower, upper = predicting.predict(self._model.complete(), data, keys, "lower", "upper")
-            return lower, upper
-        columns = prediction.predict(self._model.complete(), data, keys)
-        return columns["lower"], columns["upper"]
+    def forecast(self, data: Any, level: float = 0.95, **arguments: Any) -> Forecast:
+        """Forecast each row's response from its predictors and the responses before it.
+
+        Unlike `predict`, this carries the autoregressive error forward, and feeds its own forecasts
+        to the response's own history. A row after a known response is forecast one step ahead.
+
+        Args:
+            data: Rows as `predict` takes them, with the response. To look ahead, add rows that have
+                the predictors and a missing response. A Dask collection gives Dask arrays.
+            level: The level of the intervals, which are for the response itself.
+            **arguments: Those of `predict`; `y`, unless `data` holds the response under the name it
+                had in the fit; and `weights`.
+
+        Returns:
+            (estimate, lower, upper), each with a value a row; NaN where a predictor is unknown.
+        """
+        if fixed := {"type", "interval"} & set(arguments):
+            raise InputError(f'forecast has no option "{min(fixed)}"')
+        keys = arguments | {"type": "forecast", "interval": "observation", "level": level}
+        return Forecast(*self._predict(data, keys, "prediction", "lower", "upper"))
 
     def summary(self) -> str:
         """Return the fit described in words and figures."""
@@ -248,6 +267,14 @@ class Fit(CurveFit):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model to a file that Python, R and C can load. The write is atomic."""
         engine.save(self._model.content, path)
+
+    def _predict(self, data: Any, arguments: Keys, *names: str) -> list[Floats]:
+        if holds_dask(data):
+            from lagcut._dask import predicting
+
+            return predicting.predict(self._model.complete(), data, arguments, *names)
+        columns = prediction.predict(self._model.complete(), data, arguments)
+        return [columns[name] for name in names]
 
     def _digest(self) -> Digest:
         if self._rows is None:

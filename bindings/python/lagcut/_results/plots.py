@@ -38,8 +38,9 @@ def draw(marks: Columns, ax: Any) -> Any:
 
         shape, size = (len(panels), 1), (6.4, 0.8 + 3.2 * len(panels))
         if len(panels) > 1 and len(set(names)) == 1:
-            shape, size = (len(panels) // 2, 2), (9.6, 6.8)
-        ax = pyplot.subplots(*shape, figsize=size, layout="constrained")[1]
+            shape, size = ((len(panels) + 1) // 2, 2), (9.6, 6.8 if len(panels) > 2 else 4.8)
+        figure = pyplot.figure(figsize=size, layout="constrained")
+        ax = np.array([figure.add_subplot(*shape, i + 1) for i in range(len(panels))])
     axes = np.ravel(ax)
     if not all(isinstance(one, Axes) for one in axes):
         raise InputError(f"ax must be matplotlib axes, but is of type {type(ax).__name__}")

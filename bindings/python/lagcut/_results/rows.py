@@ -97,13 +97,22 @@ def describes_rows(by: Any, data: Any) -> bool:
 
 
 def to_plot(
-    model: Model, own: "Rows | None", kind: str, at: Any, data: Any, y: Any, columns: Keys
+    model: Model,
+    own: "Rows | None",
+    kind: str,
+    at: Any,
+    level: float,
+    data: Any,
+    y: Any,
+    columns: Keys,
 ) -> Fields | None:
     """Return the rows for a plot, if it has a use for any: those of data, or else the fit's own."""
     if unknown := set(columns) - set(_PLOT_ROLES):
         raise InputError(f'plot has no option "{min(unknown)}"; style the axes that it returns')
     if data is None and (y is not None or columns):
         raise InputError(f"{min(columns, default='y')} describes data, which is missing")
+    if kind == "forecast":
+        return _forecasts(model, data, columns | {"y": y, "level": level})
     if kind in ("curves", "residuals", "diagnostics"):
         if data is not None:
             return _digest_of(model, data, y, columns).shown(kind)
@@ -115,11 +124,28 @@ def to_plot(
         return own.get().shown(kind)
     if data is not None:
         raise InputError(
-            f'data applies to the curves, residuals and diagnostics plots, but kind is "{kind}"'
+            "data applies to the curves, residuals, diagnostics and forecast plots, "
+            f'but kind is "{kind}"'
         )
     # The rows give the range of a linear predictor, which the model lacks.
     unranged = at is None and any(np.isnan(model.number("low", c)) for c in model.curves)
     return own.get().shown(kind) if own and unranged and kind in ("exposure", "surface") else None
+
+
+def _forecasts(model: Model, data: Any, arguments: Keys) -> Fields:
+    """Return the responses of data and their forecasts, with what puts them in order."""
+    if data is None:
+        raise InputError(
+            "the forecast plot needs data: the latest rows, then any whose response is unknown"
+        )
+    table, keys = match(model, data, arguments | {"type": "forecast", "interval": "observation"})
+    results = engine.predict(model.content, table.stream(), keys)
+    columns: dict[str, Column] = {"forecast": Vector(results["prediction"])}
+    columns |= {end: Vector(results[end]) for end in ("lower", "upper")}
+    names = {role: keys.get(role) or model.text(role) for role in ("time", "group", "by")}
+    names["y"] = keys["y"] or model.text("response")
+    columns |= {role: table.columns[name] for role, name in names.items() if name in table.columns}
+    return Fields(columns, table.rows)
 
 
 def _digest_of(model: Model, data: Any, y: Any, arguments: Keys) -> Digest:

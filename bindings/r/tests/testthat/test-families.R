@@ -44,3 +44,25 @@ test_that("trials are not counted as identical rows", {
     "cbind"
   )
 })
+
+test_that("with a straight slope, the negative binomial is that of MASS", {
+  skip_if_not_installed("MASS")
+  data$count <- rnbinom(400, size = 3, mu = 5 * exp(risk / 2))
+  expect_like <- function(ours, theirs, tolerance) {
+    expect_equal(predict(ours, type = "link"), unname(predict(theirs)), tolerance = tolerance)
+    for (type in c("pearson", "deviance")) {
+      expect_equal(residuals(ours, type), unname(residuals(theirs, type)), tolerance = tolerance)
+    }
+    expect_equal(attr(logLik(ours), "df"), attr(logLik(theirs), "df"), tolerance = 1e-3)
+    expect_equal(AIC(ours), AIC(theirs), tolerance = 1e-4)
+  }
+  family <- MASS::negative.binomial(10 / 3)
+  fixed <- straight_fit(count ~ past(x) + load, data, family = family)
+  expect_equal(fixed$shape, 10 / 3, tolerance = 1e-14)
+  expect_equal(family(fixed)$family, family$family)
+  expect_like(fixed, glm(count ~ line + load, family, data), 1e-4)
+  free <- straight_fit(count ~ past(x) + load, data, family = "negative_binomial")
+  expect_like(free, MASS::glm.nb(count ~ line + load, data), 0.01)
+  expect_refusal(lagcut(count ~ past(x), data, family = family, shape = 2), "twice")
+  expect_refusal(lagcut(count ~ past(x), data, family = MASS::negative.binomial(2, "sqrt")), "sqrt")
+})
