@@ -92,6 +92,8 @@ def test_dask_forecasts_as_memory_does(own):
     parts = dd.from_pandas(driven(), npartitions=2)
     fit = lagcut.fit_series(parts, parts["flow"], ["rain", "flow"], 3, **OWN)
     assert fit["rain"].long_run() == pytest.approx(own["rain"].long_run(), rel=1e-4)
+    with pytest.raises(lagcut.InputError, match='no column "y"'):
+        lagcut.fit_series(parts, 2 * parts["flow"], "rain", 3).forecast(data)
 
 
 def test_levels_are_forecast_and_drawn_apart():

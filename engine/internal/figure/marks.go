@@ -173,7 +173,10 @@ func tabulate(panels []*panel, warnings []string) *frame.Batch {
 			if l.colours == nil {
 				l.colours = every(l.colour)
 			}
-			for j, own := range [][]string{every(l.mark), every(l.role), l.labels, {cmp.Or(l.key, l.label)}, l.colours, every(l.style)} {
+			if l.mark != "panel" { // whose key is a curve's name, if any
+				l.key = cmp.Or(l.key, l.label)
+			}
+			for j, own := range [][]string{every(l.mark), every(l.role), l.labels, {l.key}, l.colours, every(l.style)} {
 				texts[j] = padded(texts[j], own, rows, "")
 			}
 			for j, own := range [][]float64{all(float64(i + 1)), all(float64(count)), all(l.size), l.x, l.y, l.x2, l.y2, l.value} {

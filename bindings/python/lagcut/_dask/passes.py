@@ -16,6 +16,7 @@ from lagcut._input.frames import read_value
 from lagcut._input.indexes import may_hold_dates
 from lagcut._input.request import Keys, in_memory
 from lagcut._input.roles import is_dask
+from lagcut._input.vectors import is_instance
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._library.options import plain
@@ -150,7 +151,14 @@ def _narrowed(data: Any, arguments: Keys, spare: list[Any]) -> Any:
     if not partitions.is_frame(data) or arguments.get("x") is None:
         return data
     response = ["y"] if arguments.get("y") is None else []
-    return partitions.narrowed(data, {*partitions.named(arguments), *response}, [*map(str, spare)])
+    # As in memory, values computed from a column must meet it, or they would take its name.
+    values = partitions.with_rows(None, arguments).values()
+    optional = [*map(str, spare), *(str(v.name) for v in values if _is_series(v))]
+    return partitions.narrowed(data, {*partitions.named(arguments), *response}, optional)
+
+
+def _is_series(value: Any) -> bool:
+    return is_instance(value, "dask.dataframe", "Series")
 
 
 def _rows_are_steps(arguments: Keys) -> bool:
