@@ -6,7 +6,7 @@ from lagcut._errors import InputError, warn
 from lagcut._input import dates, streams
 from lagcut._input.columns import Fields
 from lagcut._input.request import Keys, in_memory
-from lagcut._input.roles import DATA_ROLES, holds_dask
+from lagcut._input.roles import DATA_ROLES, holds_dask, is_computed
 from lagcut._library import engine
 from lagcut._library.model import Model
 from lagcut._results.fit import Fit
@@ -106,6 +106,7 @@ def fit(
         model = Model(engine.fit(source, keys))
         if table is not None:
             rows = Rows(model, table, keys["y"], keys.get("threads"))
+    model.computed_response = is_computed(y, X)
     for message in model.table("warnings")["message"]:
         warn(message)
     return Fit(model, rows)

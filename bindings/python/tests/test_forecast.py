@@ -62,6 +62,7 @@ WAYS = {
 @pytest.mark.parametrize("way", WAYS)
 def test_the_own_history_is_known_however_it_is_given(own, way):
     fit, new = lagcut.fit_series(*WAYS[way](driven()), 3, **OWN), unknown_end(driven(2))
+    new["y"] = new["flow"] if way == "two entries" else 0
     assert "Long run" in fit.summary()
     np.testing.assert_allclose(fit.forecast(new), own.forecast(new))
     np.testing.assert_allclose(fit.predict(new), own.predict(new))
@@ -74,7 +75,9 @@ def test_a_transformed_response_is_not_taken_for_its_column(own):
     fit = lagcut.fit_series(data, np.log(data["flow"]), x, 3, **OWN)
     want = own.forecast(unknown_end(driven(2)))
     np.testing.assert_allclose(fit.forecast(new, y=np.log(new["flow"])), want, atol=1e-6)
-    with pytest.raises(lagcut.InputError, match='no column "y"'):
+    with pytest.raises(lagcut.InputError, match="flow_"):
+        fit.forecast(new)
+    with pytest.raises(lagcut.InputError, match="pass it again"):
         lagcut.fit_series(data, np.log(data["flow"]), "rain", 3).forecast(new)
 
 
@@ -92,7 +95,7 @@ def test_dask_forecasts_as_memory_does(own):
     parts = dd.from_pandas(driven(), npartitions=2)
     fit = lagcut.fit_series(parts, parts["flow"], ["rain", "flow"], 3, **OWN)
     assert fit["rain"].long_run() == pytest.approx(own["rain"].long_run(), rel=1e-4)
-    with pytest.raises(lagcut.InputError, match='no column "y"'):
+    with pytest.raises(lagcut.InputError, match="pass it again"):
         lagcut.fit_series(parts, 2 * parts["flow"], "rain", 3).forecast(data)
 
 
@@ -106,6 +109,10 @@ def test_levels_are_forecast_and_drawn_apart():
         assert ax.get_title() == site
         np.testing.assert_allclose(line.get_ydata(), want[-10:])
     assert fit.plot("forecast", data=new, by="b").get_title() == "b"
+    one_step = fit.plot("forecast", data=unknown_end(data, 1), by="b")
+    one_step.figure.canvas.draw()
+    (point,) = one_step.collections[0].get_offsets()
+    assert point[1] == pytest.approx(fit.forecast(data).estimate[299])
     pyplot.close("all")
     with pytest.raises(lagcut.InputError, match=r'repeats.*levels of by.*"site"'):
         fit.predict(data.drop(columns="site"))

@@ -79,7 +79,10 @@ log_ticks <- function(limits) stats::setNames(nm = grDevices::axisTicks(log10(li
 # A function that gives a table's x the class that its axis needs.
 placer <- function(axes) {
   if (shared_scale(axes) == "mixed") return(identity)
-  function(table) replace(table, "x", list(on_axis(table$x, axes[[1L]])))
+  function(table) {
+    places <- intersect(c("x", "x2"), names(table))
+    replace(table, places, lapply(table[places], on_axis, axes[[1L]]))
+  }
 }
 
 position_scale <- function(axes, name) {

@@ -57,8 +57,9 @@ func (f *figure) forecastPanel(s *sequence, columns [][]float64, from, to int) *
 	var estimates []layer
 	bandName := percent(f.Level) + " interval"
 	// Each run of rows with forecasts has its own marks, since a band cannot break.
-	for end := 0; start < to; start = end + 1 {
-		for end = start; end < to && !math.IsNaN(forecast[s.rows[end]]); {
+	for ; start < to; start++ {
+		end := start
+		for end < to && !math.IsNaN(forecast[s.rows[end]]) {
 			end++
 		}
 		if end == start {
@@ -72,7 +73,7 @@ func (f *figure) forecastPanel(s *sequence, columns [][]float64, from, to int) *
 			estimate.mark, estimate.style, estimate.size = points, "circle", 6
 		}
 		p.add(interval)
-		estimates, name, bandName = append(estimates, estimate), "", ""
+		estimates, name, bandName, start = append(estimates, estimate), "", "", end
 	}
 	if from < ahead {
 		p.add(layer{mark: line, role: "data", label: "observed", colour: ink, size: 1.2, x: s.times[from:ahead], y: of(y, from, ahead)})

@@ -58,8 +58,8 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
         data = _one_row(data) if single else _as_rows(data)
     elif is_instance(data, "pandas", "Series") and len(model.curves) == 1:
         data = data.to_frame(model.text("column", model.curves[0]))
-    if series and arguments.get("type") == "forecast":
-        arguments = _with_own_histories(model, data, arguments)
+    if arguments.get("type") == "forecast":
+        arguments = _with_response(model, data, arguments)
     check_row_order([data, *(arguments.get(role) for role in DATA_ROLES)])
     fitted = [model.text("column", curve) for curve in model.curves] + model.texts("covariate")
     x = fitted if arguments.get("x") is None else arguments["x"]
@@ -92,25 +92,19 @@ def match(model: Model, data: Any, arguments: Keys) -> tuple[Fields, Keys]:
     return gathering.table(columns[0][0]), with_one_by(keys)
 
 
-def _with_own_histories(model: Model, data: Any, arguments: Keys) -> Keys:
+def _with_response(model: Model, data: Any, arguments: Keys) -> Keys:
     """Let the response and its own history stand for each other, so that one of them will do."""
-    own, frame, y = model.own_histories(), as_frame(data), arguments.get("y")
-    if not own:
+    response, y = model.text("response"), arguments.get("y")
+    if not (own := [c for c in model.curves if model.text("column", c) == response]):
+        if y is None and model.computed_response:
+            raise InputError(f'the response was computed from "{response}", so pass it again as y')
         return arguments
-    if frame is None:
+    if as_frame(data) is None:
         return arguments | {"y": data if y is None else y}
-    x = _by_curve(model, arguments.get("x"))
-    if y is None:
-        y = x.get(own[0], _series_column(model, frame, own[0]))
-    others = {curve: _series_column(model, frame, curve) for curve in model.curves}
-    return arguments | {"y": y, "x": others | x | dict.fromkeys(own, y)}
-
-
-def _series_column(model: Model, frame: Frame, curve: str) -> str:
-    """Return a series' column. The response's own history may also go by the curve's name."""
-    column = model.text("column", curve)
-    renamed = not frame.has(column) and frame.has(curve) and curve in model.own_histories()
-    return curve if renamed else column
+    x = {curve: model.text("column", curve) for curve in model.curves}
+    x |= _by_curve(model, arguments.get("x"))
+    y = x[own[0]] if y is None else y
+    return arguments | {"y": y, "x": x | dict.fromkeys(own, y)}
 
 
 def _take_fitted(gathering: Gathering, model: Model, arguments: Keys) -> None:
@@ -224,7 +218,7 @@ def _curve(gathering: Gathering, model: Model, data: Any, curve: str, series: bo
             return [gathering.vector("x", data, curve)]
         return [gathering.add(curve, read_value(data, curve))]
     if series:
-        return [gathering.take(_series_column(model, frame, curve), "x")]
+        return [gathering.take(model.text("column", curve), "x")]
     for name in (curve, model.text("column", curve)):
         if frame.has(name) and frame.holds_curves(name):
             return [gathering.take(name, "x")]

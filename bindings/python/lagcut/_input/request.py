@@ -56,7 +56,6 @@ def in_memory(data: Any, arguments: Keys) -> tuple[Fields, Keys]:
         gathering.lone_curve = "X"
     curves = _curves(gathering, data, arguments)
     keys["covariates"] = gathering.covariate_values(covariates) if named is None else named
-    gathering.response_predicts = series
     keys |= {role: gathering.vector(role, v) for role, v in given.items() if role not in keys}
     keys |= {r: gathering.label_values(r, v) for r, v in labelled.items() if keys[r] is None}
     table = gathering.table(next(iter(curves), ""))
@@ -85,8 +84,9 @@ def _join_own_histories(
         if from_now or more or gathering.absent or column == y:
             continue
         if is_copy(table.columns[column], table.columns[y]):
-            named = column in gathering.taken or y.rstrip("_") == column
-            if named and y not in gathering.taken and [y] not in curves.values():
+            nameless = y.rstrip("_") in ("y", column) or gathering.poses(y, table.columns[y])
+            fixed = y in gathering.taken or [y] in curves.values()
+            if (nameless or column in gathering.taken) and not fixed:
                 y = column
             curves[curve] = [y]
     return y

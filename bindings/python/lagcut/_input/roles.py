@@ -50,6 +50,20 @@ def own_name(values: Any, default: str) -> str:
     return name if isinstance(name, str) and name and not is_dask(values) else default
 
 
+def is_computed(values: Any, data: Any) -> bool:
+    """Whether a series bears the name of a column of data that holds other values."""
+    name = getattr(values, "name", None)
+    if not isinstance(name, str) or holds_dask(data) != is_dask(values):
+        return False
+    if is_dask(values):
+        from dask.base import tokenize
+
+        return name in getattr(data, "columns", ()) and tokenize(data[name]) != tokenize(values)
+    if (frame := as_frame(data)) is None or not frame.has(name):
+        return False
+    return differ_in_numbers(frame.column(name), read_value(values, name))
+
+
 def is_dask(value: object) -> bool:
     return hasattr(value, "__dask_graph__") and hasattr(value, "to_delayed")
 
@@ -66,7 +80,6 @@ class Gathering:
         self._indexed = indexed  # values whose pandas index may serve as the time
         self.frame = frame
         self.lone_curve = "x"  # the name of a curve that the user did not name
-        self.response_predicts = False  # as it does in a series' forecasts
         self.taken: set[str] = set()
         self._columns: dict[str, Column] = {}
         self.absent = False  # whether a column was asked for that the frame lacks
@@ -93,13 +106,13 @@ class Gathering:
     def add(self, name: str, column: Column, predicts: bool = True) -> str:
         """Use values, and return the name, free of clashes, that they go by."""
         while (
-            name in self._columns or name in self.taken or (predicts and self._poses(name, column))
+            name in self._columns or name in self.taken or (predicts and self.poses(name, column))
         ):
             name += "_"
         self._columns[name] = column
         return name
 
-    def _poses(self, name: str, column: Column) -> bool:
+    def poses(self, name: str, column: Column) -> bool:
         """Whether values bear the name of a column that holds others, as its logarithm does.
 
         Under that name, a prediction from the frame would take the column in their place.
@@ -135,8 +148,8 @@ class Gathering:
         )
 
     def _add_vector(self, role: str, column: Column, name: str | None, own: str) -> str:
-        predicts = self.response_predicts if role == "y" else role != "weights"
-        name = name or (role if predicts and self._poses(own, column) else own)
+        predicts = role not in ("y", "weights")
+        name = name or (role if predicts and self.poses(own, column) else own)
         return self.add(name, column, predicts)
 
     def names(self, role: str, value: Any) -> list[str] | None:

@@ -20,12 +20,13 @@ class _Description(NamedTuple):
 class Model:
     """Reads the engine's `model` table, in which "" stands for the model as a whole."""
 
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: bytes, computed_response: bool = False) -> None:
         self.content = content
+        self.computed_response = computed_response  # from the column whose name it bears
         self._description: _Description | None = None
 
-    def __reduce__(self) -> tuple[type["Model"], tuple[bytes]]:
-        return Model, (self.content,)
+    def __reduce__(self) -> tuple[type["Model"], tuple[bytes, bool]]:
+        return Model, (self.content, self.computed_response)
 
     def table(self, name: str, /, **keys: Any) -> Columns:
         return engine.table(self.content, name, keys)
@@ -56,10 +57,6 @@ class Model:
 
     def bends(self, curve: str) -> bool:
         return self.number("nonlinear", curve) == 1
-
-    def own_histories(self) -> list[str]:
-        """Return the curves whose column is the response's."""
-        return [c for c in self.curves if self.text("column", c) == self.text("response")]
 
     def _select(self, column: str, name: str, curve: str) -> NDArray[Any]:
         values, rows, _ = self._describe()

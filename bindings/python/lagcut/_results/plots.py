@@ -115,7 +115,8 @@ def _layer(ax: Axes, layer: Columns) -> Any:
 
 
 def _apart(starts: NDArray[Any], ends: NDArray[Any]) -> NDArray[Any]:
-    return np.column_stack([starts, ends, np.full(len(starts), np.nan)]).ravel()
+    gaps = np.full(len(starts), np.nan).astype(starts.dtype)  # NaT, for times
+    return np.column_stack([starts, ends, gaps]).ravel()
 
 
 def _corners(boxes: Columns) -> Any:

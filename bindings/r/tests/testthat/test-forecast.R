@@ -69,6 +69,15 @@ test_that("levels are forecast and drawn apart", {
   expect_refusal(predict(fit, panel[1:3]), "repeats.*levels of by.*\"site\"")
 })
 
+test_that("ggplot2 draws one dated step", {
+  skip_if_not_installed("ggplot2")
+  fit <- quietly(lagcut(flow ~ past(rain, 3), driven(5, unknown = 1), time = date))
+  layers <- ggplot2::ggplot_build(ggplot2::autoplot(fit, "forecast"))$data
+  bar <- Find(function(layer) "yend" %in% names(layer), layers)
+  want <- predict(fit, type = "forecast", interval = "prediction")[400, -1]
+  expect_equal(c(bar$y, bar$yend), unname(want))
+})
+
 test_that("tomorrow's flow of the Odet beats today's", {
   odet <- shared_data("odet.csv")
   fit <- quietly(lagcut(flow ~ past(rain, 100), odet[1:6000, ], time = date, season = "1 year"))
