@@ -128,7 +128,7 @@ LAGCUT_API int lagcut_table(const struct LagcutBytes *model, const char *name, c
  *                      matched as in a prediction [time, group, by]
  *   residuals          fitted, y [weights, by]
  *   diagnostics        fitted, innovation [time, group, by]
- *   forecast           y, forecast, lower, upper [time, group]
+ *   forecast           y, forecast, lower, upper [time, group, by]
  *   exposure, surface  [x1, x2, ...], whose range stands in for "at" if the model has none
  * With the option "by", only the rows that have that level in the column by are drawn.
  *

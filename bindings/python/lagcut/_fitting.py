@@ -50,6 +50,12 @@ def fit(
 ) -> Fit:
     """Estimate how far back a curve affects a response.
 
+    Rows are matched by position. Labels stay exact, whatever their size. The labels 0, 1, 2, ...
+    that pandas gives columns by default are not names. A column without a header, such as
+    "Unnamed: 0", is dropped if it is empty, and is otherwise an error. Values computed from a
+    column are not that column: such a covariate's name gains an underscore, and such a response
+    of a series is called "y".
+
     Args:
         X: One curve a row, as an array, a list or a data frame; a dict of those, for several
             curves; a table or a stream of batches that also holds the other columns; a Dask
@@ -144,7 +150,9 @@ def fit_series(
             predictor its own.
         min_lag: The shortest lag, likewise; by default 0. A negative one takes in leads.
         time: Numbers, dates or timestamps, in any order. Without it, rows are steps in order.
-            "index" names a dated pandas index that has no name.
+            "index" names a dated pandas index that has no name, or "index_" if a column is called
+            that. Dates that contradict the rows' order give a warning, except in generators,
+            in moments without `part`, and as text in a data set or a lazy frame.
         group: Marks separate series, whose rows never share a window.
         covariates: Columns whose effect is immediate; text and categories are categorical.
         weights: One value a row.

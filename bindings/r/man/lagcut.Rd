@@ -26,7 +26,8 @@ lagcut(x, ...)
   failure, or \code{cbind(successes, failures)}.}
 \item{lags}{the lag of each column of \code{x}; 0 is the present. The default is the column names
   where all are numbers, and otherwise 0, 1, 2, \dots. Names such as \code{X0.5} from
-  \code{\link{read.csv}} count as numbers. \code{"names"} reads the number in names such as
+  \code{\link{read.csv}} count as numbers, but exactly \code{X1}, \code{X2}, \dots could be R's own,
+  so they give a warning and the default lags. \code{"names"} reads the number in names such as
   \code{lag10} or \code{t-3}.}
 \item{covariates}{a vector, matrix or data frame of other predictors.}
 \item{formula}{a formula with one or more \code{\link{past}} terms. Other terms, and
@@ -52,7 +53,8 @@ lagcut(x, ...)
   level for each combination.}
 \item{random}{a column whose levels each get a random intercept. Several, given as for
   \code{absorb}, are separate factors. With a formula, \code{a:b} has a level for each combination,
-  and \code{a/b} is \code{a + a:b}. \code{\link{lagcut_table}} gives the standard deviations and
+  and \code{a/b} is \code{a + a:b}. To predict from the saved model, Python and C need a column
+  called \code{a:b}, with labels such as \code{north:3}. \code{\link{lagcut_table}} gives the standard deviations and
   the intercepts.}
 \item{by}{a column whose levels each get a curve, pooled as far as the data allow, and their own
   intercept, noise, trend and season. Covariates' effects are shared. A level is one series, or those
@@ -109,6 +111,21 @@ The default comes first.
 With several curves, \code{lags} and the arguments of \code{\link{past}} may be lists named by
 curve.
 }
+\section{Classes From Other Packages}{
+\describe{
+\item{\code{zoo}, \code{xts}}{For separate vectors in a formula, pass \code{time = time(rain)}. Series
+  with different times are refused: join them with \code{merge(all = TRUE)}.}
+\item{\code{yearmon}, \code{yearqtr}}{With a duration such as \code{max_lag = "30 months"}, lags are in
+  months or quarters. A bare number is in years, and a \code{max_lag} above 5 or a \code{season} above 3
+  gives a \code{lag_unit} warning.}
+\item{\code{difftime}, and \pkg{lubridate}'s periods and durations}{These may be a \code{max_lag},
+  \code{min_lag}, \code{step} or \code{season}, where \code{time} holds dates or one of these classes.
+  In new data a \code{difftime} is converted to the fit's unit, except by a fit from
+  \code{\link{read_lagcut}}.}
+\item{\code{integer64}}{It is exact as a label or a \code{time}, and elsewhere becomes a double.}
+}
+An option that is a number of any other class, except \code{I()} and \code{ts}, is refused.
+}
 \section{Conditions}{
 Errors have the class \code{lagcut_error}, and also \code{lagcut_input_error} for bad data or
 options, \code{lagcut_format_error} for a damaged model, or \code{lagcut_io_error} for a file that
@@ -134,7 +151,8 @@ elements are
 \item{intercept, sigma, ar, df, bic, nobs, dropped, converged}{figures of the whole fit. \code{bic}
   is the criterion of \code{tuning = "bic"}; \code{BIC(fit)} comes from the log-likelihood.}
 \item{shape}{that of a negative binomial.}
-\item{fitted.values, residuals}{a value for each row, \code{NA} where there is none.}
+\item{fitted.values, residuals}{a value for each row, \code{NA} where there is none. A level that only
+  dropped rows have gets no coefficient, and its rows no fitted value.}
 \item{warnings}{the fit's warnings, named by code.}
 }
 \seealso{

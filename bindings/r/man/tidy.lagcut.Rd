@@ -37,7 +37,8 @@ These methods are there once \pkg{generics} (which \pkg{broom} loads) or \pkg{gg
 \item{...}{must be empty, except for \code{glance}, which ignores it.}
 }
 \value{
-\code{autoplot} gives a ggplot. The others give a tibble, or a data frame where \pkg{tibble} is not
+\code{autoplot} gives a ggplot, whose panels share one scale of colours and one legend, which leaves
+out their numbers. The others give a tibble, or a data frame where \pkg{tibble} is not
 installed. \code{glance} has one row, which holds the cutoff, onset, peak and 90\% reach if the fit
 has one curve.
 \code{augment} adds \code{.fitted} and \code{.resid}. For \code{newdata}, \code{.resid} needs the

@@ -1,5 +1,9 @@
 // Package dates reads the dates that text and numbers spell. It never guesses: text is read only
 // where one spelling fits the whole column, and no other gives it a second meaning.
+//
+// So 31.01.1999 and 1/31/1999 need a day above 12 somewhere in the column, and 1999/1 a month above
+// 4, unless the order is known from a fit or a record. Months' names are English, and a month or a
+// quarter stands for its first day. Any date may add a time, with a zone in all rows or in none.
 package dates
 
 import (

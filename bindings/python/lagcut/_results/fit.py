@@ -69,7 +69,7 @@ class Fit(CurveFit):
 
     @property
     def levels(self) -> tuple[str, ...]:
-        """The labels of the levels of `by`, as text; empty without it."""
+        """The labels of the levels of `by`, as text, with times in UTC; empty without it."""
         return tuple(self._model.texts("level"))
 
     @property
