@@ -36,8 +36,11 @@ func (p *ShapeProbe) merge(other ShapeProbe) {
 	*p = ShapeProbe{p.Down + other.Down, p.Up + other.Up, p.WeightsDown + other.WeightsDown, p.WeightsUp + other.WeightsUp}
 }
 
-// FirstShape starts the search. Past MostShape the counts are as good as Poisson.
-const FirstShape, MostShape = 1, 1e8
+// FirstShape starts the search.
+const FirstShape = 1
+
+// Past mostShape the counts are as good as Poisson.
+const mostShape = 1e8
 
 // NextShape takes Newton's step from the shape at which the rows were tallied, given any before it, or returns that if
 // it would gain next to nothing. Many absorbed intercepts would make the counts look too regular,
@@ -57,5 +60,5 @@ func (t *Tally) NextShape(before, shape float64, intercepts int) float64 {
 	if !(slope*step > slight) {
 		return shape
 	}
-	return max(least, min(shape*math.Exp(step), MostShape))
+	return max(least, min(shape*math.Exp(step), mostShape))
 }

@@ -162,8 +162,9 @@ func (f *forecaster) step(at rows.Point, line []float64) (mean float64, derivati
 		f.filter.Skip(y)
 		return math.NaN(), nil, math.NaN()
 	}
-	mean, gradient, scale := link, 1.0, 1/math.Sqrt(f.weight(at.Row))
+	mean, scale := link, 1/math.Sqrt(f.weight(at.Row))
 	if d := f.Distribution(); d.Family != family.Gaussian {
+		var gradient float64
 		mean, gradient = d.Moments(link)
 		scale *= math.Sqrt(gradient / d.Damping(mean))
 		floats.Scale(gradient, f.slopes)

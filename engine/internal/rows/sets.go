@@ -32,8 +32,9 @@ func (b *Block) sets() column.Categories {
 	return column.Categories{}
 }
 
-// withinSets keeps the leaps that stay in one absorbed set. A row of another ends the run of
-// errors, whether it is left out or not.
+// withinSets keeps the leaps that stay in one absorbed set. That keeps the sets' intercepts
+// orthogonal, so that centring removes them exactly. A row of another set ends the run of errors,
+// whether it is left out or not.
 func withinSets(b *Block, leaps []leap.Leap) []leap.Leap {
 	sets := b.sets().Codes
 	return slices.DeleteFunc(leaps, func(l leap.Leap) bool {
