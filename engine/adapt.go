@@ -40,21 +40,22 @@ func shareErrors(ctx context.Context, r *result) (*result, error) {
 	return r, err
 }
 
-// widenErrors makes the errors robust, if plain ones would give intervals that are too narrow.
-// The solution stays, and only the evidence for an effect can change the estimate.
+// widenErrors makes the errors robust, if that is asked for or plain ones would give intervals that
+// are too narrow. The solution stays, and only the evidence for an effect can change the estimate.
 func widenErrors(ctx context.Context, r *result) (*result, error) {
-	if _, whole := r.data.Reach(); !whole || r.data.Settings.Robust || !r.data.Settings.Adapts() {
+	if _, whole := r.data.Reach(); !whole || r.judged || !r.data.Settings.Robust && !r.data.Settings.Adapts() {
 		return r, nil
 	}
-	needed, err := checks.Overconfident(ctx, r.subject())
-	if err != nil || !needed {
-		return r, err
+	if r.judged = true; !r.data.Settings.Robust {
+		if needed, err := checks.Overconfident(ctx, r.subject()); err != nil || !needed {
+			return r, err
+		}
 	}
 	solution, err := r.estimate.Widened(ctx)
 	if err != nil {
 		return nil, err
 	}
-	wide := &result{data: r.data, unshared: r.unshared}
+	wide := &result{data: r.data, unshared: r.unshared, judged: true}
 	p := *r.data.Plan
 	p.Settings, wide.data.Plan = solution.Settings, &p
 	if wide.state, wide.estimate, err = conclude(ctx, solution, r.last); err != nil || r.last.Round == nil {

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"lagcut/engine/frame"
 	"lagcut/engine/internal/checks"
@@ -46,6 +45,7 @@ type result struct {
 	last     solve.Pending // as the rounds left it with the estimate
 
 	unshared []layout.Covariate // errors that rows seem to share, but which the fit cannot allow for
+	judged   bool               // widenErrors has seen it
 	rows     *checks.Rows
 }
 
@@ -63,7 +63,7 @@ func fit(ctx context.Context, data rows.Data, streamed bool) (*result, error) {
 		state, err := fitLevels(ctx, data)
 		return &result{state: state}, err
 	}
-	r, err := run(ctx, data, shareErrors, widenErrors, straighten, lookCloser, findIntercepts)
+	r, err := run(ctx, data, shareErrors, straighten, widenErrors, straightenAgain, lookCloser, widenErrors, findIntercepts)
 	if err != nil {
 		return nil, err
 	}
@@ -83,7 +83,7 @@ func run(ctx context.Context, data rows.Data, steps ...step) (*result, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := converge(ctx, data)
+	r, err := begin(ctx, data)
 	for i := 0; err == nil && i < len(steps); i++ {
 		r, err = steps[i](ctx, r)
 	}
@@ -142,52 +142,13 @@ func again(ctx context.Context, r *result, s plan.Settings, l *layout.Layout) (o
 
 func refit(ctx context.Context, data rows.Data) (*estimate.Estimate, error) {
 	r, err := converge(ctx, data)
+	if err == nil && data.Settings.Robust {
+		r, err = widenErrors(ctx, r)
+	}
 	if err != nil {
 		return nil, err
 	}
 	return r.estimate, nil
-}
-
-// straighten fits again without the bends of any curve that probably has none.
-func straighten(ctx context.Context, r *result) (*result, error) {
-	dropped, err := dropIdleBends(ctx, r.estimate)
-	if err != nil || !dropped {
-		return r, err
-	}
-	p, err := plan.New(r.data.Settings, r.estimate.Layout, r.data.Run)
-	if err != nil {
-		return nil, err
-	}
-	straight, err := converge(ctx, r.data.Under(p))
-	if err == nil {
-		straight.unshared = r.unshared
-		limitBends(straight.estimate)
-	}
-	return straight, err
-}
-
-// dropIdleBends takes those from an estimate's layout, and reports whether it had any.
-func dropIdleBends(ctx context.Context, e *estimate.Estimate) (dropped bool, err error) {
-	l, bends := e.Layout, len(e.Layout.Bends)
-	for curve, c := range l.Curves {
-		if l.Bending(curve) {
-			if c.Range.Probability, err = e.BendProbability(ctx, curve); err != nil {
-				return false, err
-			}
-		}
-	}
-	limitBends(e)
-	l.Bends = slices.DeleteFunc(slices.Clone(l.Bends), func(b layout.Bend) bool { return l.Curves[b.Curve].Range.Probability < 0.5 })
-	return len(l.Bends) < bends, nil
-}
-
-// limitBends keeps a bend from being more probable than an effect, which it is too.
-func limitBends(e *estimate.Estimate) {
-	for curve, c := range e.Layout.Curves {
-		if c.Range != nil {
-			c.Range.Probability = min(c.Range.Probability, e.Terms[curve].Distribution.Effect())
-		}
-	}
 }
 
 // lookCloser fits again while a long window hides a sharp effect between its knots.

@@ -129,8 +129,20 @@ func (d Distribution) Saturated(y, trials float64) float64 {
 	if d.Family == Binomial {
 		return logFactorial(trials) - logFactorial(trials*y) - logFactorial(trials*(1-y)) + trials*(xLogRatio(y, 1)+xLogRatio(1-y, 1))
 	}
-	return trials * (xLogRatio(y, 1) - y - logFactorial(y))
+	if whole := int(min(y, 1e3)); whole < len(saturatedCounts) && float64(whole) == y {
+		return trials * saturatedCounts[whole]
+	}
+	return trials * saturatedCount(y)
 }
+
+func saturatedCount(y float64) float64 { return xLogRatio(y, 1) - y - logFactorial(y) }
+
+var saturatedCounts = func() (table [256]float64) {
+	for y := range table {
+		table[y] = saturatedCount(float64(y))
+	}
+	return table
+}()
 
 // Draw simulates the response of a row of a given weight. Where the family has
 // no distribution with that mean and variance, a beta or a gamma stands in.

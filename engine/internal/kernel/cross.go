@@ -40,3 +40,20 @@ func Cross(c []float64, cStride int, a, b []float64, stride, depth, m, n int, up
 		}
 	}
 }
+
+// Times sets the m × n matrix C to AB, where A is m × depth and B is depth × n, each with its own
+// stride. All three must have room for m and n to be Padded, and C's padding is left undefined.
+func Times(c []float64, cStride int, a []float64, aStride int, b []float64, bStride, m, depth, n int) {
+	const slab = 256 // of B's rows, which then stay in the cache
+	m, n = roundUp(m, panel), roundUp(n, panel)
+	if clear(c[:m*cStride]); m == 0 || n == 0 {
+		return
+	}
+	for from := 0; from < depth; from += slab {
+		rows := min(slab, depth-from)
+		active.multiply(product{
+			c: matrix(c, cStride, m, n), a: matrix(a[from:], aStride, m, rows), b: matrix(b[from*bStride:], bStride, rows, n),
+			cStride: cStride, aRow: aStride, aStep: 1, bStride: bStride, m: m, n: n, depth: rows, sign: 1,
+		})
+	}
+}

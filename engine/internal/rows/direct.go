@@ -13,11 +13,12 @@ import (
 // suitsDirect reports whether lagged moments would be large, and mostly repetition. They repeat
 // a covariate's column at every depth, so a factor of many levels fills hundreds of megabytes.
 // It is then smaller, and no slower, to filter the rows again for each autoregression. The
-// windows of a series overlap their earlier rows, and are far cheaper to sum by lags.
+// windows of a series overlap their earlier rows, and are far cheaper to sum by lags, unless the
+// responses are so few that a matrix for each length of gap outweighs them.
 func (p Reading) suitsDirect(ctx context.Context, b *Block, t Target, keys []Key) (bool, error) {
 	const manyCells = 8_000_000
-	if p.Depth == 0 || b.Rows == 0 {
-		return false, nil
+	if p.Depth == 0 || b.Rows == 0 || p.Few {
+		return p.Depth > 0 && p.Few, nil
 	}
 	strips, err := p.variables(ctx, b, t, keys, 0, 1)
 	if err != nil {
@@ -85,10 +86,10 @@ func (p Reading) whitened(ctx context.Context, b *Block, t Target, w Whitening) 
 		}
 		return cmp.Or(sum.err, ctx.Err())
 	})
-	if sum.flush(); cmp.Or(err, sum.err) != nil {
+	if m = sum.centred(w.Mean); cmp.Or(err, sum.err) != nil {
 		return m, cmp.Or(err, sum.err)
 	}
-	if m = *centreOnLast(&sum.sum, w.Mean); !m.Finite() {
+	if !m.Finite() {
 		return m, errOverflow
 	}
 	return m, nil

@@ -181,6 +181,9 @@ func (d Data) Measure(ctx context.Context) (_ Data, err error) {
 			}
 		}
 	}
+	const long = 300
+	features := d.FirstFeature(len(d.Spaces))
+	d.Few = features > long && e.Counted < 2*features
 	if err = sortKeys(l, d.Keys); err == nil && l.Bends != nil && !d.Settings.OfLevel {
 		d.Plan, err = plan.New(d.Settings, l, d.Run)
 	}

@@ -23,6 +23,7 @@ type View struct {
 	Working *Predictor
 	Filter  *Filter // of those rows, where their errors are correlated
 	Without []Fence // rows with a value beyond one of these are left out
+	Few     bool    // the rows are hardly more than the columns of a long window
 	Keys    []Key   // the covariates' columns; nil where each block finds its own
 }
 

@@ -1,11 +1,9 @@
 package rows
 
 import (
-	"context"
 	"math"
 
 	"lagcut/engine/internal/kernel"
-	"lagcut/engine/moments"
 )
 
 // place says where a row lies: in which cluster, and at which step of time.
@@ -42,10 +40,10 @@ type movingSum struct {
 	into  *products
 	width int
 
-	now    place // of the window's latest step, which is yet to be counted
-	sum    []float64
-	steps  []int // of the rows in the window, oldest first
-	scores []float64
+	now          place // of the window's latest step, which is yet to be counted
+	sum          []float64
+	steps        []int // of the rows in the window, oldest first
+	scores, room []float64
 }
 
 func (m *movingSum) add(at place, scores []float64) {
@@ -53,6 +51,10 @@ func (m *movingSum) add(at place, scores []float64) {
 		m.finish()
 	}
 	m.slide(at.step)
+	if len(m.scores)+len(scores) > cap(m.scores) { // those that have left make room
+		m.room = grown(m.room, max(len(m.room), 4*(len(m.scores)+len(scores))))
+		m.scores = m.room[:copy(m.room, m.scores)]
+	}
 	m.now, m.steps, m.scores = at, append(m.steps, at.step), append(m.scores, scores...)
 	kernel.Axpy(1, scores, m.sum)
 }
@@ -73,43 +75,4 @@ func (m *movingSum) slide(to int) {
 func (m *movingSum) finish() {
 	m.slide(math.MaxInt)
 	clear(m.sum)
-}
-
-// products sums the weighted outer products of vectors, many at a time.
-type products struct {
-	ctx           context.Context
-	size, threads int
-	waiting       []float64
-	sum           moments.Moments
-	err           error
-}
-
-func (p *products) add(weight float64, vector []float64) {
-	p.waiting = append(p.waiting, vector...)
-	last := p.waiting[len(p.waiting)-p.size:]
-	if kernel.Scale(last, math.Sqrt(weight), last); len(p.waiting) >= 1<<18 {
-		p.flush()
-	}
-}
-
-func (p *products) flush() {
-	if len(p.waiting) > 0 && p.err == nil {
-		var part *moments.Moments
-		strip := moments.Strip{Float64: p.waiting, Width: p.size, Stride: p.size}
-		if part, p.err = moments.Of(p.ctx, moments.Rows{Count: len(p.waiting) / p.size, Strips: []moments.Strip{strip}}, p.threads); p.err == nil {
-			p.sum.Merge(part)
-		}
-	}
-	p.waiting = p.waiting[:0]
-}
-
-// total returns the products about zero.
-func (p *products) total() []float64 {
-	p.flush()
-	total := make([]float64, p.size*p.size)
-	copy(total, p.sum.Cross)
-	for i, mean := range p.sum.Mean {
-		kernel.Axpy(p.sum.Weight*mean, p.sum.Mean, total[i*p.size:])
-	}
-	return total
 }

@@ -33,18 +33,32 @@ type ScoreSums struct {
 	Shared []float64 // of the clusters' sums, or under Bartlett's weights; nil with neither
 }
 
-// score sets dst to the scores of a whitened row.
-func (s *Scoring) score(dst, line []float64) {
+// projection returns what turns a tile of whitened rows into their scores.
+func (s *Scoring) projection() func(rows int, lines []float64, room *[2][]float64) []float64 {
 	const mostLeverage = 0.9 // a row that is fitted exactly has only rounding error left
-	for j, direction := range s.Directions {
-		dst[j] = kernel.Dot(direction, line)
+	size, count, free := len(s.Mean)+1, len(s.Directions), len(s.Directions)-len(s.Smoother)
+	stride := kernel.Padded(count + 1)
+	onto, smoother := make([]float64, size*stride), make([]float64, count*stride)
+	for j, direction := range append(slices.Clip(s.Directions), s.Residual) {
+		for k, v := range direction {
+			onto[k*stride+j] = v
+		}
 	}
-	free, smoothed := dst[:len(dst)-len(s.Smoother)], dst[len(dst)-len(s.Smoother):]
-	leverage := kernel.Dot(free, free)
 	for j, row := range s.Smoother {
-		leverage += smoothed[j] * kernel.Dot(row, smoothed)
+		copy(smoother[j*stride:], row)
 	}
-	kernel.Scale(dst, kernel.Dot(s.Residual, line)/(1-min(leverage, mostLeverage)), dst)
+	return func(rows int, lines []float64, room *[2][]float64) []float64 {
+		room[0], room[1] = grown(room[0], kernel.Padded(rows)*stride+free), grown(room[1], kernel.Padded(rows)*stride)
+		scores, followed := room[0], room[1]
+		kernel.Times(scores, stride, lines, size, onto, stride, rows, size, count+1)
+		kernel.Times(followed, stride, scores[free:], stride, smoother, stride, rows, count-free, count-free)
+		for row := range rows {
+			own := scores[row*stride:][:count+1]
+			leverage := kernel.Dot(own[:free], own) + kernel.Dot(own[free:count], followed[row*stride:])
+			kernel.Scale(own[:count], own[count]/(1-min(leverage, mostLeverage)), own[:count])
+		}
+		return scores[:rows*stride]
+	}
 }
 
 // pool returns one that adds to some products, or nil if the rows are independent.
@@ -109,10 +123,12 @@ type whitenedRow struct {
 
 // eachWhitened visits the counted rows of a block, by group and time.
 func eachWhitened(ctx context.Context, d Data, b *Block, w Whitening, visit func(*whitenedRow)) error {
-	p, size, o := ReadingOf(d.Plan), len(w.Mean)+1, b.order
+	p, o := ReadingOf(d.Plan), b.order
 	t, err := d.target(ctx, b)
 	if err == nil {
-		w.sets, err = p.setMeans(ctx, b, t, w)
+		plain := w
+		plain.project = nil
+		w.sets, err = p.setMeans(ctx, b, t, plain)
 	}
 	if err != nil {
 		return err
@@ -127,6 +143,7 @@ func eachWhitened(ctx context.Context, d Data, b *Block, w Whitening, visit func
 		runs = b.runs()
 	}
 	return p.Whiten(ctx, b, t, w, func(rows []int, values []float64) error {
+		size := len(values) / max(len(rows), 1)
 		for i, row := range rows {
 			for ; len(cuts) > 0 && cuts[0].point <= b.start+row; cuts = cuts[1:] {
 				origin += max(cuts[0].hidden, 0)
@@ -172,9 +189,10 @@ func (s *scoreSums) Merge(_ *layout.Layout, other *scoreSums) error {
 func (p scoresPass) Answer(ctx context.Context, d Data, b *Block) (*scoreSums, error) {
 	s, size, answer := &p.Scoring, len(p.Scoring.Directions), &scoreSums{}
 	own, shared := &products{ctx: ctx, size: size, threads: d.Run.Threads}, &products{ctx: ctx, size: size, threads: d.Run.Threads}
-	pool, scores, l := s.pool(shared), make([]float64, size), &answer.Loose
+	pool, l := s.pool(shared), &answer.Loose
+	p.Whitening.project = s.projection()
 	err := eachWhitened(ctx, d, b, p.Whitening, func(r *whitenedRow) {
-		s.score(scores, r.line)
+		scores := r.line[:size]
 		if own.add(1, scores); pool == nil {
 			return
 		}

@@ -9,12 +9,13 @@ import (
 	"lagcut/engine/internal/fault"
 	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
+	"lagcut/engine/internal/parallel"
 	"lagcut/engine/internal/plan"
 	"lagcut/engine/internal/text"
 )
 
 // TargetOf returns a block's response less its offset; or, for the other
-// families, the working response and weights at the current model.
+// families, the working response and weights at the current model, which it adds to any tally.
 func TargetOf(ctx context.Context, p *plan.Plan, b *Block, current *Predictor, tally *family.Tally) (Target, error) {
 	t := Target{Response: b.Y, Weights: b.Weights}
 	if p.Settings.Family != family.Gaussian {
@@ -66,22 +67,35 @@ func workingTarget(ctx context.Context, p *plan.Plan, f family.Distribution, b *
 		}
 		moments, deviance = func(row int) (float64, float64) { return means[row], variances[row] }, own
 	}
-	if p.Depth() > 0 {
-		t.pearson = make([]float64, b.Rows)
-	}
-	EachResidual(b, &tally.Serial, func(row int, root float64) float64 {
-		y, weight := b.Y[row], WeightOf(b, row)
-		mean, variance := moments(row)
-		if b.Counted(row) {
-			tally.Add(f, y, weight, p.Settings.Frequency(), mean, variance)
+	const length = 1 << 14
+	residuals, tallies := make([]float64, b.Rows), make([]family.Tally, (b.Rows+length-1)/length)
+	err := parallel.For(ctx, p.Run.Threads, len(tallies), func(_, i int) error {
+		var own family.Tally
+		for row := i * length; row < min((i+1)*length, b.Rows); row++ {
+			if !b.Usable(row) {
+				continue
+			}
+			y, weight := b.Y[row], WeightOf(b, row)
+			mean, variance := moments(row)
+			if b.Counted(row) && tally != nil {
+				own.Add(f, y, weight, p.Settings.Frequency(), mean, variance)
+			}
+			weight *= f.Damping(mean)
+			t.Response[row], t.Weights[row], residuals[row] = links[row]+(y-mean)/variance, weight*variance, (y-mean)*math.Sqrt(weight/variance)
 		}
-		t.Response[row], t.Weights[row] = links[row]+(y-mean)/variance, weight*variance*f.Damping(mean)
-		residual := (y - mean) * root / math.Sqrt(variance/f.Damping(mean))
-		if t.pearson != nil {
-			t.pearson[row] = residual
-		}
-		return residual
+		tallies[i] = own
+		return nil
 	})
+	if p.Depth() > 0 {
+		t.pearson = residuals
+	}
+	if err != nil || tally == nil {
+		return t, err
+	}
+	for _, own := range tallies {
+		tally.Merge(own)
+	}
+	EachResidual(b, &tally.Serial, func(row int, _ float64) float64 { return residuals[row] })
 	if b.layout.Absorbed() >= 0 {
 		tally.Deviance = deviance
 	}
@@ -138,6 +152,7 @@ func (p sumsPass) Answer(ctx context.Context, d Data, b *Block) (*Totals, error)
 		return t, err
 	}
 	reading := ReadingOf(d.Plan)
+	reading.Few = d.Few
 	own, err := reading.sumsOf(ctx, b, target, d.Keys, d.Filter)
 	if err != nil {
 		return nil, err
@@ -164,5 +179,5 @@ func (d Data) target(ctx context.Context, b *Block) (Target, error) {
 	if err := b.Screen(ctx); err != nil {
 		return Target{}, err
 	}
-	return TargetOf(ctx, d.Plan, b, d.Working, &family.Tally{})
+	return TargetOf(ctx, d.Plan, b, d.Working, nil)
 }

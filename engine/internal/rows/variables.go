@@ -9,6 +9,7 @@ import (
 	"lagcut/engine/basis"
 	"lagcut/engine/internal/family"
 	"lagcut/engine/internal/fault"
+	"lagcut/engine/internal/kernel"
 	"lagcut/engine/internal/layout"
 	"lagcut/engine/internal/parallel"
 	"lagcut/engine/internal/plan"
@@ -92,7 +93,8 @@ type Reading struct {
 	// Maps holds, for each curve, what takes its lags to fewer features, or nil
 	// if the lags are the features.
 	Maps    []*basis.Design
-	Depth   int // the number of earlier rows that an error may depend on
+	Depth   int  // the number of earlier rows that an error may depend on
+	Few     bool // see View
 	Threads int
 }
 
@@ -189,18 +191,20 @@ func (p Reading) apply(ctx context.Context, design *basis.Design, strips []momen
 func scaled(strips []moments.Strip, rows int, shift, weights []float64) moments.Strip {
 	size := len(shift) + 1
 	values := make([]float64, rows*size)
-	Gather(values, size, strips, 0, rows)
-	for row := range rows {
-		root, line := 1.0, values[row*size:(row+1)*size]
-		if weights != nil {
-			root = math.Sqrt(weights[row])
-		}
-		for j, centre := range shift {
-			line[j] = (line[j] - centre) * root
-		}
-		line[size-1] = root
-	}
+	scaleInto(values, strips, shift, weights)
 	return moments.Strip{Float64: values, Width: size, Stride: size}
+}
+
+func scaleInto(values []float64, strips []moments.Strip, shift, weights []float64) {
+	size := len(shift) + 1
+	Gather(values, size, strips, 0, len(values)/size)
+	for row := range len(values) / size {
+		line := values[row*size : (row+1)*size]
+		kernel.Axpy(-1, shift, line)
+		if line[size-1] = 1; weights != nil {
+			kernel.Scale(line, math.Sqrt(weights[row]), line)
+		}
+	}
 }
 
 // uncounted is the depth of a row that does not belong to the fit.

@@ -65,10 +65,13 @@ func Advance(ctx context.Context, p rows.Data, sums *rows.Sums, tally family.Tal
 	if err == nil && s != nil && p.Layout.Random() != nil {
 		err = s.doubtEffects(ctx)
 	}
-	if err == nil && s != nil && p.Settings.Robust {
-		err = widen(ctx, s)
-	}
 	return s, next, err
+}
+
+// Glance solves a working problem once, and returns its pilot estimate too.
+func Glance(ctx context.Context, p rows.Data, sums *rows.Sums) (*Solution, rows.Predictor, error) {
+	s, target, err := solveWorking(ctx, p, sums, &round{})
+	return s, target.Predictor, err
 }
 
 // reweigh takes one step of Fisher's scoring, from the current predictor towards the pilot

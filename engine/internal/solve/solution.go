@@ -112,6 +112,7 @@ func (s *Solution) update(ctx context.Context, selections []Selection) error {
 	if s.Sums.Lagged.Count() < 2 || n < 1+LeastFreedom && s.Known == nil {
 		return ScantError{tooFewRows(s, n, 0), s.Sums.Dropped}
 	}
+	s.Regression = nil // its matrices can be large
 	whole, within, err := s.Errors.Moments(ctx)
 	if err != nil {
 		return err
