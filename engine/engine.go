@@ -12,7 +12,7 @@ import (
 )
 
 // Version is the release of lagcut.
-const Version = "0.2.0"
+const Version = "0.3.0"
 
 // FormatError reports saved bytes that this release cannot read.
 type FormatError = fault.FormatError
