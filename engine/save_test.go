@@ -30,6 +30,9 @@ var fixtureRequests = map[string]string{
 	"shaped":   `{"y": "count", "x": "x", "max_lag": 8, "time": "t", "group": "g", "before": 0, "season": 7, "family": "poisson"}`,
 	"gaps":     `{"y": "sparse", "x": "x", "max_lag": 6, "min_lag": -1, "ar": 1, "checks": false}`,
 	"design":   `{"y": "bent", "x": "x", "max_lag": 6, "time": "t", "group": "g", "absorb": "g", "trend": 3, "robust": true, "nonlinear": true}`,
+	"levels":   `{"x": "x", "max_lag": 6, "time": "t", "by": "g"}`,
+	"random":   `{"x": "x", "max_lag": 6, "time": "t", "group": "g", "random": "t", "step": "row"}`,
+	"spread":   `{"y": "count", "x": "x", "max_lag": 6, "family": "negative_binomial"}`,
 }
 
 func fixtureData() *frame.Batch {
@@ -109,10 +112,10 @@ func TestEveryReleasesFilesOpenWhole(t *testing.T) {
 		saved := must(os.ReadFile(stem + ".moments"))
 		moments := must(engine.ParseMoments(saved))
 		checkNothingIsLost(t, saved, must(moments.MarshalBinary()))
-		if filepath.Base(stem) == "design" { // its moments are of a plainer request
+		if name := filepath.Base(stem); name == "design" || name == "levels" { // their moments are of a plainer request, or of a first pass
 			continue
 		}
-		near(t, "intercept", values(t, must(moments.Fit(t.Context(), engine.Options{})), "intercept"), values(t, m, "intercept"), 0.02)
+		near(t, stem+": intercept", values(t, must(moments.Fit(t.Context(), engine.Options{})), "intercept"), values(t, m, "intercept"), 0.02)
 	}
 }
 

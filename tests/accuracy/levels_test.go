@@ -67,7 +67,7 @@ func (c cities) figures(options client.Request) figures {
 }
 
 func TestPooledLevels(t *testing.T) {
-	count := min(replicates(4), 100)
+	count := min(replicates(12), 100)
 	for name, most := range map[string]float64{"alike": 0.2, "size": 0.45, "pace": 0.55, "bump": 0.95} {
 		got := average(t, count, func(seed uint64) figures {
 			return drawCities(generator(seed), 12, 300, "gaussian", func(_ int, l, u float64) float64 { return levelShapes[name](l, u) }).figures(nil)

@@ -120,7 +120,7 @@ def test_the_public_cohort(twice, shared):
     fit = lagcut.fit_series(cohort, "Event", "dose", 89, before=0, family="poisson", **roles)
     estimate, _, lower, upper = fit.total_effect()
     assert (estimate, lower, upper) == pytest.approx((1.02, 0.70, 1.28), abs=0.005)
-    assert "window" in fit.table("warnings")["code"]
+    assert list(fit.table("warnings")["code"]) == ["window"]
 
 
 def test_columns_of_a_merged_frame_keep_their_rows(client, curves, fitted, same):

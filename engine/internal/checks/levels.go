@@ -100,7 +100,8 @@ func unlike(s *Subject, m *sample.Model) {
 			size := kernel.Dot(x, e) / square
 			kernel.Axpy(-size, x, e)
 			plain := max(kernel.Dot(e, e)/float64(to-from-2), m.LeastNoise) * square
-			if floats.Mul(e, x); to-from >= fewest && plain > 0 {
+			// A series that cannot tell the effect from none, such as a patient's with one event, gives no normal estimate.
+			if floats.Mul(e, x); to-from >= fewest && plain > 0 && square*square >= plain {
 				sizes, weights = append(sizes, 1+size), append(weights, square*square/max(plain, kernel.Dot(e, e))/s.Rows.DesignEffect)
 			}
 		})

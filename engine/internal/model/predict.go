@@ -278,6 +278,9 @@ func (p *prediction) means(_ context.Context, _ *rows.Block, links []float64) ([
 
 // innovations are the weighted residuals after the error filter, or Pearson's residuals.
 func (p *prediction) innovations(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
+	if len(b.Y) < len(links) {
+		return nil, fault.Input("innovations need the response, but the model names none")
+	}
 	for row, link := range links {
 		if links[row] = b.Y[row] - link; p.Settings.Family != family.Gaussian {
 			mean, variance := p.Settings.Family.Moments(link)
