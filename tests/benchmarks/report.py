@@ -81,10 +81,10 @@ def console(row: Row, lines: list[Line]) -> str:
 
 
 def markdown(lines: list[Line], setting: str) -> str:
-    table = ["| Work | Peer | lagcut | Peer's | Result | Target | Met |", "|---" * 7 + "|"]
+    table = ["| Work | Peer | lagcut | Peer's | Result |", "|---" * 5 + "|"]
     for line in lines:
-        cells = line.work, line.peer, line.ours, line.theirs, line.result, line.target
-        table.append(f"| {' | '.join(cells)} | {'yes' if line.met else 'no'} |")
+        cells = line.work, line.peer, line.ours, line.theirs, line.result
+        table.append(f"| {' | '.join(cells)} |")
     return "\n".join([*table, "", setting])
 
 

@@ -79,7 +79,7 @@ def parse_arguments() -> argparse.Namespace:
         "--data",
         type=Path,
         default=os.environ.get("LAGCUT_DATA") or ROOT.parent / "shared" / "data",
-        help="the folder with truck.csv, odet.csv and chicago.csv",
+        help="the folder with the public data",
     )
     parser.add_argument("--write", action="store_true", help="put the table in docs/performance.md")
     arguments = parser.parse_args()

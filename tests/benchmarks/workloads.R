@@ -102,6 +102,18 @@ surface <- function(file, rounds) {
   rbind(peer = replicate(rounds, peer()))
 }
 
+# The peer alone, on the design that workloads.py draws.
+long_surface <- function(rounds, n = 100000, max_lag = 30) {
+  set.seed(1)
+  history <- embed(rnorm(n), max_lag + 1)
+  y <- rpois(nrow(history), exp(1 + 0.05 * history[, 1:10] %*% 0.7^(0:9)))
+  trend <- splines::bs(seq_along(y), df = 20)
+  data <- list(y = y, history = history, lag = col(history) - 1, trend = trend)
+  formula <- y ~ te(history, lag, k = c(9, 10)) + trend
+  work <- function(data) mgcv::bam(formula, family = poisson, data = data, discrete = TRUE)
+  rbind(peer = replicate(rounds, timer(work, list(data))()))
+}
+
 arguments <- commandArgs(trailingOnly = TRUE)
 rounds <- as.integer(arguments[2])
 invisible(loadNamespace("mgcv"))
@@ -114,6 +126,7 @@ seconds <- suppressWarnings(
     "levels-gam" = by_levels(rounds),
     bootstrap = bootstrap(arguments[3], rounds),
     chicago = chicago(arguments[3], rounds),
+    "long-surface" = long_surface(rounds),
     surface = surface(arguments[3], rounds)
   ),
   classes = "lagcut_warning"

@@ -168,6 +168,36 @@ def surface(rounds: int) -> Result:
     return {"ours": [timer(work, calls=2)() for _ in range(rounds)]}
 
 
+def counts_surface(n: int) -> Callable[..., None]:
+    random = np.random.default_rng(1)
+    x = random.standard_normal(n)
+    y = random.poisson(np.exp(1 + 0.05 * lfilter(0.7 ** np.arange(10), [1], x)))
+    keys = {"family": "poisson", "nonlinear": True, "trend": 20, "robust": True}
+    return partial(fit, {"x": x, "y": y}, "y", "x", 30, call=lagcut.fit_series, **keys)
+
+
+def long_surface(rounds: int) -> Result:
+    """Time lagcut alone: workloads.R draws the same design for the peer."""
+    work = counts_surface(100_000)
+    work()
+    return {"ours": [timer(work, calls=2)() for _ in range(rounds)]}
+
+
+def surface_threads(rounds: int) -> Result:
+    work = counts_surface(1_000_000)
+    work(threads=2)
+    return interleave(timer(partial(work, threads=2)), timer(work), rounds)
+
+
+def well(rounds: int) -> Result:
+    table = read_csv(sys.argv[3])
+    head, rain, evaporation = (column.to_numpy() for column in table.columns[1:4])
+    days = {"head": head, "rain": np.nan_to_num(rain), "evaporation": evaporation}
+    work = partial(fit, days, "head", ["rain", "evaporation"], call=lagcut.fit_series)
+    long, short = partial(work, 1000), partial(work, 730)
+    return peak_around(long) | interleave(timer(long), timer(short), rounds)
+
+
 def many_curves(rounds: int) -> Result:
     random, lags = np.random.default_rng(1), np.linspace(0, 1, 21)
 
@@ -219,6 +249,9 @@ def levels(rounds: int) -> Result:
 WORKLOADS: dict[str, Callable[[int], Result]] = {
     "odet": odet,
     "surface": surface,
+    "long-surface": long_surface,
+    "surface-threads": surface_threads,
+    "well": well,
     "curves": many_curves,
     "factor": factor,
     "levels": levels,
