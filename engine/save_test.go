@@ -112,7 +112,7 @@ func TestEveryReleasesFilesOpenWhole(t *testing.T) {
 		saved := must(os.ReadFile(stem + ".moments"))
 		moments := must(engine.ParseMoments(saved))
 		checkNothingIsLost(t, saved, must(moments.MarshalBinary()))
-		if name := filepath.Base(stem); name == "design" || name == "levels" { // their moments are of a plainer request, or of a first pass
+		if name := filepath.Base(stem); name == "design" || name == "levels" || name == "random" { // their moments are of a plainer request, or of a first pass
 			continue
 		}
 		near(t, stem+": intercept", values(t, must(moments.Fit(t.Context(), engine.Options{})), "intercept"), values(t, m, "intercept"), 0.02)

@@ -154,7 +154,9 @@ func (p *prediction) match(index column.Index) (err error) {
 	l := p.layout
 	l.NewLevelsMissing, l.TickLabels = p.NewLevels == "missing", p.earlier()
 	if p.attributes() || p.Type == "innovation" || p.Type == forecast {
-		l.Response = cmp.Or(p.Y, fit.Response)
+		if l.Response = cmp.Or(p.Y, fit.Response); l.Response == "" {
+			return fault.Input("type=%q needs the response, which the model does not name; pass y", p.Type)
+		}
 	}
 	for _, curve := range fit.OwnHistories() {
 		if p.Type == forecast {
@@ -278,9 +280,6 @@ func (p *prediction) means(_ context.Context, _ *rows.Block, links []float64) ([
 
 // innovations are the weighted residuals after the error filter, or Pearson's residuals.
 func (p *prediction) innovations(ctx context.Context, b *rows.Block, links []float64) ([][]float64, error) {
-	if len(b.Y) < len(links) {
-		return nil, fault.Input("innovations need the response, but the model names none")
-	}
 	for row, link := range links {
 		if links[row] = b.Y[row] - link; p.Settings.Family != family.Gaussian {
 			mean, variance := p.Settings.Family.Moments(link)
