@@ -98,6 +98,8 @@ def fit(
     """
     arguments = _given(options, y=y, lags=lags, covariates=covariates, weights=weights)
     arguments = _given(arguments, offset=offset, absorb=absorb, random=random, by=by, x=x)
+    if is_computed(y, X):
+        arguments["computed_y"] = True
     rows = None
     if isinstance(X, Moments):
         if roles := [role for role in DATA_ROLES if role in arguments]:
@@ -112,7 +114,6 @@ def fit(
         model = Model(engine.fit(source, keys))
         if table is not None:
             rows = Rows(model, table, keys["y"], keys.get("threads"))
-    model.computed_response = is_computed(y, X)
     for message in model.table("warnings")["message"]:
         warn(message)
     return Fit(model, rows)

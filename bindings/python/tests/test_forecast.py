@@ -142,3 +142,10 @@ def test_the_negative_binomials_shape(own):
     assert lagcut.fit(X, y, family="negative_binomial").shape == pytest.approx(4, rel=0.15)
     assert LagcutRegressor(family="negative_binomial", shape=5).fit(X, y).fit_.shape == 5
     assert np.isnan(own.shape)
+
+
+def test_a_loaded_fit_knows_that_its_response_was_computed(tmp_path):
+    data = driven()
+    lagcut.fit_series(data, 2 * data["flow"], "rain", 3).save(tmp_path / "fit")
+    with pytest.raises(lagcut.InputError, match="pass it again"):
+        lagcut.load(tmp_path / "fit").forecast(unknown_end(data))

@@ -18,13 +18,14 @@ type Layout struct {
 	Response, Weights, Offset, Time, Group string
 	By                                     string // whose levels each have their own curves
 
-	Curves     []Curve
-	Bends      []Bend
-	Covariates []Covariate
-	Clock      series.Clock
-	Spelling   string // of the dates in Time, if that is text
-	Zone       string // of the times in Time, as series.Timeline gives it; empty if that is unknown
-	Missing    string
+	Curves           []Curve
+	Bends            []Bend
+	Covariates       []Covariate
+	Clock            series.Clock
+	Spelling         string // of the dates in Time, if that is text
+	ComputedResponse bool   // from the column whose name it bears, which new rows cannot supply
+	Zone             string // of the times in Time, as series.Timeline gives it; empty if that is unknown
+	Missing          string
 
 	Dates            []string `saved:"-"` // columns that may show the times of rows that have no Time
 	NewLevelsMissing bool     `saved:"-"` // a prediction is missing at an unknown level, and no error

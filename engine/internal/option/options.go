@@ -48,6 +48,7 @@ type Inputs struct {
 type Data struct {
 	Inputs
 	Y         string    `json:"y"`
+	ComputedY bool      `json:"computed_y"` // the response only bears the name of the column that it was computed from
 	Lags      []float64 `json:"lags" most:"100000" range:"(-Inf,Inf)" or:"names=LagsByName"`
 	MaxLag    *Span     `json:"max_lag"`
 	MinLag    *Span     `json:"min_lag"`

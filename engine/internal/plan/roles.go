@@ -15,6 +15,7 @@ import (
 // roles gives the columns their roles. The lags of a series wait for its clock.
 func roles(d *option.Data, index column.Index, missing string, binary bool) (*layout.Layout, []option.Curve, error) {
 	l := &layout.Layout{Response: cmp.Or(d.Y, "y"), Weights: d.Weights, Offset: d.Offset, Time: d.Time, Group: d.Group, By: d.By}
+	l.ComputedResponse = d.ComputedY
 	response, err := index.Find("y", l.Response)
 	if err != nil {
 		return nil, nil, err

@@ -102,6 +102,9 @@ func modelRows(s *model.Inference, t *table, _ *option.TableOptions) {
 	if s.Settings.Shape > 0 {
 		d.numbers("shape_given", 1)
 	}
+	if s.Layout.ComputedResponse {
+		d.numbers("computed_y", 1)
+	}
 	d.numbers("df", s.DF)
 	d.numbers("bic", s.BIC)
 	d.numbers("loglik", s.LogLik)

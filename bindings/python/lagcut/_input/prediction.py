@@ -96,7 +96,7 @@ def _with_response(model: Model, data: Any, arguments: Keys) -> Keys:
     """Let the response and its own history stand for each other, so that one of them will do."""
     response, y = model.text("response"), arguments.get("y")
     if not (own := [c for c in model.curves if model.text("column", c) == response]):
-        if y is None and model.computed_response:
+        if y is None and model.number("computed_y") == 1:
             raise InputError(f'the response was computed from "{response}", so pass it again as y')
         return arguments
     if as_frame(data) is None:

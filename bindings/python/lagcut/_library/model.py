@@ -20,13 +20,12 @@ class _Description(NamedTuple):
 class Model:
     """Reads the engine's `model` table, in which "" stands for the model as a whole."""
 
-    def __init__(self, content: bytes, computed_response: bool = False) -> None:
+    def __init__(self, content: bytes) -> None:
         self.content = content
-        self.computed_response = computed_response  # from the column whose name it bears
         self._description: _Description | None = None
 
-    def __reduce__(self) -> tuple[type["Model"], tuple[bytes, bool]]:
-        return Model, (self.content, self.computed_response)
+    def __reduce__(self) -> tuple[type["Model"], tuple[bytes]]:
+        return Model, (self.content,)
 
     def table(self, name: str, /, **keys: Any) -> Columns:
         return engine.table(self.content, name, keys)

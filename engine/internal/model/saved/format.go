@@ -82,6 +82,8 @@ type settings struct {
 type layout struct {
 	Response, Weights, Offset, Time, Group, By, Spelling, Zone, Missing string
 
+	ComputedResponse bool
+
 	Curves     []curve
 	Covariates []covariate
 	Bends      []struct {
