@@ -36,9 +36,12 @@ def client():
 def assert_same_sizes(got, want):
     """Hold the sizes to a hundredth of their standard errors, and the warnings to the letter."""
     assert (got.nobs, got.dropped, got.warnings) == (want.nobs, want.dropped, want.warnings)
-    assert got.cutoff_interval() == pytest.approx(want.cutoff_interval())
-    for table, size in (("cumulative", "effect"), ("covariates", "estimate")):
-        a, b = got.table(table), want.table(table)
+    tables = [("covariates", "estimate", got, want)]
+    for curve in want.curves:
+        assert got[curve].cutoff_interval() == pytest.approx(want[curve].cutoff_interval())
+        tables.append(("cumulative", "effect", got[curve], want[curve]))
+    for table, size, ours, theirs in tables:
+        a, b = ours.table(table), theirs.table(table)
         for column in (size, "se", "lower", "upper"):
             close = np.isclose(a[column], b[column], rtol=0, atol=b["se"] / 100, equal_nan=True)
             assert close.all(), f"{column} of {table}"
