@@ -100,7 +100,7 @@ def main() -> int:
     lines: list[Line] = []
     software: dict[str, None] = {}
     for row in ROWS:
-        if arguments.names and row.name not in arguments.names:
+        if row.name not in arguments.names and (arguments.names or row.on_request):
             continue
         if reason := reason_to_skip(row, arguments.data):
             print(f"\n{row.name}: skipped, because {reason}", flush=True)

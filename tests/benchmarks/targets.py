@@ -24,6 +24,8 @@ class Row:
     peer_script: str = ""
     # Whether both sides are held to their AVX2 kernels.
     avx2: bool = False
+    # Whether it runs only when it is named, because its peer takes so long.
+    on_request: bool = False
 
 
 R, PYTHON = "workloads.R", "workloads.py"
@@ -68,17 +70,18 @@ ROWS = (
         "A Poisson surface of 100,000 rows, `trend` and `robust`",
         "`mgcv::bam(discrete = TRUE)` with the same `te` and trend",
         faster=1,
+        on_request=True,
         most_rounds=1,
         peer_script=R,
     ),
     Row(
         "surface-threads",
         PYTHON,
-        "The same at 1,000,000 rows, two threads",
+        "A Poisson surface of 1,000,000 rows, `trend` and `robust`, two threads",
         "one thread",
         faster=1.6,
         threads=2,
-        most_rounds=2,
+        most_rounds=1,
     ),
     Row(
         "well",
