@@ -54,7 +54,7 @@ def fit(
     that pandas gives columns by default are not names. A column without a header, such as
     "Unnamed: 0", is dropped if it is empty, and is otherwise an error. Values computed from a
     column are not that column: such a covariate's name gains an underscore, and such a response
-    of a series is called "y".
+    must be given to `forecast` again.
 
     Args:
         X: One curve a row, as an array, a list or a data frame; a dict of those, for several
